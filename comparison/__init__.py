@@ -1,0 +1,1 @@
+"""Studies, validation, statistics, plots and reports."""

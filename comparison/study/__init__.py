@@ -1,0 +1,1 @@
+"""Running many methods on many instances, resumably."""

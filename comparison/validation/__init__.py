@@ -1,0 +1,1 @@
+"""Checking a method or a formulation against enumeration."""

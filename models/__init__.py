@@ -1,0 +1,1 @@
+"""The problem: instances, their files, the evaluator and the MIP formulations."""

@@ -1,0 +1,1 @@
+"""The mixed-integer formulations, each in Pyomo and in PuLP."""

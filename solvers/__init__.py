@@ -1,0 +1,1 @@
+"""The methods, and the one path by which their answers are checked."""

@@ -1,0 +1,1 @@
+"""Lower bounds on the makespan; docs/bounds.md has the proofs."""

@@ -1,0 +1,1 @@
+"""Enumeration and the paper's branch and bound."""

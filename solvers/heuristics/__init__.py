@@ -1,0 +1,1 @@
+"""Methods that find a good sequence and prove nothing."""

@@ -1,0 +1,99 @@
+"""Every method that stepshop offers, by name."""
+
+import difflib
+from collections.abc import Callable, Iterator
+
+from ..models.errors import InputError
+from .method import Method, Option
+from .mip.methods import mip_methods
+
+DEFAULT_TIME_LIMIT = 30.0
+JOHNSON_RULES = {
+    "j2ld": "(LD1, LD2)",
+    "j2u": "(u1, u2)",
+    "j2v": "(v1, v2)",
+    "j2uv": "(u1, v2)",
+}
+
+MethodLike = str | Method | Callable[..., object]
+
+
+def _searches() -> Iterator[Method]:
+    yield Method(
+        "bnb-basic",
+        "exact",
+        "the paper's search, with its bound corrected and no lemmas",
+        "exact.basic:solve_basic",
+        options={"node_limit": int, "warm_start": bool},
+    )
+    yield Method(
+        "bnb-paper",
+        "unsound",
+        "the paper's search as printed; it can miss the optimum",
+        "exact.basic:solve_as_printed",
+        options={"node_limit": int, "warm_start": bool}
+        | {"printed_bound": bool, "lemma1": bool, "lemma2": bool},
+    )
+    yield Method(
+        "enumerate",
+        "exact",
+        "every sequence",
+        "exact.basic:solve_by_enumeration",
+        options={"node_limit": int},
+        max_jobs=12,
+    )
+
+
+def _heuristics() -> Iterator[Method]:
+    for rule, keys in JOHNSON_RULES.items():
+        summary, target = f"Johnson's rule on {keys}", "heuristics.johnson:solve"
+        yield Method(rule, "heuristic", summary, target, {"rule": rule, "interchange": False})
+        summary += ", then pairwise interchange"
+        yield Method(
+            f"{rule}-pi", "heuristic", summary, target, {"rule": rule, "interchange": True}
+        )
+    yield Method(
+        "ga",
+        "heuristic",
+        "the paper's genetic algorithm",
+        "heuristics.genetic:solve",
+        options={"population": int, "generations": int, "mutation_rate": float}
+        | {"fitness": ("inverse", "worst"), "start": ("random", "heuristics")},
+    )
+
+
+def _own_methods() -> Iterator[Method]:
+    yield Method(
+        "auto",
+        "exact",
+        "a proof where it can, else a schedule with its bound",
+        "auto:solve",
+        default_time_limit=DEFAULT_TIME_LIMIT,
+    )
+
+
+METHODS = {
+    method.name: method
+    for group in (_own_methods(), _searches(), mip_methods(), _heuristics())
+    for method in group
+}
+
+
+def find_method(spec: MethodLike) -> Method:
+    """Look up "NAME", "NAME+option=value+switch", "FILE.py:FUNCTION" or a user's function."""
+    if isinstance(spec, Method):
+        return spec
+    if not isinstance(spec, str) or ".py:" in spec:
+        from .plugins import user_method
+
+        return user_method(spec)
+    name, *settings = spec.strip().split("+")
+    if name.lower() not in METHODS:
+        nearest = difflib.get_close_matches(name.lower(), METHODS, n=1, cutoff=0.4)
+        hint = f"did you mean {nearest[0]}? " if nearest else ""
+        raise InputError(f"there is no method {name!r}; {hint}`stepshop methods` lists them all")
+    options: dict[str, Option] = {}
+    for setting in settings:
+        key, has_value, value = setting.partition("=")
+        options[key.replace("-", "_")] = value if has_value else True
+    return METHODS[name.lower()].with_options(options)

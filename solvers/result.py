@@ -1,0 +1,163 @@
+"""What a method claims, and the result that a user sees once the evaluator has checked it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from ..models.instance import Instance, Time
+from ..models.schedule import Schedule, schedule_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "feasible", "no_solution", "error"]
+
+
+class ModelFacts(NamedTuple):
+    """The size of a MIP, and the bound from its LP relaxation."""
+
+    variables: int
+    constraints: int
+    root_bound: float | None
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A method's unchecked answer, in ticks. It is optimal only if its bound says so."""
+
+    order: Sequence[int] | None = None
+    makespan: int | None = None
+    lower_bound: int | None = None
+    nodes: int | None = None
+    #: A solver's unfinished schedule may leave slack that the evaluator removes.
+    may_have_slack: bool = False
+    build_seconds: float | None = None
+    #: Called after the clock has stopped, and only by studies.
+    measure_model: Callable[[], ModelFacts] | None = None
+    #: Why the method failed, if it did.
+    error: str | None = None
+    #: What else the user should know about this answer.
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked answer, in the user's units. What is unknown is None.
+
+    Attributes
+    ----------
+    status
+        "optimal" when the evaluator's makespan meets a valid bound, "feasible" for any other
+        schedule, "no_solution" when none was found, and "error" when the method failed or the
+        evaluator contradicts it.
+    seconds
+        Wall time for all that the method did, without imports and compilation.
+    build_seconds
+        The part of `seconds` that went into building a model.
+    message
+        The cause of an error, or a caution about the answer.
+    """
+
+    instance: str
+    method: str
+    status: Status
+    makespan: Time | None = None
+    lower_bound: Time | None = None
+    nodes: int | None = None
+    seconds: float = 0.0
+    schedule: Schedule | None = field(default=None, repr=False)
+    build_seconds: float | None = None
+    message: str | None = None
+
+    @property
+    def sequence(self) -> list[str] | None:
+        """The jobs' names, first to last."""
+        return None if self.schedule is None else self.schedule.sequence
+
+    @property
+    def gap(self) -> float | None:
+        """How far the makespan lies above the bound, as a share of the makespan."""
+        return relative_gap(self.makespan, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys and values that `--json` prints."""
+        jobs = None if self.schedule is None else [job._asdict() for job in self.schedule.jobs]
+        return {
+            "instance": self.instance,
+            "method": self.method,
+            "status": self.status,
+            "makespan": self.makespan,
+            "lower_bound": self.lower_bound,
+            "sequence": self.sequence,
+            "nodes": self.nodes,
+            "seconds": self.seconds,
+            "schedule": jobs,
+            "message": self.message,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row with the values of `to_dict`, but for the schedule."""
+        import pandas as pd
+
+        return pd.DataFrame([self.to_dict()]).drop(columns="schedule")
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().dropna(axis="columns").to_html(index=False)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a method. `result` holds the best that it had found."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+def relative_gap(makespan: Time | None, lower_bound: Time | None) -> float | None:
+    """(makespan - bound) / makespan, as MIP solvers define it."""
+    if makespan is None or lower_bound is None:
+        return None
+    return (makespan - lower_bound) / makespan if makespan else 0.0
+
+
+def check(
+    claim: Claim, instance: Instance, method: str, allow_idle: bool, seconds: float
+) -> Result:
+    """Put a claim through the evaluator. A contradiction is an error, never a correction."""
+    error = claim.error or _contradiction(claim, instance, allow_idle)
+    schedule = bound = None
+    status: Status = "error" if error else "no_solution"
+    if not error and claim.lower_bound is not None:
+        bound = instance.from_ticks(int(claim.lower_bound))
+    if not error and claim.order is not None:
+        schedule = schedule_of(instance, claim.order, allow_idle)
+        status = "optimal" if schedule.makespan == bound else "feasible"
+    return Result(
+        instance=instance.name,
+        method=method,
+        status=status,
+        makespan=None if schedule is None else schedule.makespan,
+        lower_bound=bound,
+        nodes=None if claim.nodes is None else int(claim.nodes),
+        seconds=seconds,
+        schedule=schedule,
+        build_seconds=claim.build_seconds,
+        message=error or claim.note,
+    )
+
+
+def _contradiction(claim: Claim, instance: Instance, allow_idle: bool) -> str | None:
+    if claim.order is None:
+        return None
+    if sorted(claim.order) != list(range(len(instance))):
+        return "the method's sequence does not hold every job exactly once"
+    true = int(schedule_of(instance.in_ticks, claim.order, allow_idle).makespan)
+    verdict = f"but the evaluator gives its sequence a makespan of {instance.from_ticks(true)}"
+    claimed = claim.makespan
+    if claimed is not None and (claimed < true or (claimed > true and not claim.may_have_slack)):
+        return f"the method claims a makespan of {instance.from_ticks(claimed)}, {verdict}"
+    if claim.lower_bound is not None and claim.lower_bound > true:
+        return f"the method claims a bound of {instance.from_ticks(claim.lower_bound)}, {verdict}"
+    return None

@@ -1,0 +1,137 @@
+"""One timed run of a method: its settings, its clock, and the thread that it works in.
+
+Compiled code and solver libraries do not notice Ctrl-C. So the method works in a thread of its
+own, while the calling thread keeps the clock, reports progress and takes the signal.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from .result import Claim
+
+# The slots of `Run.board`, the array that a compiled kernel shares with the calling thread.
+CLOCK, MAKESPAN, BOUND = range(3)
+FOREVER = 2**62
+
+TICK_SECONDS = 0.005
+PROGRESS_SECONDS = 0.2
+INTERRUPT_GRACE_SECONDS = 1.2
+
+
+class Progress(NamedTuple):
+    """Where a run stands, in ticks."""
+
+    seconds: float
+    makespan: int | None
+    lower_bound: int | None
+
+
+class Run:
+    """What a method may ask about, and tell, the run that it is part of."""
+
+    def __init__(
+        self, allow_idle: bool = False, time_limit: float | None = None, seed: int = 0
+    ) -> None:
+        self.allow_idle = allow_idle
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.seed = seed
+        self.interrupted = False
+        self.board = np.array([0, FOREVER, -1], dtype=np.int64)
+        self._best = Claim()
+        self._stoppers: list[Callable[[], object]] = []
+        self._started = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the run began."""
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left: `inf` with no limit, and 0 after Ctrl-C."""
+        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+
+    def deadline(self, seconds: float = math.inf) -> int:
+        """The reading of `board[CLOCK]` after `seconds` more, or at the time limit if sooner."""
+        return int(min(1000 * (self.elapsed + seconds), 1000 * self.time_limit, FOREVER))
+
+    def offer(self, order: Sequence[int], makespan: int) -> None:
+        """Record a schedule, so that it shows as progress and outlives an abandoned method."""
+        if self._best.makespan is None or makespan < self._best.makespan:
+            self._best = Claim(list(order), makespan)
+        self.show(makespan=makespan)
+
+    def show(self, makespan: int | None = None, lower_bound: int | None = None) -> None:
+        """Update the progress display. These values never enter a result."""
+        if makespan is not None:
+            self.board[MAKESPAN] = min(self.board[MAKESPAN], makespan)
+        if lower_bound is not None:
+            self.board[BOUND] = max(self.board[BOUND], lower_bound)
+
+    @contextmanager
+    def stopped_by(self, stopper: Callable[[], object]) -> Iterator[None]:
+        """Within this block, Ctrl-C calls `stopper` again and again, from another thread."""
+        self._stoppers.append(stopper)
+        try:
+            yield
+        finally:
+            self._stoppers.remove(stopper)
+
+    def supervise(
+        self, work: Callable[[], Claim], on_progress: Callable[[Progress], None] | None = None
+    ) -> Claim:
+        """Call `work` in a thread, and return its claim or raise what it raised."""
+        outcome: list[Claim | BaseException] = []
+        done = threading.Event()
+
+        def record_outcome() -> None:
+            try:
+                outcome.append(work())
+            except BaseException as error:
+                outcome.append(error)
+            done.set()
+
+        self._started = time.perf_counter()
+        try:
+            threading.Thread(target=record_outcome, name="stepshop-method", daemon=True).start()
+            self._keep_clock(done, on_progress)
+        except KeyboardInterrupt:
+            self._stop(done)
+        except BaseException:
+            self._stop(done)
+            raise
+        if outcome and isinstance(outcome[0], Claim):
+            return outcome[0]
+        if outcome and isinstance(outcome[0], BaseException) and not self.interrupted:
+            raise outcome[0]
+        return self._best
+
+    def _keep_clock(
+        self, done: threading.Event, on_progress: Callable[[Progress], None] | None
+    ) -> None:
+        next_report = PROGRESS_SECONDS
+        while not done.wait(TICK_SECONDS):
+            self.board[CLOCK] = 1000 * self.elapsed
+            if on_progress is not None and self.elapsed >= next_report:
+                next_report = self.elapsed + PROGRESS_SECONDS
+                makespan, bound = int(self.board[MAKESPAN]), int(self.board[BOUND])
+                known = (makespan if makespan < FOREVER else None, bound if bound >= 0 else None)
+                on_progress(Progress(self.elapsed, *known))
+
+    def _stop(self, done: threading.Event) -> None:
+        self.interrupted = True
+        self.board[CLOCK] = FOREVER
+        give_up = self.elapsed + INTERRUPT_GRACE_SECONDS
+        while not done.is_set() and self.elapsed < give_up:
+            try:
+                for stopper in list(self._stoppers):
+                    stopper()
+                done.wait(0.05)
+            except KeyboardInterrupt:
+                continue  # A second Ctrl-C must not leave a solver's process running.

@@ -1,0 +1,74 @@
+"""The two-machine flow shop with learning dates (Xu et al., 2023).
+
+The names in `__all__` are the public interface. The modules beneath are free to change.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+# Python started in a checkout finds this folder before an installed copy, and there the
+# subpackages lie beside it.
+if (Path(__file__).parents[1] / "solvers" / "registry.py").exists():
+    __path__.append(str(Path(__file__).parents[1]))
+
+if TYPE_CHECKING:
+    from .comparison.gantt import plot_gantt
+    from .comparison.study.api import compare
+    from .comparison.validation.api import validate
+    from .models.errors import InputError, InputWarning
+    from .models.files.examples import example
+    from .models.files.reading import read
+    from .models.files.writing import write
+    from .models.generator import generate
+    from .models.instance import Instance
+    from .models.schedule import Schedule, evaluate
+    from .solvers.result import Interrupted, Result
+    from .solvers.solve import solve
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Interrupted",
+    "Result",
+    "Schedule",
+    "compare",
+    "evaluate",
+    "example",
+    "generate",
+    "plot_gantt",
+    "read",
+    "solve",
+    "validate",
+    "write",
+]
+
+# Each name is imported on first use, which keeps `stepshop --help` quick.
+_HOMES = {
+    "InputError": "models.errors",
+    "InputWarning": "models.errors",
+    "Instance": "models.instance",
+    "Interrupted": "solvers.result",
+    "Result": "solvers.result",
+    "Schedule": "models.schedule",
+    "compare": "comparison.study.api",
+    "evaluate": "models.schedule",
+    "example": "models.files.examples",
+    "generate": "models.generator",
+    "plot_gantt": "comparison.gantt",
+    "read": "models.files.reading",
+    "solve": "solvers.solve",
+    "validate": "comparison.validation.api",
+    "write": "models.files.writing",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'stepshop' has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
