@@ -147,7 +147,8 @@ def _as_table(columns: tuple[ArrayLike, ...]) -> NDArray[np.float64]:
         raise InputError(f"{', '.join(COLUMNS)} must be lists of numbers, all of one length")
     if table.shape[1] == 0:
         raise InputError("an instance needs at least one job")
-    return table + 0.0  # Turns -0.0 into 0.0, so that equal instances have equal digests.
+    table += 0.0  # Turns -0.0 into 0.0, so that equal instances have equal digests.
+    return table
 
 
 def _refuse_faults(table: NDArray[np.float64], names: tuple[str, ...]) -> None:
