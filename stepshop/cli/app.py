@@ -1,15 +1,124 @@
 """The `stepshop` command. Its modules import heavy libraries only when a command runs."""
 
+import io
+import logging
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import Annotated
+
 import typer
+
+from ..models.errors import InputError, InputWarning
+from .common import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, err, out
+
+COMMANDS = (
+    *("solve", "evaluate", "generate", "export", "compare", "report"),
+    *("reproduce", "errata", "validate", "explain", "methods"),
+)
 
 app = typer.Typer(
     help="The two-machine flow shop with learning dates.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        out.print(f"stepshop {version('stepshop')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        err.print(record.getMessage())
+
+
+def _show_warning(message: Warning | str, *details: object, **more: object) -> None:
+    err.print(f"warning: {message}", style="yellow")
+
+
+@contextmanager
+def _plain_messages() -> Iterator[None]:
+    """Print warnings and the package's log as plain lines on standard error."""
+    log, handler = logging.getLogger("stepshop"), _Notices()
+    log.addHandler(handler)
+    log.propagate = False
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = _show_warning
+            yield
+    finally:
+        log.removeHandler(handler)
+        log.propagate = True
+
+
+@contextmanager
+def _exit_statuses() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        for fault in error.faults:
+            err.print(f"error: {fault}", style="red")
+        raise typer.Exit(BAD_INPUT) from None
+    except KeyboardInterrupt:
+        err.print("Interrupted.")
+        raise typer.Exit(INTERRUPTED) from None
+    except BrokenPipeError:
+        # Python flushes standard output as it exits, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit(PIPE_CLOSED) from None
+
+
+def _register(command: Callable[..., None]) -> None:
+    app.command()(_exit_statuses()(_plain_messages()(command)))
+
+
+for _name in COMMANDS:
+    try:
+        _register(getattr(import_module(f".{_name}", __package__), _name))
+    except Exception as _error:  # TEMPORARY
+        if f"cli.{_name}'" not in str(_error):
+            print(f"skipped {_name}: {_error!r}", file=sys.stderr)
 
 
 def main() -> None:
     """Run the command line."""
-    app()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="stepshop")
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:
+            _leave_abandoned_work()
+        raise
+
+
+def _leave_abandoned_work() -> None:
+    """Exit at once if a compiler or solver is still busy: Python's own exit could hang or crash."""
+    if any(thread.name.startswith("stepshop-") for thread in threading.enumerate()):
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(INTERRUPTED)

@@ -1,0 +1,194 @@
+"""The Gantt chart: a lane for each machine, then a row for each job with its learning dates."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from ..models.errors import InputError
+from ..models.schedule import Schedule
+from .style import BLACK, BLUE, GREY, LIGHT_GREY, ORANGE, new_axes, plain
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+FONT_POINTS = 9.0
+SMALLEST_FONT_POINTS = 6.0
+LONGEST_NAME = 24
+RIGHT_EDGE = 1.025  # Of the makespan; later dates are drawn here.
+
+
+class _Machine(NamedTuple):
+    """One machine's operations, first to last, and how they look."""
+
+    number: int
+    colour: str
+    ink: str
+    marker: str
+    start: NDArray[np.float64]
+    end: NDArray[np.float64]
+    learned: NDArray[np.bool_]
+    date: NDArray[np.float64]
+
+
+class _Layout(NamedTuple):
+    """Sizes that follow from the number of jobs and the room. Job k's row is at y = k."""
+
+    span: float
+    lane: float
+    row_points: float
+    points_per_time: float
+
+    def lane_centre(self, machine: int) -> float:
+        return -0.5 - self.lane * (2.75 - machine)
+
+
+def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
+    """Draw a schedule, with each job's learning dates and whether it ran learned.
+
+    Parameters
+    ----------
+    schedule
+        From `evaluate`, or a result's `schedule`.
+    ax
+        Where to draw. By default, a new figure of the size that the jobs need.
+    """
+    if not isinstance(schedule, Schedule):
+        kind = type(schedule).__name__
+        raise InputError(f"expected a Schedule, not a {kind}; pass the result's schedule")
+    if ax is None:
+        ax = new_axes(*figure_size(len(schedule.jobs)))
+    layout, machines = _layout(schedule, ax), _machines(schedule)
+    for machine in machines:
+        _draw_lane(ax, machine, layout, schedule.sequence)
+        _draw_rows(ax, machine, layout)
+    _draw_frame(ax, schedule, layout)
+    _draw_legend(ax, machines, layout)
+    return ax
+
+
+def figure_size(jobs: int) -> tuple[float, float]:
+    """The width and height, in inches, at which a chart of this many jobs reads well."""
+    return min(12.0, 8.0 + jobs / 10), min(2.2 + 0.3 * jobs, 5.0 + 0.1 * jobs, 15.0)
+
+
+def _machines(schedule: Schedule) -> list[_Machine]:
+    order = list(schedule.order)
+    times = np.array([job[1:] for job in schedule.jobs], dtype=float).T
+    ld1, ld2 = schedule.instance.ld1[order], schedule.instance.ld2[order]
+    return [
+        _Machine(1, BLUE, "white", "v", times[0], times[1], times[2] > 0, ld1),
+        _Machine(2, ORANGE, BLACK, "o", times[3], times[4], times[5] > 0, ld2),
+    ]
+
+
+def _layout(schedule: Schedule, ax: Axes) -> _Layout:
+    jobs, span = len(schedule.jobs), float(schedule.makespan) or 1.0
+    width, height = (72 * side / ax.figure.dpi for side in ax.bbox.size)
+    lane = max(1.1, jobs * min(0.2, 26 / height))
+    return _Layout(span, lane, height / (jobs + 2.25 * lane), 0.95 * width / span)
+
+
+def _draw_lane(ax: Axes, machine: _Machine, layout: _Layout, names: list[str]) -> None:
+    y = layout.lane_centre(machine.number)
+    _draw_bars(ax, machine, np.full(len(names), y), 0.8 * layout.lane, layout)
+    for k, name in enumerate(names):
+        room = (machine.end[k] - machine.start[k]) * layout.points_per_time
+        label = plain(name, LONGEST_NAME)
+        size = min(FONT_POINTS, room / (0.62 * len(label) + 0.3))
+        if size >= SMALLEST_FONT_POINTS:
+            middle = (machine.start[k] + machine.end[k]) / 2
+            ink = machine.ink if machine.learned[k] else BLACK
+            ax.text(middle, y, label, ha="center", va="center", size=size, color=ink)
+
+
+def _draw_rows(ax: Axes, machine: _Machine, layout: _Layout) -> None:
+    y = np.arange(len(machine.start)) + (-0.2 if machine.number == 1 else 0.2)
+    _draw_bars(ax, machine, y, 0.4 if layout.row_points > 12 else 0.8, layout)
+    late = machine.date > layout.span
+    x = np.where(late, RIGHT_EDGE * layout.span, machine.date)
+    if layout.row_points > 4:
+        nearest = np.clip(x, machine.start, machine.end)
+        width = min(1.0, layout.row_points / 22)
+        ax.hlines(y, x, nearest, color=machine.colour, lw=width, linestyle=":", zorder=1)
+    size = float(np.clip(0.45 * layout.row_points, 1.5, 7))
+    look: dict[str, Any] = {"ls": "", "ms": size, "mew": size / 12, "mec": BLACK, "clip_on": False}
+    ax.plot(x[~late], y[~late], marker=machine.marker, color=machine.colour, **look)
+    ax.plot(x[late], y[late], marker=">", color=machine.colour, **look)
+
+
+def _draw_bars(
+    ax: Axes, machine: _Machine, y: NDArray[np.float64], height: float, layout: _Layout
+) -> None:
+    """Learned operations are filled and the others hollow. A time of zero is a stroke."""
+    left, right, low, high = machine.start, machine.end, y - height / 2, y + height / 2
+    corners = np.array([(left, low), (right, low), (right, high), (left, high)]).transpose(2, 0, 1)
+    width = float(np.clip(layout.row_points / 20, 0.15, 1.0))
+    faces = [machine.colour if learned else "white" for learned in machine.learned]
+    edge = BLACK if layout.row_points > 2 else machine.colour
+    edges = [edge if learned else machine.colour for learned in machine.learned]
+    ax.add_collection(PolyCollection(list(corners), facecolors=faces, edgecolors=edges, lw=width))
+
+
+def _draw_frame(ax: Axes, schedule: Schedule, layout: _Layout) -> None:
+    jobs = len(schedule.jobs)
+    step = math.ceil(SMALLEST_FONT_POINTS / layout.row_points)
+    rows = range(0, jobs, 1 if step == 1 else 2 * step)
+    names = [plain(schedule.jobs[k].job, LONGEST_NAME) for k in rows]
+    lanes = [layout.lane_centre(1), layout.lane_centre(2)]
+    ax.set_yticks([*lanes, *rows], ["Machine 1", "Machine 2", *names], size=FONT_POINTS)
+    for label in ax.get_yticklabels()[2:]:
+        label.set_fontsize(min(FONT_POINTS, layout.row_points * rows.step))
+    if step == 1:
+        for k in range(0, jobs, 2):
+            ax.axhspan(k - 0.5, k + 0.5, color=LIGHT_GREY, alpha=0.35, lw=0, zorder=0)
+    ax.axhline(-0.5, color=GREY, lw=0.6)
+    ax.axvline(schedule.makespan, color=GREY, lw=0.8, linestyle="--", zorder=1)
+    ax.set_xlim(-0.012 * layout.span, (RIGHT_EDGE + 0.015) * layout.span)
+    ax.set_ylim(jobs - 0.5, lanes[0] - layout.lane / 2)
+    ax.tick_params(axis="y", length=0)
+    ax.tick_params(axis="x", labelsize=FONT_POINTS)
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.set_xlabel("Time", size=FONT_POINTS)
+    rule = ", waiting allowed" if schedule.allow_idle else ""
+    ax.set_title(f"{plain(schedule.instance.name, 50)}: makespan {schedule.makespan}{rule}")
+
+
+def _draw_legend(ax: Axes, machines: list[_Machine], layout: _Layout) -> None:
+    def mark(marker: str, colour: str, label: str) -> Line2D:
+        return Line2D([], [], ls="", marker=marker, color=colour, mec=BLACK, mew=0.5, label=label)
+
+    keys: list[Artist] = [
+        Patch(facecolor=GREY, edgecolor=BLACK, label="learned (v)"),
+        Patch(facecolor="white", edgecolor=GREY, label="not learned (u)"),
+        *(mark(m.marker, m.colour, f"learning date, machine {m.number}") for m in machines),
+    ]
+    if any((m.date > layout.span).any() for m in machines):
+        keys.append(mark(">", GREY, "later or never"))
+    below = ax.transAxes + _points_down(ax, 30)
+    wide = layout.points_per_time * layout.span > 400
+    ax.legend(
+        handles=keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below,
+        ncols=len(keys) if wide else 2,
+        frameon=False,
+        fontsize=FONT_POINTS - 1,
+        handlelength=1.2,
+        handletextpad=0.4,
+        columnspacing=1.2,
+    )
+
+
+def _points_down(ax: Axes, points: float) -> Any:
+    from matplotlib.transforms import ScaledTranslation
+
+    return ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)

@@ -1,0 +1,64 @@
+"""One look for every figure: safe for colour-blind readers, for print, and for any text."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..models.errors import InputError
+from ..models.files.output import PathLike, replacing, require_writable
+from ..models.files.text import shortened, visible
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# The palette of Okabe and Ito. Pair a colour with a marker or a dash, for print in grey.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, BLACK, YELLOW = "#CC79A7", "#56B4E9", "#000000", "#F0E442"
+GREY, LIGHT_GREY = "#666666", "#DDDDDD"
+PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK, GREY)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<")
+DASHES = ("-", "--", "-.", ":")
+
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+def plain(text: object, most: int = 80) -> str:
+    """`text` as a Matplotlib label of at most `most` characters, never read as mathematics."""
+    label = shortened(visible(str(text)), most).replace("$", r"\$")
+    return " " + label if label.startswith("_") else label  # A legend hides "_name".
+
+
+def series_style(index: int) -> dict[str, str]:
+    """The colour, marker and dash of a chart's series number `index`."""
+    return {
+        "color": PALETTE[index % len(PALETTE)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "linestyle": DASHES[index % len(DASHES)],
+    }
+
+
+def new_axes(width: float = 7, height: float = 4) -> Axes:
+    """Axes on a new pyplot figure of this many inches, which a notebook shows by itself."""
+    import matplotlib.pyplot as plt
+
+    _, ax = plt.subplots(figsize=(width, height), layout="constrained")
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def require_picture(path: PathLike) -> None:
+    """Raise InputError unless `save_figure` can write to `path`."""
+    if Path(path).suffix.lower() not in PICTURE_SUFFIXES:
+        raise InputError(f"cannot draw {path}: end its name in {', '.join(PICTURE_SUFFIXES)}")
+    require_writable(path)
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Write a figure in the format that the suffix names, whole or not at all."""
+    import matplotlib as mpl
+
+    # Journals refuse the default Type 3 fonts.
+    with replacing(path) as draft, mpl.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(draft, dpi=150)

@@ -1,0 +1,111 @@
+"""Writing files safely: refuse a bad path early, and never leave a file half-written."""
+
+import os
+import re
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import chain
+from pathlib import Path
+
+from ..errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+#: Text that a spreadsheet would run as a formula, with or without apostrophes before it.
+FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^\s|\s$')
+
+
+def require_writable(path: PathLike) -> None:
+    """Raise InputError unless a file can be written at `path`. Nothing is created."""
+    path = Path(path)
+    with _explained(path):
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder; give the name of a file")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only; choose another path")
+        if _is_device(path):
+            return
+        folder = Path(os.path.realpath(path)).parent
+        if not folder.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {folder}; create it first")
+        tempfile.TemporaryFile(dir=folder).close()
+
+
+def require_writable_folder(path: PathLike) -> None:
+    """Raise InputError unless `path` is, or can become, a folder to write in. It is not created."""
+    path = Path(path)
+    with _explained(path):
+        nearest = next(p for p in (path, *path.absolute().parents) if p.is_symlink() or p.exists())
+        if not nearest.is_dir():
+            raise InputError(f"cannot write in {path}: {nearest} is not a folder; choose another")
+        tempfile.TemporaryFile(dir=nearest).close()
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which becomes `path` if the block succeeds."""
+    path = Path(path)
+    with _explained(path):
+        if _is_device(path):
+            yield path
+            return
+        target = Path(os.path.realpath(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        require_writable(path)
+        draft = target.with_name(f".stepshop-{secrets.token_hex(6)}{path.suffix}")
+        try:
+            yield draft
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_csv(
+    path: PathLike, header: Iterable[str], rows: Iterable[Iterable[object]], delimiter: str = ","
+) -> None:
+    """Write a table that is safe to open in a spreadsheet. None becomes an empty cell."""
+    text = csv_text(header, rows, delimiter)
+    encoding = "utf-8" if text.isascii() else "utf-8-sig"  # Excel needs the mark to see UTF-8.
+    with replacing(path) as draft:
+        draft.write_bytes(text.encode(encoding, errors="backslashreplace"))
+
+
+def csv_text(header: Iterable[str], rows: Iterable[Iterable[object]], delimiter: str = ",") -> str:
+    """What `write_csv` writes."""
+    return "".join(delimiter.join(map(_csv_cell, row)) + "\n" for row in chain([header], rows))
+
+
+def _csv_cell(value: object) -> str:
+    """The csv module cannot quote chosen cells, and the reader takes only quoted text as exact."""
+    if not isinstance(value, str):
+        return "" if value is None or value != value else str(value)  # NaN is unequal to itself.
+    if FORMULA.match(value):
+        return quoted("'" + value)
+    return quoted(value) if _NEEDS_QUOTES.search(value) else value
+
+
+def quoted(text: str) -> str:
+    """`text` in CSV's quotation marks."""
+    return '"' + text.replace('"', '""') + '"'
+
+
+def _is_device(path: Path) -> bool:
+    """Whether this is a pipe or a device such as /dev/null, which must not be replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        raise InputError(f"cannot write {path}: {cause}; choose another path") from error

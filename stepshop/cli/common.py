@@ -1,0 +1,62 @@
+"""What the commands share: the two consoles, plain tables, and the usual options."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from ..models.files.text import visible
+
+FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+InstanceFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="CSV, TSV, text, xlsx or JSON; - is standard input.")
+]
+AllowIdle = Annotated[
+    bool, typer.Option("--allow-idle", help="Let a machine wait for a learning date.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option("--time-limit", metavar="S", help="Seconds for each solve.")
+]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds the random numbers.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one line of JSON for each file.")]
+Gantt = Annotated[
+    Path | None,
+    typer.Option("--gantt", metavar="PICTURE", help="Draw the schedule as .png, .svg or .pdf."),
+]
+
+
+class _PlainConsole(Console):
+    """Prints a string as it is: no markup, no escape codes, and no line breaks of its own."""
+
+    def __init__(self, stderr: bool = False) -> None:
+        stream = sys.stderr if stderr else sys.stdout
+        width = None if stream and stream.isatty() else 160
+        super().__init__(
+            stderr=stderr, width=width, markup=False, emoji=False, highlight=False, soft_wrap=True
+        )
+
+    def render_str(self, text: str, **options: Any) -> Text:
+        return super().render_str("\n".join(map(visible, text.split("\n"))), **options)
+
+    def on_broken_pipe(self) -> None:
+        self.quiet = True
+        raise BrokenPipeError
+
+
+out = _PlainConsole()
+err = _PlainConsole(stderr=True)
+
+
+def table(*headers: str, numeric: tuple[str, ...] = ()) -> Table:
+    """An empty table in the house style. The `numeric` columns align to the right."""
+    columns = (
+        Column(header, justify="right" if header in numeric else "left", overflow="fold")
+        for header in headers
+    )
+    return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
