@@ -1,0 +1,47 @@
+"""The methods `bigm-*` and `tight-*`."""
+
+from dataclasses import replace
+from functools import partial
+
+from ...models.generator import generate
+from ...models.instance import Instance
+from ...models.mip import catalog
+from .. import head_start as head
+from ..result import Claim
+from ..run import Run
+from .limits import require_safe_range
+from .routes import Builder, solve_formulation
+
+
+def prepare(
+    instance: Instance, run: Run, formulation: str, library: str, warm_start: bool
+) -> tuple[Builder, head.HeadStart | None]:
+    """The function that builds the method's model, and the head start if it takes one."""
+    require_safe_range(instance)
+    build = partial(catalog.build, formulation, library, allow_idle=run.allow_idle)
+    if not warm_start:
+        return build, None
+    first = head.head_start(instance, run)
+    if formulation == "tight":
+        return partial(build, horizon=first.makespan, lower_bound=first.lower_bound), first
+    return build, first
+
+
+def solve(
+    instance: Instance, run: Run, formulation: str, library: str, solver: str, warm_start: bool
+) -> Claim:
+    """Solve one of our formulations, built in one library, with one solver."""
+    build, first = prepare(instance, run, formulation, library, warm_start)
+    if first is None:
+        return solve_formulation(build, instance, run, solver)
+    claim = solve_formulation(build, instance, run, solver, first.order)
+    if claim.error is None and (claim.makespan is None or claim.makespan > first.makespan):
+        claim = replace(claim, order=first.order, makespan=first.makespan)
+    if claim.error is None and formulation == "tight":
+        claim = replace(claim, lower_bound=max(claim.lower_bound or 0, first.lower_bound))
+    return claim
+
+
+def warm_up(formulation: str, library: str, solver: str) -> None:
+    head.warm_up()
+    solve(generate(2), Run(), formulation, library, solver, warm_start=False)

@@ -1,0 +1,21 @@
+"""What the MIP routes refuse. docs/solvers.md gives the evidence."""
+
+from ...models.errors import InputError
+from ...models.instance import Instance
+from ...models.mip.constants import longest_makespan
+
+MAX_JOBS = {"bigm": 200, "tight": 100}
+#: No M is larger than the longest makespan, and a solver takes 1 - 1e-6 for 1.
+MAX_TICKS = 250_000
+
+
+def require_safe_range(instance: Instance) -> None:
+    """Raise InputError if a solver's tolerance could pass for a whole tick."""
+    span = longest_makespan(instance)
+    if span > MAX_TICKS:
+        raise InputError(
+            f"the times of {instance.name} span too wide a range for a MIP solver's tolerances: "
+            f"a schedule can last {span:,} steps of the data's last digit, and at most "
+            f"{MAX_TICKS:,} are safe; use the method bnb, which is exact at any range, or round "
+            "the times"
+        )
