@@ -1,10 +1,84 @@
-"""Writing an instance to a file."""
+"""Writing instances and schedules, in the format that the path's suffix names."""
 
+import json
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from ..errors import InputError
 from ..instance import COLUMNS, Instance
-from .output import PathLike, write_csv
+from ..schedule import Schedule, ScheduledJob
+from .header import JOB
+from .numerals import readings
+from .output import PathLike, csv_text, replacing, require_writable, write_csv
+
+HEADER = (JOB, *COLUMNS)
+
+_MISLEADING_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".parquet", ".gz", ".zip")
 
 
 def write(instance: Instance, path: PathLike) -> None:
-    """Write an instance as CSV."""
-    columns = (column.tolist() for column in instance.columns)
-    write_csv(path, ("job", *COLUMNS), zip(instance.names, *columns, strict=True))
+    """Write an instance so that `read` gives it back unchanged.
+
+    Parameters
+    ----------
+    instance
+        The jobs.
+    path
+        Ends in .tsv, .xlsx or .json for those formats; anything else gets CSV. An existing file
+        is replaced only once the new one is complete.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not a {type(instance).__name__}, and then a path")
+    _write_table(path, HEADER, _rows(instance))
+
+
+def write_schedule(schedule: Schedule, path: PathLike) -> None:
+    """Write one row a job, first to last."""
+    _write_table(path, ScheduledJob._fields, schedule.jobs)
+
+
+def csv_of(instance: Instance) -> str:
+    """The text of an instance's CSV file."""
+    return csv_text(HEADER, _rows(instance))
+
+
+def require_table(path: PathLike) -> None:
+    """Raise InputError unless a table can be written to `path`."""
+    if Path(path).suffix.lower() in _MISLEADING_SUFFIXES:
+        raise InputError(f"cannot write {path}: end its name in .csv, .tsv, .xlsx or .json")
+    require_writable(path)
+
+
+def _rows(instance: Instance) -> Iterator[tuple[object, ...]]:
+    columns = (map(_tidy, column.tolist()) for column in instance.columns)
+    return zip(instance.names, *columns, strict=True)
+
+
+def _tidy(time: float) -> object:
+    if math.isinf(time):
+        return "inf"
+    return int(time) if time == int(time) else time
+
+
+def _write_table(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    require_table(path)
+    suffix = Path(path).suffix.lower()
+    if suffix == ".xlsx":
+        from .workbook import write_workbook
+
+        write_workbook(path, header, rows)
+    elif suffix == ".json":
+        records = ",\n".join(json.dumps(dict(zip(header, row, strict=True))) for row in rows)
+        with replacing(path) as draft:
+            draft.write_text(f"[\n{records}\n]\n", encoding="ascii")
+    elif suffix == ".tsv":
+        write_csv(path, header, (map(_unambiguous, row) for row in rows), "\t")
+    else:
+        write_csv(path, header, rows)
+
+
+def _unambiguous(value: object) -> object:
+    """Between tabs, 1.234 could be over a thousand. 1.2340 cannot."""
+    twofold = isinstance(value, float) and len(set(readings(str(value)).values())) > 1
+    return f"{value}0" if twofold else value

@@ -1,6 +1,7 @@
 """What the commands share: the two consoles, plain tables, and the usual options."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from ..models.errors import InputError
 from ..models.files.text import visible
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
@@ -60,3 +62,11 @@ def table(*headers: str, numeric: tuple[str, ...] = ()) -> Table:
         for header in headers
     )
     return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+
+
+def require_not_input(output: Path, files: Iterable[Path | None]) -> None:
+    """Raise InputError if writing `output` would overwrite one of the files that are read."""
+    if output.is_file() and any(
+        file and file.is_file() and output.samefile(file) for file in files
+    ):
+        raise InputError(f"cannot write {output}: it is the input file; choose another path")

@@ -1,0 +1,64 @@
+"""From bytes to text. Only a legacy code page has to be guessed, and the guess is reported."""
+
+import codecs
+import re
+
+from ..errors import InputError
+
+MEND = "save the file as 'CSV UTF-8'"
+
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's.
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8"),
+)
+_WESTERN = "cp1252"
+_OTHER_CODE_PAGES = [
+    *("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp932", "gbk", "cp949", "cp950", "cp850", "mac_roman"),
+]
+# What other code pages look like when read as the Western one.
+_GARBLED = re.compile(
+    r"[\ufffdƒ†‡\u02c6‰\u2039\u203a\u02dc¢¤¦¨¬¯\xb8Ÿ]|[^\0-\x7f\xa0]{3}"
+    r"|[a-z][¿³¹¾§„ŠŒì][a-z]|[£¥][a-z\xe0-\xff]"
+)
+_SAMPLE_BYTES = 2**20
+
+
+def decode(data: bytes, source: str) -> tuple[str, str | None]:
+    """The text, and its code page if that is a guess."""
+    declared = _declared_encoding(data)
+    try:
+        return _without_marks(data.decode(declared or "utf-8")), None
+    except UnicodeDecodeError as error:
+        if declared:
+            line = data[: error.start].decode(declared, errors="ignore").count("\n") + 1
+            fault = f"the text is not valid {declared.upper()}, which the file says it is; {MEND}"
+            raise InputError(f"{source}, row {line}: {fault}") from None
+    code_page = _likely_code_page(data[:_SAMPLE_BYTES])
+    return _without_marks(data.decode(code_page, errors="replace")), code_page
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    for marks, encoding in _MARKS:
+        if data.startswith(marks):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero bytes between the letters of the header's "ld".
+    if header := re.search(rb"[lL]\0[dD]\0", data[:_SAMPLE_BYTES]):
+        return "utf-16-be" if header.start() % 2 else "utf-16-le"
+    return None
+
+
+def _without_marks(text: str) -> str:
+    return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
+
+
+def _likely_code_page(sample: bytes) -> str:
+    """Statistics misjudge a lone "ä", so they are asked only if the Western reading looks wrong."""
+    if not _GARBLED.search(sample.decode(_WESTERN, errors="replace")):
+        return _WESTERN
+    from charset_normalizer import from_bytes
+
+    words = [word for word in re.split(rb"[\0-\x2f\x3b]+", sample) if not word.isascii()]
+    best = from_bytes(b" ".join(words[:500]), cp_isolation=_OTHER_CODE_PAGES, threshold=0.5).best()
+    return _WESTERN if best is None else best.encoding

@@ -1,0 +1,64 @@
+"""`stepshop generate`."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..models.errors import InputError
+from .common import Seed, out
+
+SPREAD_HELP = "How far machine {}'s learning dates spread, as a share of its work."
+
+
+def generate(
+    jobs: Annotated[int, typer.Option("--jobs", metavar="N", help="How many jobs.")],
+    w1: Annotated[float, typer.Option("--w1", metavar="W", help=SPREAD_HELP.format(1))] = 0.5,
+    w2: Annotated[float, typer.Option("--w2", metavar="W", help=SPREAD_HELP.format(2))] = 0.5,
+    seed: Seed = 0,
+    count: Annotated[
+        int | None, typer.Option("--count", metavar="K", help="How many instances.  [default: 1]")
+    ] = None,
+    path: Annotated[
+        str | None,
+        typer.Option(
+            "--out",
+            metavar="PATH",
+            help="A .csv, .tsv, .xlsx or .json file, or with --count a folder.  "
+            "[default: standard output]",
+        ),
+    ] = None,
+) -> None:
+    """Draw random instances as in the paper."""
+    from ..models import generator
+    from ..models.files.output import require_writable_folder
+    from ..models.files.writing import csv_of, write
+
+    if count is not None and count < 1:
+        raise InputError(f"the count must be 1 or more, not {count}")
+    first = generator.generate(jobs, w1, w2, seed)
+    if path is not None and _is_folder(path, count):
+        require_writable_folder(path)
+        Path(path).mkdir(parents=True, exist_ok=True)
+        for index in range(count or 1):
+            instance = generator.generate(jobs, w1, w2, seed, index=index)
+            write(instance, file := Path(path, f"{instance.name}.csv"))
+            out.print(str(file))
+    elif count not in (None, 1):
+        raise InputError(f"{count} instances need a file each; give --out FOLDER")
+    elif path in (None, "-"):
+        sys.stdout.write(csv_of(first))
+        sys.stdout.flush()
+    else:
+        write(first, str(path))
+        out.print(path)
+
+
+def _is_folder(path: str, count: int | None) -> bool:
+    from ..models.files.reading import SUFFIXES
+
+    if path.endswith(("/", os.sep)) or os.path.isdir(path):  # noqa: PTH112 (it never raises)
+        return True
+    return count is not None and path != "-" and Path(path).suffix.lower() not in SUFFIXES
