@@ -1,0 +1,131 @@
+"""Running tasks on Dask distributed.
+
+Each thread of a Dask worker drives a worker process of ours, just as a local thread does. So a
+run that hangs or crashes costs a row, and never the Dask worker.
+"""
+
+from __future__ import annotations
+
+import importlib.util
+import logging
+import threading
+import uuid
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from ...models.errors import InputError
+from .local import Save, warn_if_crowded
+from .machine import this_machine
+from .plan import Task
+from .records import Record, failed
+from .worker import Worker
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+CONNECT_SECONDS = 10
+#: How many tasks the scheduler holds at a time. All at once would swamp it in a large study.
+WINDOW = 2000
+
+log = logging.getLogger("stepshop")
+
+# On a Dask worker: for each of its threads, the study that it last served and the worker for that.
+_workers: dict[int, tuple[str, Worker]] = {}
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Client]:
+    """A client of this scheduler, whose workers have been checked."""
+    if importlib.util.find_spec("distributed") is None:
+        raise InputError('a scheduler needs Dask; in the clone, run: pip install ".[cluster]"')
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        mend = "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}; {mend}") from error
+    with client:
+        _check_workers(client)
+        yield client
+
+
+def run_on_cluster(tasks: Iterator[Task], client: Client, save: Save) -> None:
+    """Run the tasks. Dask gives those of a worker that dies to another."""
+    from distributed import as_completed
+
+    study = uuid.uuid4().hex
+    running: dict[Any, Task] = {}
+    arrivals = as_completed(loop=client.loop, with_results=True, raise_errors=False)
+
+    def submit(count: int) -> None:
+        for task in islice(tasks, count):
+            future = client.submit(_run, study, _Parcel(task), key=f"stepshop-{study}-{task.key}")
+            running[future] = task
+            arrivals.add(future)
+
+    try:
+        submit(WINDOW)
+        for future, outcome in arrivals:
+            _save_outcome(running.pop(future), future.status, outcome, save)
+            submit(1)
+    except (CancelledError, OSError) as error:
+        message = "the Dask scheduler was lost or cancelled the study; the same command resumes it"
+        raise InputError(message) from error
+    finally:
+        with suppress(Exception):  # The scheduler may be gone.
+            if client.status == "running":
+                client.cancel(list(running))
+                client.run(_close_workers, study, on_error="ignore")
+
+
+class _Parcel:
+    """Dask looks inside tuples for tasks of its own, and leaves other objects alone."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+
+def _save_outcome(task: Task, status: str, outcome: Any, save: Save) -> None:
+    if status == "finished":
+        save(*outcome)
+    elif status == "error":
+        error = outcome[1]
+        save(failed(task, "crashed", f"{type(error).__name__} on the cluster: {error}"), None)
+    else:
+        raise CancelledError
+
+
+def _check_workers(client: Client) -> None:
+    threads = client.nthreads()
+    if not threads:
+        log.warning("The scheduler has no workers yet; the study starts when one joins.")
+    try:
+        machines = client.run(this_machine)
+    except ImportError as error:
+        raise InputError(f"install stepshop on every Dask worker; one says: {error}") from error
+    crowd: Counter[tuple[str, int]] = Counter()
+    for address, machine in machines.items():
+        crowd[machine["host"], machine["cores"]] += threads.get(address, 0)
+    for (host, cores), count in crowd.items():
+        warn_if_crowded(count, cores, host)
+
+
+def _run(study: str, parcel: _Parcel) -> tuple[Record, Record]:
+    thread = threading.get_ident()
+    last_study, worker = _workers.get(thread, (study, Worker()))
+    if last_study != study:
+        worker.close()
+        worker = Worker()
+    _workers[thread] = study, worker
+    return worker.run(parcel.task), this_machine()
+
+
+def _close_workers(study: str) -> None:
+    for last_study, worker in list(_workers.values()):
+        if last_study == study:
+            worker.close()

@@ -1,0 +1,117 @@
+"""The study folder, as it is read. docs/studies.md defines the format, which is here to stay."""
+
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from ...models.errors import InputError
+from .journal import read_journal
+from .records import Record, as_row
+
+FORMAT, VERSION = "stepshop-study", 1
+
+MANIFEST = "study.json"
+LOCK = "study.lock"
+INSTANCES = "instances.jsonl"
+MACHINES = "machines.jsonl"
+RUNS = "runs.jsonl"
+RESULTS = "results.csv"
+REPORT = "report.html"
+REPORT_FILES = "report-files"
+
+_RUN_KEYS = {"key", "digest", "method", "kind", "status", "time_limit", "seed", "allow_idle"}
+
+
+class StoredInstance(NamedTuple):
+    """What a study needs to know of an instance that it is not going to run."""
+
+    names: list[str]
+    jobs: int
+
+
+class StudyFolder:
+    """A study's instances, machines and runs. In each file, a later line replaces an earlier."""
+
+    def __init__(self, path: Path) -> None:
+        require_study(path)
+        self.path = path
+        self.instances: dict[str, StoredInstance] = {}
+        #: For each name, the digest of the instance that had it last.
+        self.holders: dict[str, str] = {}
+        self.machines: dict[str, Record] = {}
+        self.runs: dict[str, Record] = {}
+        #: For each instance, the key of the latest run under each method's name and settings.
+        self.latest: dict[str, dict[tuple[object, ...], str]] = defaultdict(dict)
+        try:
+            self._read()
+        except OSError as error:
+            raise InputError(f"cannot read {error.filename}: {error.strerror}") from error
+
+    def rows(self) -> Iterator[Record]:
+        """A row for every run, but for those of a user's method that has since been edited."""
+        for digest, (names, _) in self.instances.items():
+            for name in names:
+                shown = name if self.holders[name] == digest else f"{name}@{digest[:8]}"
+                for place, key in self.latest[digest].items():
+                    if place == _place_of(self.runs[key]):
+                        yield self.row(key, shown)
+
+    def row(self, key: str, instance_name: str) -> Record:
+        """The row of one run."""
+        run = self.runs[key]
+        host = self.machines.get(run.get("machine", ""), {}).get("host")
+        return as_row(run, instance_name, self.instances[run["digest"]].jobs, host)
+
+    def is_latest(self, run: Record) -> bool:
+        """Whether no other version of the method has taken this run's row."""
+        return bool(self.latest[run["digest"]].get(_place_of(run)) == run["key"])
+
+    def _read(self) -> None:
+        for record in read_journal(self.path / INSTANCES, {"digest", "names", "job"}):
+            self._keep_instance(record)
+        for record in read_journal(self.path / MACHINES, {"id", "host"}):
+            self.machines[record["id"]] = record
+        for record in read_journal(self.path / RUNS, _RUN_KEYS):
+            self._keep_run(record)
+
+    def _keep_instance(self, record: Record) -> None:
+        self.instances[record["digest"]] = StoredInstance(record["names"], len(record["job"]))
+        self.holders |= dict.fromkeys(record["names"], record["digest"])
+
+    def _keep_run(self, record: Record) -> None:
+        # Keys and job names recur in every run, and would otherwise take most of the memory.
+        run = {sys.intern(key): value for key, value in record.items()}
+        if run.get("sequence"):
+            run["sequence"] = list(map(sys.intern, run["sequence"]))
+        self.runs[run["key"]] = run
+        self.latest[run["digest"]][_place_of(run)] = run["key"]
+
+
+def _place_of(run: Record) -> tuple[object, ...]:
+    """What tells apart the rows of one instance."""
+    return run["method"], run["time_limit"], run["seed"], run["allow_idle"]
+
+
+def require_study(path: Path) -> None:
+    """Raise InputError unless this is a study folder of a version that we can read."""
+    mend = "give a folder that `stepshop compare --out` made"
+    try:
+        manifest = json.loads((path / MANIFEST).read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        cause = f"it has no {MANIFEST}" if path.is_dir() else "there is no such folder"
+        raise InputError(f"{path} is not a study: {cause}; {mend}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path / MANIFEST}: {error.strerror}") from error
+    except (ValueError, RecursionError):
+        manifest = None
+    is_ours = isinstance(manifest, dict) and manifest.get("format") == FORMAT
+    if not is_ours or not isinstance(manifest.get("version"), int):
+        raise InputError(f"{path / MANIFEST} is damaged or was not written by stepshop; {mend}")
+    if manifest["version"] > VERSION:
+        raise InputError(
+            f"{path} is a study of format version {manifest['version']}, and this stepshop reads "
+            f"up to version {VERSION}; upgrade stepshop"
+        )

@@ -1,0 +1,75 @@
+"""Where a study's instances come from: files, folders, or a grid of the generator."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from itertools import product
+from pathlib import Path
+
+from ...models.errors import InputError
+from ...models.files.reading import read
+from ...models.generator import generate
+from ...models.instance import Instance
+from . import folder
+
+Source = Instance | str | os.PathLike[str]
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")
+MAX_GRID = 1_000_000
+
+
+def gather(sources: Source | Iterable[Source]) -> list[Instance]:
+    """The instances, with the faults of all files reported at once."""
+    # A DataFrame would pass for a list of paths: those of its columns' names.
+    if isinstance(sources, str) or not isinstance(sources, Iterable) or hasattr(sources, "columns"):
+        return gather([sources])  # type: ignore[list-item]
+    instances: list[Instance] = []
+    faults: list[str] = []
+    for source in sources:
+        if isinstance(source, Instance):
+            instances.append(source)
+        elif isinstance(source, str | os.PathLike):
+            for file in _files_of(Path(source)):
+                try:
+                    instances.append(read(file))
+                except InputError as error:
+                    faults += error.faults
+        else:
+            kind = type(source).__name__
+            raise InputError(f"expected instances or paths, not a {kind}; see Instance.from_frame")
+    if faults:
+        raise InputError(*faults)
+    return instances
+
+
+def grid(
+    sizes: Sequence[int], w1s: Sequence[float], w2s: Sequence[float], count: int, seed: int
+) -> list[Instance]:
+    """`count` instances in each cell. Each depends only on its own cell, index and seed."""
+    if count < 1:
+        raise InputError(f"the count must be 1 or more, not {count}")
+    cells = list(product(sizes, w1s, w2s))
+    if len(cells) * count > MAX_GRID:
+        raise InputError(f"a grid holds at most {MAX_GRID:,} instances; give a smaller count")
+    return [generate(*cell, seed, index=index) for cell in cells for index in range(count)]
+
+
+def _files_of(path: Path) -> list[Path]:
+    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        return [path]
+    try:
+        names = {entry.name for entry in path.iterdir() if entry.is_file()}
+    except OSError as error:
+        raise InputError(f"cannot read the folder {path}: {error.strerror}") from error
+    if folder.MANIFEST in names:
+        names -= {folder.MANIFEST, folder.RESULTS}
+    # Excel leaves "~$NAME" beside a workbook that is open.
+    wanted = [x for x in names if x.lower().endswith(SUFFIXES) and not x.startswith((".", "~$"))]
+    if not wanted:
+        raise InputError(f"the folder {path} has no file that ends in {', '.join(SUFFIXES)}")
+    return [path / name for name in sorted(wanted, key=_natural_order)]
+
+
+def _natural_order(name: str) -> tuple[str, str]:
+    """Puts "n8" before "n10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
