@@ -1,0 +1,85 @@
+"""Tests for comparing methods over blocks of instances: one row a block, one column a method."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+ALPHA = 0.05
+
+
+class Significance(NamedTuple):
+    """A test's statistic and p-value."""
+
+    statistic: float
+    p_value: float
+
+    @property
+    def significant(self) -> bool:
+        return self.p_value < ALPHA
+
+
+def kolmogorov_smirnov(sample: ArrayLike) -> Significance:
+    """Test whether a sample is normal.
+
+    The mean and variance come from the sample itself, which makes the textbook p-value far too
+    large. So it is simulated (Lilliefors's correction), and is never under 0.0001.
+    """
+    values = np.asarray(sample, dtype=float).ravel()
+    if np.allclose(values, values[0]):
+        return Significance(math.nan, math.nan)
+    stream = np.random.default_rng(0)
+    normal = stats.monte_carlo_test(
+        values, stream.standard_normal, _distance_from_normal, alternative="greater"
+    )
+    return Significance(float(normal.statistic), float(normal.pvalue))
+
+
+def _distance_from_normal(values: ArrayLike, axis: int) -> ArrayLike:
+    scores = stats.zscore(values, axis=axis, ddof=1)
+    distance: ArrayLike = stats.ks_1samp(
+        scores, stats.norm.cdf, axis=axis, method="asymp"
+    ).statistic
+    return distance
+
+
+def rank_sums(blocks: pd.DataFrame) -> "pd.Series[float]":
+    """Each method's ranks added over the blocks. The smallest value is rank 1; ties share ranks."""
+    return blocks.rank(axis="columns").sum()
+
+
+def friedman(blocks: pd.DataFrame) -> Significance:
+    """Test whether the methods' ranks differ at all."""
+    if (blocks.nunique(axis="columns") == 1).all():
+        return Significance(0.0, 1.0)
+    statistic, p_value = stats.friedmanchisquare(*blocks.to_numpy().T)
+    return Significance(float(statistic), float(p_value))
+
+
+def wnmt(blocks: pd.DataFrame) -> dict[tuple[str, str], Significance]:
+    """The Wilcoxon-Nemenyi-McDonald-Thompson test of every pair, in its large-sample form.
+
+    The statistic of (a, b) is a's rank sum less b's. The p-values allow for testing all pairs.
+    """
+    sums, spread = rank_sums(blocks), _rank_sum_spread(blocks)
+    tests = {}
+    for a, b in itertools.permutations(blocks.columns, 2):
+        difference = float(sums[a] - sums[b])
+        p_value = stats.studentized_range.sf(abs(difference) / spread, len(sums), math.inf)
+        tests[a, b] = Significance(difference, float(p_value))
+    return tests
+
+
+def wnmt_threshold(blocks: pd.DataFrame) -> float:
+    """The difference in rank sums above which `wnmt` is significant."""
+    quantile = stats.studentized_range.isf(ALPHA, blocks.shape[1], math.inf)
+    return float(quantile) * _rank_sum_spread(blocks)
+
+
+def _rank_sum_spread(blocks: pd.DataFrame) -> float:
+    rows, methods = blocks.shape
+    return math.sqrt(rows * methods * (methods + 1) / 12)
