@@ -1,0 +1,28 @@
+"""Exercise 3: before and after. Find the mistake, and mend it until this passes:
+
+stepshop validate --model exercise_3.py:build
+"""
+
+from typing import Any
+
+from stepshop import Instance
+from stepshop.data.templates import pyomo_model as template
+
+
+def build(instance: Instance) -> tuple[Any, Any, Any]:
+    """The template's model, with one group of constraints written anew."""
+    model = template.declare(instance)
+    template.assign_positions(model)
+    learn_by_date(model)
+    template.set_durations(model)
+    template.keep_order(model)
+    template.forbid_waiting(model)
+    return model, model.x, model.makespan
+
+
+def learn_by_date(model: Any) -> None:
+    """A job runs learned after its date, and at its normal pace until then."""
+    for (m, k), learned in model.learned.items():
+        date = template.placed(model, model.date[m], k)
+        model.rows.add(model.start[m, k] >= date + 1 - (model.big_m + 1) * (1 - learned))
+        model.rows.add(model.start[m, k] <= date + model.big_m * learned)
