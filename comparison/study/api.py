@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from ...solvers.registry import METHODS, MethodLike
 from .agreement import contradictions
+from .folder import StudyFolder
 from .plan import DEFAULT_TIME_LIMIT, Settings
 from .runner import run_study
 from .sources import Source, gather
@@ -78,6 +79,10 @@ def compare(
     folder = None if out is None else Path(out).expanduser()
     parts = [(gather(instances), methods)]
     runs = run_study(parts, settings, out=folder, workers=workers, scheduler=scheduler)
+    if folder is not None:
+        from ..report.page import write_report
+
+        write_report(StudyFolder(folder))
     if found := contradictions(runs):
         message = f"methods contradict each other {len(found)} time(s), first on {found[0]}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -36,8 +36,9 @@ class StudyFolder:
     """A study's instances, machines and runs. In each file, a later line replaces an earlier."""
 
     def __init__(self, path: Path) -> None:
-        require_study(path)
         self.path = path
+        #: The methods' names, in the order in which they were first asked for.
+        self.methods: list[str] = read_manifest(path).get("methods", [])
         self.instances: dict[str, StoredInstance] = {}
         #: For each name, the digest of the instance that had it last.
         self.holders: dict[str, str] = {}
@@ -52,12 +53,13 @@ class StudyFolder:
 
     def rows(self) -> Iterator[Record]:
         """A row for every run, but for those of a user's method that has since been edited."""
+        rank = {name: index for index, name in enumerate(self.methods)}
         for digest, (names, _) in self.instances.items():
+            runs = [self.runs[key] for key in dict.fromkeys(self.latest[digest].values())]
+            runs.sort(key=lambda run: rank.get(run["method"], len(rank)))
             for name in names:
                 shown = name if self.holders[name] == digest else f"{name}@{digest[:8]}"
-                for place, key in self.latest[digest].items():
-                    if place == _place_of(self.runs[key]):
-                        yield self.row(key, shown)
+                yield from (self.row(run["key"], shown) for run in runs if self.is_latest(run))
 
     def row(self, key: str, instance_name: str) -> Record:
         """The row of one run."""
@@ -95,8 +97,8 @@ def _place_of(run: Record) -> tuple[object, ...]:
     return run["method"], run["time_limit"], run["seed"], run["allow_idle"]
 
 
-def require_study(path: Path) -> None:
-    """Raise InputError unless this is a study folder of a version that we can read."""
+def read_manifest(path: Path) -> Record:
+    """Read study.json, or raise InputError if this is no study of a version that we can read."""
     mend = "give a folder that `stepshop compare --out` made"
     try:
         manifest = json.loads((path / MANIFEST).read_bytes())
@@ -115,3 +117,4 @@ def require_study(path: Path) -> None:
             f"{path} is a study of format version {manifest['version']}, and this stepshop reads "
             f"up to version {VERSION}; upgrade stepshop"
         )
+    return dict(manifest)

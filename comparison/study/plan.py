@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
@@ -50,17 +51,15 @@ def make_plan(parts: Iterable[Part], settings: Settings) -> list[Task]:
     """Every task once, in the order asked for."""
     instance_names, method_names = _UniqueNames(), _UniqueNames()
     shared = json.dumps(asdict(settings), sort_keys=True)
+    first_names: dict[str, str] = {}
     tasks = {}
     for instances, methods in parts:
-        entrants = [
-            entrant._replace(name=method_names.give(entrant.name, entrant.identity))
-            for entrant in map(enter, methods)
-        ]
+        entrants = [_distinct(enter(method), method_names, first_names) for method in methods]
         for instance in instances:
             name = instance_names.give(instance.name, instance.digest)
             for entrant in entrants:
                 content = f"{instance.digest} {entrant.identity} {shared}"
-                key = hashlib.sha256(content.encode()).hexdigest()[:32]
+                key = hashlib.sha256(os.fsencode(content)).hexdigest()[:32]
                 tasks[key, name] = Task(key, name, instance, entrant, settings)
     if not tasks:
         raise InputError("a study needs at least one instance and one method")
@@ -92,3 +91,10 @@ class _UniqueNames:
             self._taken.add(unique)
             self._given[name, content] = unique
         return self._given[name, content]
+
+
+def _distinct(entrant: Entrant, names: _UniqueNames, first_names: dict[str, str]) -> Entrant:
+    """Two lambdas need two names, and two students' equal files need two rows."""
+    name = names.give(entrant.name, entrant.identity)
+    is_twin = first_names.setdefault(entrant.identity, name) != name
+    return entrant._replace(name=name, identity=entrant.identity + (name if is_twin else ""))

@@ -1,5 +1,6 @@
 """What a worker process does: load methods and run them, as its study asks over a pipe."""
 
+import gc
 import logging
 import os
 import pickle
@@ -12,6 +13,7 @@ from ...models.errors import InputError
 from ...solvers.method import Method
 from ...solvers.solve import execute
 from . import records
+from .entrant import Entrant
 from .plan import Task
 
 
@@ -43,14 +45,22 @@ def serve(requests_from: int, replies_to: int) -> None:
             topic, content = pickle.load(requests)
             if topic == "run":
                 _run(content, methods[content.entrant.identity], line)
-                continue
-            try:
-                method = methods[content.identity] = content.unpack()
-                method.load()
-            except Exception as error:
-                line.send("loaded", _describe(error))
+                gc.collect()  # One run's garbage must not cost the next run time.
             else:
-                line.send("loaded")
+                line.send("loaded", _load(content, methods))
+
+
+def _load(entrant: Entrant, methods: dict[str, Method]) -> str | None:
+    """Add the method to `methods`, or return why that failed."""
+    try:
+        methods[entrant.identity] = entrant.unpack()
+        methods[entrant.identity].load()
+    except Exception as error:
+        return _describe(error)
+    # Libraries bring a million objects. Collecting among them would stall whichever run came next.
+    gc.collect()
+    gc.freeze()
+    return None
 
 
 def _run(task: Task, method: Method, line: _Line) -> None:

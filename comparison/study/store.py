@@ -14,7 +14,7 @@ from ...models.errors import InputError
 from ...models.files.output import replacing, require_writable, require_writable_folder
 from ...models.instance import COLUMNS, Instance
 from . import folder
-from .folder import StudyFolder, require_study
+from .folder import StudyFolder, read_manifest
 from .journal import JournalWriter
 from .plan import Task
 from .records import Record
@@ -33,6 +33,8 @@ class Store(StudyFolder):
 
     def enrol(self, tasks: Sequence[Task]) -> list[Task]:
         """Store the tasks' instances, and return the tasks that have yet to succeed."""
+        self.methods = list(dict.fromkeys([*self.methods, *(task.entrant.name for task in tasks)]))
+        _write_manifest(self.path, self.methods)
         names: dict[Instance, dict[str, None]] = defaultdict(dict)
         for task in tasks:
             names[task.instance][task.name] = None
@@ -82,7 +84,7 @@ def open_store(path: Path) -> Iterator[Store]:
             # The system frees this lock when its process dies, so kill -9 leaves none behind.
             stack.enter_context(FileLock(path / folder.LOCK, timeout=0))
             if not (path / folder.MANIFEST).exists():
-                _write_manifest(path / folder.MANIFEST)
+                _write_manifest(path, [])
             journals = {
                 name: stack.enter_context(closing(JournalWriter(path / name))) for name in _JOURNALS
             }
@@ -103,7 +105,7 @@ def _refuse_foreign(path: Path) -> None:
     except OSError:
         return  # It is new, or the check that it can be written says what is wrong.
     if folder.MANIFEST in present:
-        require_study(path)
+        read_manifest(path)
     elif clashes := sorted(present & {*_JOURNALS, *_OUTPUTS, folder.REPORT_FILES}):
         raise InputError(
             f"{path} is not a study, and a study would overwrite its {', '.join(clashes)}; "
@@ -111,8 +113,7 @@ def _refuse_foreign(path: Path) -> None:
         )
 
 
-def _write_manifest(path: Path) -> None:
-    with replacing(path) as temporary:
-        temporary.write_text(
-            json.dumps({"format": folder.FORMAT, "version": folder.VERSION}) + "\n"
-        )
+def _write_manifest(path: Path, methods: list[str]) -> None:
+    manifest = {"format": folder.FORMAT, "version": folder.VERSION, "methods": methods}
+    with replacing(path / folder.MANIFEST) as draft:
+        draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="ascii")

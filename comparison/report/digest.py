@@ -1,0 +1,60 @@
+"""A study in a few lines, for the terminal."""
+
+import pandas as pd
+
+from . import summaries, wording
+from .scoring import typical_seconds
+
+MOST_INSTANCES = 10
+
+FORMATS = {
+    "makespan": wording.number,
+    "bound": wording.number,
+    "nodes": "{:,.0f}".format,
+    "seconds": wording.seconds,
+    "proved": str,
+    **dict.fromkeys(("error", "vs best known", "mean error"), "{:.1f}%".format),
+}
+
+
+def short_tables(runs: pd.DataFrame) -> list[pd.DataFrame]:
+    """One instance has a line for each run. Several have a line each, and one for each method."""
+    if runs["digest"].nunique() == 1:
+        tables = [_single(runs)]
+    else:
+        instances = summaries.instances(runs).drop(columns="best bound")
+        tables = [instances] * (len(instances) <= MOST_INSTANCES) + [_methods(runs)]
+        if runs["n"].nunique() > 1 and runs.loc[runs["exact"], "method"].nunique() > 1:
+            tables.append(summaries.fastest(runs).iloc[:, :4])
+    tables = [table.rename(columns={"SGM (s)": "seconds"}) for table in tables]
+    return [table.dropna(axis="columns", how="all") for table in tables]
+
+
+def _single(runs: pd.DataFrame) -> pd.DataFrame:
+    status = runs["status"].mask(runs["timed_out"], "time-out")
+    columns = {
+        "method": runs["method"],
+        "status": runs["failure"].where(runs["failure"].notna(), status),
+        "makespan": runs["makespan"],
+        "bound": runs["lower_bound"],
+        "error" if runs["proven"].all() else "vs best known": runs["error"].mask(runs["proved"]),
+        "nodes": runs["nodes"],
+        "seconds": runs["seconds"],
+    }
+    return pd.DataFrame(columns)
+
+
+def _methods(runs: pd.DataFrame) -> pd.DataFrame:
+    rows = [
+        {
+            "method": method,
+            "proved": f"{own['proved'].sum()}/{len(own)}" if own["exact"].any() else None,
+            "time-outs": int(own["timed_out"].sum()) if runs["timed_out"].any() else None,
+            "failed": int(own["failed"].sum()) if runs["failed"].any() else None,
+            "mean error": own.loc[own["proven"], "error"].mean(),
+            "vs best known": own.loc[~own["proven"], "error"].mean(),
+            "SGM (s)": None if own["refused"].any() else typical_seconds(own),
+        }
+        for method, own in runs.groupby("method", sort=False)
+    ]
+    return summaries.table_of(rows)

@@ -1,0 +1,124 @@
+"""report.html, one file that needs nothing else, and its tables and figures as files."""
+
+import base64
+import io
+import warnings
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ...models.errors import InputError
+from ...models.files.output import replacing, require_writable, require_writable_folder
+from ...models.files.text import visible
+from ..study.agreement import contradictions
+from ..study.folder import REPORT, REPORT_FILES, StudyFolder
+from ..study.records import to_frame
+from ..style import save_figure
+from . import wording
+from .scoring import score
+from .sections import Section, sections
+from .summaries import FORMATS
+from .tables import numeric_columns, shown_rows, write_table
+
+MOST_ROWS = 200
+IDLE_RULES = {False: "Machines never wait for a date", True: "Machines may wait for a date"}
+
+
+def write_report(study: StudyFolder) -> pd.DataFrame:
+    """Write the report into the study's folder, and return the scored runs."""
+    require_writable(study.path / REPORT)
+    require_writable_folder(study.path / REPORT_FILES)
+    rows = to_frame(study.rows())
+    if rows.empty:
+        raise InputError(f"{study.path} has no finished run yet; run `stepshop compare` again")
+    runs = score(rows)
+    with warnings.catch_warnings(), mpl.rc_context({"text.usetex": False}):
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        rules = [
+            _rule(runs[runs["allow_idle"] == allow_idle], allow_idle, study.path / REPORT_FILES)
+            for allow_idle in IDLE_RULES
+            if (runs["allow_idle"] == allow_idle).any()
+        ]
+    page = _template().render(
+        name=study.path.resolve().name,
+        rules=rules,
+        machines=_machines(study),
+        files=REPORT_FILES,
+    )
+    with replacing(study.path / REPORT) as draft:
+        draft.write_text(page, encoding="utf-8")
+    return runs
+
+
+def _rule(runs: pd.DataFrame, allow_idle: bool, folder: Path) -> dict[str, Any]:
+    """The idle rule changes the problem, so each rule has its own answer and sections."""
+    prefix = "idle-" if allow_idle else ""
+    shown = [_publish(section, folder / (prefix + section.name)) for section in sections(runs)]
+    limits = runs["time_limit"].drop_duplicates().sort_values()
+    return {
+        "title": IDLE_RULES[allow_idle],
+        "verdict": wording.verdict(runs),
+        "contradictions": contradictions(runs),
+        "extent": [
+            wording.count(len(runs), "run"),
+            wording.count(runs["digest"].nunique(), "instance"),
+            wording.count(runs["method"].nunique(), "method"),
+            "time limit " + " or ".join("none" if pd.isna(x) else f"{x:g} s" for x in limits),
+            wording.count(int(runs["timed_out"].sum()), "time-out"),
+        ],
+        "failed": int(runs["failed"].sum()),
+        "notes": wording.notes(runs),
+        "sections": [section for section in shown if section],
+    }
+
+
+def _publish(section: Section, stem: Path) -> dict[str, Any] | None:
+    """Write a section's files, or remove those of an earlier report, and return its HTML parts."""
+    if section.figure is None or section.table.empty:
+        stem.with_suffix(".pdf").unlink(missing_ok=True)
+    if section.table.empty:
+        for suffix in (".csv", ".tex"):
+            stem.with_suffix(suffix).unlink(missing_ok=True)
+        return None
+    write_table(section.table, stem, FORMATS)
+    table = section.table.dropna(axis="columns", how="all")
+    return {
+        "name": stem.name,
+        "title": section.title,
+        "text": section.text,
+        "image": section.figure and _save_and_embed(section.figure, stem.with_suffix(".pdf")),
+        "header": list(table.columns),
+        "numeric": numeric_columns(table, FORMATS),
+        "rows": shown_rows(table.head(MOST_ROWS), FORMATS),
+        "total": len(table),
+    }
+
+
+def _save_and_embed(figure: Figure, path: Path) -> str:
+    save_figure(figure, path)
+    figure.set_layout_engine("none")  # The layout is done, and is most of the cost.
+    picture = io.BytesIO()
+    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "stepshop"}):
+        figure.savefig(picture, format="svg", metadata={"Date": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
+
+
+def _machines(study: StudyFolder) -> list[dict[str, Any]]:
+    runs = Counter(run.get("machine") for run in study.runs.values() if study.is_latest(run))
+    return [machine | {"runs": runs[key]} for key, machine in study.machines.items() if runs[key]]
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: visible(value) if type(value) is str else value,
+    )
+    return environment.get_template("report.html.j2")

@@ -1,0 +1,63 @@
+"""How a study's figures and its verdict are put, in the report and on the terminal alike."""
+
+import pandas as pd
+
+from ..study.agreement import PROBLEM
+from .scoring import AtLeast
+
+
+def verdict(runs: pd.DataFrame) -> str:
+    """Whether the exact methods agreed. Agreement takes two proofs of the same optimum."""
+    problems = runs.groupby(PROBLEM)
+    total, disputed = problems.ngroups, int(problems["disputed"].any().sum())
+    methods = runs.loc[runs["exact"], "method"].nunique()
+    proofs = runs[runs["proved"]].groupby(PROBLEM)["method"].nunique()
+    if disputed:
+        return f"The methods contradict each other on {disputed:,} of {count(total, 'instance')}."
+    if proofs.empty:
+        return "No optimum was proved, so there is none to agree on."
+    if methods > 1 and runs.loc[runs["exact"], "proved"].all() and proofs.min() >= methods:
+        everyone = "Both" if methods == 2 else f"All {methods}"
+        if total == 1:
+            return f"{everyone} exact methods agree: the optimum is {number(runs['best'].min())}."
+        if len(proofs) == total:
+            return f"{everyone} exact methods agree on the optimum of all {total:,} instances."
+    confirmed = int((proofs > 1).sum())
+    shares = {
+        "proved by two or more methods, which agree": confirmed,
+        "proved by one method only": len(proofs) - confirmed,
+        "not proved": total - len(proofs),
+    }
+    parts = "; ".join(f"{share:,} {what}" for what, share in shares.items() if share)
+    return f"No method contradicts another. Of {count(total, 'instance')}: {parts}."
+
+
+def count(how_many: int, noun: str) -> str:
+    """Such as "1 run" or "1,200 runs"."""
+    return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
+
+
+def number(value: float) -> str:
+    """A makespan or a bound, in full."""
+    return f"{value:.15g}"
+
+
+def seconds(value: float) -> str:
+    """At least three significant digits down to a millisecond, and never an exponent."""
+    places = 1 if value >= 10 else 2 if value >= 1 else 3 if value >= 0.1 else 4
+    return f"{'≥ ' if isinstance(value, AtLeast) else ''}{value:,.{places}f}"
+
+
+def notes(runs: pd.DataFrame) -> list[str]:
+    """For each method that attached a caution to an answer, the first one."""
+    noted = runs[runs["message"].notna() & runs["failure"].isna()].drop_duplicates("method")
+    return [f"{run['method']}: {run['message']}" for run in noted.to_dict("records")]
+
+
+def reasons(runs: pd.DataFrame, verb: str) -> list[str]:
+    """For each method among these runs with no answer, the first reason."""
+    lines = []
+    for method, own in runs.groupby("method", sort=False):
+        others = f" and {len(own) - 1:,} more" if len(own) > 1 else ""
+        lines.append(f"{method} {verb} {own['instance'].iloc[0]}{others}: {own['message'].iloc[0]}")
+    return lines
