@@ -1,0 +1,54 @@
+"""The sequences behind the page's buttons: each heuristic's, and the best that `auto` finds."""
+
+from typing import NamedTuple
+
+from ..models.instance import Instance
+from ..solvers.method import Method
+from ..solvers.registry import JOHNSON_RULES, METHODS
+from ..solvers.solve import solve
+from .limits import LIMITS
+
+
+class Preset(NamedTuple):
+    """A sequence of job indices, and its makespan in ticks."""
+
+    order: tuple[int, ...]
+    makespan: int
+
+
+class Sequences(NamedTuple):
+    """The presets by method, with "best" among them, and a bound on the optimum in ticks."""
+
+    presets: dict[str, Preset]
+    bound: int
+
+    @property
+    def proved(self) -> bool:
+        """Whether the best preset is known to be optimal."""
+        return self.presets["best"].makespan == self.bound
+
+
+def heuristics_for(instance: Instance) -> list[Method]:
+    """The paper's heuristics that are quick enough at this size."""
+    names = list(JOHNSON_RULES)
+    if len(instance) <= LIMITS.slow_heuristics:
+        names += [*(f"{rule}-pi" for rule in JOHNSON_RULES), "ga"]
+    return [METHODS[name] for name in names]
+
+
+def find_sequences(ticks: Instance, allow_idle: bool, time_limit: float) -> Sequences:
+    """Run the heuristics to their end, and `auto` for at most `time_limit` seconds."""
+    presets = {method.name: _run(ticks, method, allow_idle)[0] for method in heuristics_for(ticks)}
+    found, bound = _run(ticks, METHODS["auto"], allow_idle, time_limit)
+    presets["best"] = min(found, *presets.values(), key=lambda preset: preset.makespan)
+    return Sequences(presets, bound)
+
+
+def _run(
+    ticks: Instance, method: Method, allow_idle: bool, time_limit: float | None = None
+) -> tuple[Preset, int]:
+    result = solve(ticks, method, allow_idle=allow_idle, time_limit=time_limit)
+    if result.schedule is None:
+        raise RuntimeError(f"{method.name} found no sequence: {result.message}")
+    preset = Preset(result.schedule.order, int(result.schedule.makespan))
+    return preset, int(result.lower_bound or 0)

@@ -1,0 +1,72 @@
+// The Gantt chart: a lane for each machine, and beneath them a row for each job.
+
+const LETTER_PIXELS = 7;
+
+function placed(node, start, end, horizon) {
+  node.style.left = `${(100 * start) / horizon}%`;
+  node.style.width = `${(100 * (end - start)) / horizon}%`;
+  return node;
+}
+
+function describeOperation(job, machine, { ready, start, end, learned }) {
+  const { date } = lesson.jobs[job].machines[machine];
+  const waits = start > ready ? `waits from ${time(ready)}, ` : "";
+  const dated = date >= lesson.never ? "never learns" : `learning date ${time(date)}`;
+  const run = `runs ${time(start)} to ${time(end)}, ${learned ? "learned" : "not learned"}`;
+  return `Machine ${machine + 1}: ${waits}${run} (${dated}).`;
+}
+
+function barsOf(job, machine, run, horizon, label) {
+  const bar = element("span", `bar ${run.learned ? "learned" : "normal"}`, label);
+  bar.dataset.job = job;
+  bar.title = `${nameOf(job)}. ${describeOperation(job, machine, run)}`;
+  const bars = [placed(bar, run.start, run.end, horizon)];
+  if (run.start > run.ready) {
+    bars.push(placed(element("span", "bar waiting"), run.ready, run.start, horizon));
+  }
+  return bars;
+}
+
+// A word can be known by its first letters, but 12 cut down to 1 is another job.
+function fitted(name, room) {
+  if (name.length <= room) return name;
+  return room < 1 || /\d/.test(name) ? "" : [...name].slice(0, room).join("");
+}
+
+function drawLanes(schedule, horizon) {
+  const lettersPerTick = byId("axis").clientWidth / horizon / LETTER_PIXELS;
+  document.querySelectorAll("#gantt .lane").forEach((lane, machine) => {
+    const bars = ({ job, operations }) => {
+      const run = operations[machine];
+      const label = fitted(nameOf(job), (run.end - run.start) * lettersPerTick);
+      return barsOf(job, machine, run, horizon, label);
+    };
+    lane.replaceChildren(...schedule.flatMap(bars));
+  });
+}
+
+function drawJobRow(row, { job, operations }, horizon) {
+  row.querySelectorAll(".strip").forEach((strip, machine) => {
+    const { date } = lesson.jobs[job].machines[machine];
+    const run = operations[machine];
+    const mark = element("span", date > horizon ? "date beyond" : "date");
+    mark.style.left = `${100 * Math.min(date / horizon, 1)}%`;
+    const span = [Math.min(date, run.start), Math.min(Math.max(date, run.start), horizon)];
+    const leader = placed(element("span", "leader"), ...span, horizon);
+    const bars = barsOf(job, machine, run, horizon, "");
+    strip.replaceChildren(...(date < lesson.never ? [leader, ...bars, mark] : bars));
+  });
+}
+
+function drawAxis(horizon) {
+  const axis = byId("axis");
+  const room = Math.max(2, axis.clientWidth / (30 + 9 * time(Math.round(horizon)).length));
+  const power = 10 ** Math.max(0, Math.floor(Math.log10(horizon / room)));
+  const step = [1, 2, 5, 10].map((k) => k * power).find((size) => horizon / size <= room);
+  axis.replaceChildren();
+  for (let at = 0; at <= horizon; at += step) {
+    const tick = element("span", "tick", time(at));
+    tick.style.left = `${(100 * at) / horizon}%`;
+    axis.append(tick);
+  }
+}

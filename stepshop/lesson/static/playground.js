@@ -1,0 +1,111 @@
+// The student's sequence, and all that follows from it.
+
+class Playground {
+  constructor() {
+    this.order = lesson.jobs.map((_, job) => job);
+    this.rows = [...document.querySelectorAll("#jobs > li")];
+    this.selected = null;
+    this.pressed = null; // The button whose sequence is shown, until a job is moved.
+    this.horizon = 1;
+  }
+
+  move(job, position) {
+    const from = this.order.indexOf(job);
+    if (from === position) return;
+    this.order.splice(from, 1);
+    this.order.splice(position, 0, job);
+    this.pressed = null;
+    this.draw();
+  }
+
+  load(button) {
+    const preset = currentRule().presets[button.dataset.preset];
+    this.order = preset ? [...preset.order] : lesson.jobs.map((_, job) => job);
+    this.pressed = button;
+    this.draw();
+  }
+
+  focus(job) {
+    this.rows[job].focus({ preventScroll: true });
+  }
+
+  select(job) {
+    this.selected = job;
+    this.drawSelection();
+  }
+
+  draw() {
+    this.schedule = scheduleOf(lesson.jobs, this.order, allowIdle());
+    this.drawScore();
+    drawRows(this.schedule);
+    if (this.rows.length) this.drawChart();
+    for (const button of document.querySelectorAll("[data-preset]")) {
+      button.setAttribute("aria-pressed", button === this.pressed);
+    }
+  }
+
+  drawScore() {
+    const makespan = makespanOf(this.schedule);
+    const runs = this.schedule.flatMap((entry) => entry.operations);
+    const learned = runs.filter((run) => run.learned).length;
+    byId("makespan").textContent = time(makespan);
+    byId("verdict").textContent =
+      `${distanceFromBest(makespan)} ${learned} of ${runs.length} operations run learned.`;
+  }
+
+  drawChart() {
+    // The axis only grows, so that a shorter schedule also looks shorter.
+    this.horizon = Math.max(this.horizon, 1.02 * makespanOf(this.schedule));
+    drawAxis(this.horizon);
+    drawLanes(this.schedule, this.horizon);
+    const list = byId("jobs");
+    this.schedule.forEach((entry, position) => {
+      const row = this.rows[entry.job];
+      drawJobRow(row, entry, this.horizon);
+      if (list.children[position] !== row) list.insertBefore(row, list.children[position]);
+    });
+    this.drawSelection();
+  }
+
+  drawSelection() {
+    if (this.selected === null) return;
+    for (const node of document.querySelectorAll("#jobs > li, .lane [data-job]")) {
+      node.classList.toggle("selected", Number(node.dataset.job) === this.selected);
+    }
+    const position = this.order.indexOf(this.selected);
+    const { job, operations } = this.schedule[position];
+    const runs = operations.map((run, machine) => describeOperation(job, machine, run));
+    const heading = element("b", "", `${nameOf(job)} is in position ${position}.`);
+    byId("selection").replaceChildren(heading, ` ${runs.join(" ")}`);
+  }
+}
+
+function distanceFromBest(makespan) {
+  const { presets, bound } = currentRule();
+  const best = presets.best.makespan;
+  if (makespan === bound) return "That is optimal.";
+  if (makespan < best) return "That beats the best sequence found when this page was made.";
+  if (makespan === best) return "That equals the best found, which is not proved optimal.";
+  const target = best === bound ? "the optimum" : "the best found";
+  return `That is ${time(makespan - best)} above ${target}.`;
+}
+
+function startPlayground() {
+  const board = new Playground();
+  for (const button of document.querySelectorAll("[data-preset]")) {
+    button.addEventListener("click", () => board.load(button));
+  }
+  onRuleChange(() => {
+    board.pressed = null; // The sequence stays, though its method might now choose another.
+    board.draw();
+  });
+  if (board.rows.length) {
+    enableSteps(byId("jobs"), board);
+    enableDrag(byId("jobs"), "y", board);
+    for (const lane of document.querySelectorAll("#gantt .lane")) enableDrag(lane, "x", board);
+    window.addEventListener("resize", () => board.drawChart());
+  }
+  board.load(document.querySelector("[data-preset=given]"));
+}
+
+startPlayground();

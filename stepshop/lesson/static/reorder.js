@@ -1,0 +1,56 @@
+// Three ways to move a job: drag it, press an arrow key on its row, or press a row's button.
+// `board` has the order, and `move(job, position)` and `select(job)` to change what is shown.
+
+const KEY_STEPS = {
+  ArrowUp: -1,
+  ArrowLeft: -1,
+  ArrowDown: 1,
+  ArrowRight: 1,
+  Home: -Infinity,
+  End: Infinity,
+};
+
+const jobAt = (event) => Number(event.target.closest("[data-job]")?.dataset.job ?? NaN);
+
+function enableSteps(list, board) {
+  const step = (event, places) => {
+    const job = jobAt(event);
+    const position = board.order.indexOf(job) + places;
+    board.move(job, Math.max(0, Math.min(position, board.order.length - 1)));
+    event.target.focus(); // Moving an element drops its focus.
+    event.preventDefault();
+  };
+  list.addEventListener("focusin", (event) => board.select(jobAt(event)));
+  list.addEventListener("keydown", (event) => {
+    if (event.key in KEY_STEPS && !event.altKey) step(event, KEY_STEPS[event.key]);
+  });
+  list.addEventListener("click", (event) => {
+    if (event.target.dataset.step) step(event, Number(event.target.dataset.step));
+  });
+}
+
+// Drags the children of `area` along "x" or "y". The slots are measured once, at the start:
+// bars change width as they move, and measuring again would make them flicker.
+function enableDrag(area, axis, board) {
+  area.addEventListener("pointerdown", (down) => {
+    const job = jobAt(down);
+    if (Number.isNaN(job) || down.button !== 0 || down.target.closest("button")) return;
+    const offset = (value) => value - area.getBoundingClientRect()[axis];
+    const slotEnds = [...area.querySelectorAll(":scope > [data-job]")].map((slot) =>
+      offset(slot.getBoundingClientRect()[axis === "x" ? "right" : "bottom"]),
+    );
+    const follow = (event) => {
+      const at = offset(event[axis]);
+      const slot = slotEnds.findIndex((end) => at < end);
+      board.move(job, slot < 0 ? slotEnds.length - 1 : slot);
+    };
+    board.select(job);
+    area.setPointerCapture(down.pointerId);
+    area.onpointermove = follow;
+    area.onpointerup = (up) => {
+      area.onpointermove = area.onpointerup = null;
+      if (up.pointerType === "mouse") board.focus(job);
+    };
+    area.onpointercancel = () => (area.onpointermove = area.onpointerup = null);
+  });
+}
