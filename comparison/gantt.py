@@ -30,6 +30,7 @@ class _Machine(NamedTuple):
 
     number: int
     colour: str
+    pale: str
     ink: str
     marker: str
     start: NDArray[np.float64]
@@ -45,6 +46,7 @@ class _Layout(NamedTuple):
     lane: float
     row_points: float
     points_per_time: float
+    legend_lines: int
 
     def lane_centre(self, machine: int) -> float:
         return -0.5 - self.lane * (2.75 - machine)
@@ -76,7 +78,7 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
 
 def figure_size(jobs: int) -> tuple[float, float]:
     """The width and height, in inches, at which a chart of this many jobs reads well."""
-    return min(12.0, 8.0 + jobs / 10), min(2.2 + 0.3 * jobs, 5.0 + 0.1 * jobs, 15.0)
+    return min(12.0, 8.0 + jobs / 10), min(2.0 + 0.3 * jobs, 5.0 + 0.1 * jobs, 15.0)
 
 
 def _machines(schedule: Schedule) -> list[_Machine]:
@@ -84,21 +86,29 @@ def _machines(schedule: Schedule) -> list[_Machine]:
     times = np.array([job[1:] for job in schedule.jobs], dtype=float).T
     ld1, ld2 = schedule.instance.ld1[order], schedule.instance.ld2[order]
     return [
-        _Machine(1, BLUE, "white", "v", times[0], times[1], times[2] > 0, ld1),
-        _Machine(2, ORANGE, BLACK, "o", times[3], times[4], times[5] > 0, ld2),
+        _Machine(1, BLUE, "#E3F0F8", "white", "v", times[0], times[1], times[2] > 0, ld1),
+        _Machine(2, ORANGE, "#FDF6E5", BLACK, "o", times[3], times[4], times[5] > 0, ld2),
     ]
 
 
 def _layout(schedule: Schedule, ax: Axes) -> _Layout:
     jobs, span = len(schedule.jobs), float(schedule.makespan) or 1.0
     width, height = (72 * side / ax.figure.dpi for side in ax.bbox.size)
+    legend_lines = 1 if width > 430 else 3
+    height = max(height - _legend_points(legend_lines), 20)
     lane = max(1.1, jobs * min(0.2, 26 / height))
-    return _Layout(span, lane, height / (jobs + 2.25 * lane), 0.95 * width / span)
+    return _Layout(span, lane, height / (jobs + 2.25 * lane), 0.95 * width / span, legend_lines)
+
+
+def _legend_points(lines: int) -> float:
+    """The legend lies inside the axes, so that it fits whatever figure they are part of."""
+    return 4 + 1.5 * FONT_POINTS * lines
 
 
 def _draw_lane(ax: Axes, machine: _Machine, layout: _Layout, names: list[str]) -> None:
     y = layout.lane_centre(machine.number)
-    _draw_bars(ax, machine, np.full(len(names), y), 0.8 * layout.lane, layout)
+    outline = float(np.clip(layout.points_per_time * layout.span / len(names) / 12, 0.05, 0.8))
+    _draw_bars(ax, machine, np.full(len(names), y), 0.8 * layout.lane, outline)
     for k, name in enumerate(names):
         room = (machine.end[k] - machine.start[k]) * layout.points_per_time
         label = plain(name, LONGEST_NAME)
@@ -111,30 +121,28 @@ def _draw_lane(ax: Axes, machine: _Machine, layout: _Layout, names: list[str]) -
 
 def _draw_rows(ax: Axes, machine: _Machine, layout: _Layout) -> None:
     y = np.arange(len(machine.start)) + (-0.2 if machine.number == 1 else 0.2)
-    _draw_bars(ax, machine, y, 0.4 if layout.row_points > 12 else 0.8, layout)
+    outline = float(np.clip(layout.row_points / 20, 0.2, 0.8))
+    _draw_bars(ax, machine, y, 0.4 if layout.row_points > 12 else 0.6, outline)
     late = machine.date > layout.span
     x = np.where(late, RIGHT_EDGE * layout.span, machine.date)
     if layout.row_points > 4:
         nearest = np.clip(x, machine.start, machine.end)
-        width = min(1.0, layout.row_points / 22)
+        width = min(1.0, layout.row_points / 14)
         ax.hlines(y, x, nearest, color=machine.colour, lw=width, linestyle=":", zorder=1)
-    size = float(np.clip(0.45 * layout.row_points, 1.5, 7))
-    look: dict[str, Any] = {"ls": "", "ms": size, "mew": size / 12, "mec": BLACK, "clip_on": False}
+    size = float(np.clip(0.55 * layout.row_points, 1.5, 7))
+    look: dict[str, Any] = {"ls": "", "ms": size, "mew": size / 12, "mec": BLACK}
     ax.plot(x[~late], y[~late], marker=machine.marker, color=machine.colour, **look)
     ax.plot(x[late], y[late], marker=">", color=machine.colour, **look)
 
 
 def _draw_bars(
-    ax: Axes, machine: _Machine, y: NDArray[np.float64], height: float, layout: _Layout
+    ax: Axes, machine: _Machine, y: NDArray[np.float64], height: float, outline: float
 ) -> None:
-    """Learned operations are filled and the others hollow. A time of zero is a stroke."""
+    """Learned operations are solid and the others pale. A time of zero is a stroke."""
     left, right, low, high = machine.start, machine.end, y - height / 2, y + height / 2
     corners = np.array([(left, low), (right, low), (right, high), (left, high)]).transpose(2, 0, 1)
-    width = float(np.clip(layout.row_points / 20, 0.15, 1.0))
-    faces = [machine.colour if learned else "white" for learned in machine.learned]
-    edge = BLACK if layout.row_points > 2 else machine.colour
-    edges = [edge if learned else machine.colour for learned in machine.learned]
-    ax.add_collection(PolyCollection(list(corners), facecolors=faces, edgecolors=edges, lw=width))
+    faces = [machine.colour if learned else machine.pale for learned in machine.learned]
+    ax.add_collection(PolyCollection(list(corners), facecolors=faces, edgecolors=BLACK, lw=outline))
 
 
 def _draw_frame(ax: Axes, schedule: Schedule, layout: _Layout) -> None:
@@ -150,9 +158,10 @@ def _draw_frame(ax: Axes, schedule: Schedule, layout: _Layout) -> None:
         for k in range(0, jobs, 2):
             ax.axhspan(k - 0.5, k + 0.5, color=LIGHT_GREY, alpha=0.35, lw=0, zorder=0)
     ax.axhline(-0.5, color=GREY, lw=0.6)
-    ax.axvline(schedule.makespan, color=GREY, lw=0.8, linestyle="--", zorder=1)
     ax.set_xlim(-0.012 * layout.span, (RIGHT_EDGE + 0.015) * layout.span)
-    ax.set_ylim(jobs - 0.5, lanes[0] - layout.lane / 2)
+    top = lanes[0] - layout.lane / 2
+    ax.vlines(schedule.makespan, top, jobs, color=GREY, lw=0.8, linestyle="--", zorder=1)
+    ax.set_ylim(jobs - 0.5, top - _legend_points(layout.legend_lines) / layout.row_points)
     ax.tick_params(axis="y", length=0)
     ax.tick_params(axis="x", labelsize=FONT_POINTS)
     ax.spines[["top", "right", "left"]].set_visible(False)
@@ -167,28 +176,20 @@ def _draw_legend(ax: Axes, machines: list[_Machine], layout: _Layout) -> None:
 
     keys: list[Artist] = [
         Patch(facecolor=GREY, edgecolor=BLACK, label="learned (v)"),
-        Patch(facecolor="white", edgecolor=GREY, label="not learned (u)"),
+        Patch(facecolor="#F4F4F4", edgecolor=BLACK, label="not learned (u)"),
         *(mark(m.marker, m.colour, f"learning date, machine {m.number}") for m in machines),
     ]
     if any((m.date > layout.span).any() for m in machines):
         keys.append(mark(">", GREY, "later or never"))
-    below = ax.transAxes + _points_down(ax, 30)
-    wide = layout.points_per_time * layout.span > 400
     ax.legend(
         handles=keys,
         loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=below,
-        ncols=len(keys) if wide else 2,
+        ncols=len(keys) if layout.legend_lines == 1 else 2,
         frameon=False,
         fontsize=FONT_POINTS - 1,
+        borderaxespad=0,
+        borderpad=0.1,
         handlelength=1.2,
         handletextpad=0.4,
-        columnspacing=1.2,
-    )
-
-
-def _points_down(ax: Axes, points: float) -> Any:
-    from matplotlib.transforms import ScaledTranslation
-
-    return ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
+        columnspacing=1.0,
+    ).set_in_layout(False)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from ..models.errors import InputError
+from ..models.errors import InputError, InputWarning
 from ..models.files.output import PathLike, replacing, require_writable
 from ..models.files.text import shortened, visible
 
@@ -57,8 +58,25 @@ def require_picture(path: PathLike) -> None:
 
 def save_figure(figure: Figure, path: PathLike) -> None:
     """Write a figure in the format that the suffix names, whole or not at all."""
+    with replacing(path) as draft:
+        if _drawn_in_full(figure, draft, "path"):
+            return
+        if draft.suffix.lower() == ".svg":
+            _drawn_in_full(figure, draft, "none")  # Leaves the letters to the viewer's fonts.
+        else:
+            message = f"{path}: Matplotlib's font lacks some letters; an .svg file shows them"
+            warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _drawn_in_full(figure: Figure, path: Path, svg_text: str) -> bool:
+    """Save the figure, and tell whether its font had every letter."""
     import matplotlib as mpl
 
-    # Journals refuse the default Type 3 fonts.
-    with replacing(path) as draft, mpl.rc_context({"pdf.fonttype": 42}):
-        figure.savefig(draft, dpi=150)
+    settings: Any = {"svg.fonttype": svg_text, "pdf.fonttype": 42}  # Journals refuse Type 3.
+    with mpl.rc_context(settings), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        figure.savefig(path, dpi=150)
+    others = [warning for warning in caught if not str(warning.message).startswith("Glyph")]
+    for warning in others:
+        warnings.warn(warning.message, stacklevel=3)
+    return len(others) == len(caught)

@@ -45,7 +45,7 @@ def _without_notes(grid: Grid, header: Header, findings: Findings) -> Iterator[R
             findings.fault("the cells are not separated as in the header; use one delimiter", row)
         elif all(is_blank(cell_at(row, header, c)) for c in (JOB, *COLUMNS)):
             continue
-        elif k >= footer or str(row.cells[0]).startswith("#"):
+        elif k >= footer or str(row.cells[0]).startswith("#") or (k == 0 and _units(row, header)):
             first = next(cell for cell in row.cells if not is_blank(cell))
             findings.warn(f"{cited(str(first))} has no times, and was left out as a note", row)
         elif len(positions_in(row.cells)) >= len(COLUMNS):
@@ -63,6 +63,12 @@ def _may_be_a_job(row: Row) -> bool:
     """Whether the first cell holds a whole row's worth of numbers."""
     first = row.cells[0]
     return isinstance(first, str) and len(re.findall(r"[,;|\s]\d", first)) >= len(COLUMNS)
+
+
+def _units(row: Row, header: Header) -> bool:
+    """Whether the row has words under the times but names no job."""
+    name = str(cell_at(row, header, JOB)).strip(" -()[]").casefold()
+    return JOB in header.positions and name in ("", "unit", "units", "name", "text")
 
 
 def _footer_start(rows: list[Row], header: Header) -> int:

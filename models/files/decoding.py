@@ -31,10 +31,11 @@ def decode(data: bytes, source: str) -> tuple[str, str | None]:
     try:
         return _without_marks(data.decode(declared or "utf-8")), None
     except UnicodeDecodeError as error:
-        if declared:
-            line = data[: error.start].decode(declared, errors="ignore").count("\n") + 1
-            fault = f"the text is not valid {declared.upper()}, which the file says it is; {MEND}"
-            raise InputError(f"{source}, row {line}: {fault}") from None
+        if declared or _mostly_utf8(data[:_SAMPLE_BYTES]):
+            encoding = declared or "utf-8"
+            line = data[: error.start].decode(encoding, errors="ignore").count("\n") + 1
+            fault = f"the file's encoding is {encoding.upper()}, but a character here is not"
+            raise InputError(f"{source}, row {line}: {fault}; retype it and {MEND}") from None
     code_page = _likely_code_page(data[:_SAMPLE_BYTES])
     return _without_marks(data.decode(code_page, errors="replace")), code_page
 
@@ -47,6 +48,12 @@ def _declared_encoding(data: bytes) -> str | None:
     if header := re.search(rb"[lL]\0[dD]\0", data[:_SAMPLE_BYTES]):
         return "utf-16-be" if header.start() % 2 else "utf-16-le"
     return None
+
+
+def _mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(re.findall(r"[^\0-\x7f\ufffd]", text)) > 2 * broken
 
 
 def _without_marks(text: str) -> str:

@@ -16,6 +16,7 @@ from .output import FORMULA
 WIDE_GAP, SPACE = "  ", " "
 _GAPS = {WIDE_GAP: r"[ \t]{2,}|\t", SPACE: r"[ \t]+"}
 _SEP_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_CUT_HEADING = re.compile(r"\b(u|v|ld)\0([12])\b", re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*")
 
 
@@ -57,7 +58,15 @@ def split(text: str, delimiter: str, source: str) -> Iterator[Row]:
                 "the limit; give one row a job"
             )
         if any(map(str.strip, cells)):
-            yield Row(number, cells)
+            yield Row(number, _with_headings_joined(cells) if delimiter == SPACE else cells)
+
+
+def _with_headings_joined(cells: list[str]) -> list[str]:
+    """Single spaces also cut the heading "LD 1" in two. A job's row has other numbers as well."""
+    if not any(cell.lower() in ("u", "v", "ld") for cell in cells):
+        return cells
+    joined = _CUT_HEADING.sub(r"\1\2", "\0".join(cells)).split("\0")
+    return cells if any(cell[:1].isdecimal() for cell in joined) else joined
 
 
 class _Splitter:

@@ -22,6 +22,7 @@ _CALENDAR = re.compile(
     re.IGNORECASE,
 )
 _MARK_NAMES = {".": "point", ",": "comma"}
+_FULL_WIDTH_MARKS = str.maketrans("\uff0e\uff0c", ".,")
 _LONGEST_NUMERAL = 400
 
 
@@ -57,6 +58,7 @@ def readings(cell: Cell) -> dict[str, float]:
         return dict.fromkeys(_NUMERALS, float(text) if text.isdecimal() else math.inf)
     if len(text) > _LONGEST_NUMERAL:
         return {}
+    text = text.translate(_FULL_WIDTH_MARKS)
     matches = {mark: pattern.fullmatch(text) for mark, pattern in _NUMERALS.items()}
     return {mark: _value(match) for mark, match in matches.items() if match}
 
@@ -96,7 +98,7 @@ def _doubt(
     """Warn of the first numeral with two readings, and yield those that are refused."""
     warned = False
     for k, entry in enumerate(entries):
-        text = str(entry.cell).strip()
+        text = str(entry.cell).strip().translate(_FULL_WIDTH_MARKS)
         is_decimal = mark in text
         if is_decimal and (settled or delimiter == ","):
             continue

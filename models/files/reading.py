@@ -102,6 +102,6 @@ def _grid_of(data: bytes, source: str, suffix: str) -> Grid:
         if data.startswith(signature):
             raise InputError(f"{source}: this is {kind}; save the jobs as plain xlsx or CSV")
     text, code_page = decode(data, source)
-    if looks_like_json(text) or (suffix == ".json" and text.lstrip().startswith(("[", "{"))):
+    if looks_like_json(text) or (suffix == ".json" and text.strip()):
         return grid_of_json(text, source, code_page)
     return grid_of_text(text, source, code_page)

@@ -19,6 +19,7 @@ MAX_NESTING = 20
 
 _OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
+_USUAL_MEND = "check brackets, commas and quotation marks, and remove comments"
 _NO_SPACE = re.compile(r"\S")
 
 
@@ -42,7 +43,7 @@ def grid_of_json(text: str, source: str, code_page: str | None = None) -> Grid:
         documents = list(_documents(text, source))
     except json.JSONDecodeError as error:
         place = f"{source}, row {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: this is not valid JSON ({error.msg}); mend it") from None
+        raise InputError(f"{place}: this is not valid JSON ({error.msg}); {_USUAL_MEND}") from None
     except ArithmeticError:
         raise InputError(f"{source}: a number's exponent is too large; write never") from None
     document = documents[0] if len(documents) == 1 else documents
