@@ -3,6 +3,7 @@
 import pandas as pd
 
 from . import summaries, wording
+from .columns import table_of
 from .scoring import typical_seconds
 
 MOST_INSTANCES = 10
@@ -57,4 +58,4 @@ def _methods(runs: pd.DataFrame) -> pd.DataFrame:
         }
         for method, own in runs.groupby("method", sort=False)
     ]
-    return summaries.table_of(rows)
+    return table_of(rows)

@@ -63,7 +63,7 @@ def run_times(runs: pd.DataFrame, table: pd.DataFrame, styles: Styles) -> Figure
     keys = [Line2D([], [], color=GREY, ls="", marker=".", label="one proof")]
     if not timed["proved"].all():
         keys += [
-            Line2D([], [], color=GREY, ls="", marker="x", label="no proof, at the time limit"),
+            Line2D([], [], color=GREY, ls="", marker="x", label="no proof; put at the limit"),
             Line2D(
                 [], [], color=GREY, ls="", marker="o", mfc="white", label="mean is at least this"
             ),

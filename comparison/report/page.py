@@ -20,12 +20,13 @@ from ..study.folder import REPORT, REPORT_FILES, StudyFolder
 from ..study.records import to_frame
 from ..style import save_figure
 from . import wording
+from .columns import FORMATS
 from .scoring import score
 from .sections import Section, sections
-from .summaries import FORMATS
-from .tables import numeric_columns, shown_rows, write_table
+from .tables import Formats, numeric_columns, shown_rows, write_table
 
 MOST_ROWS = 200
+TEMPLATES = Path(__file__).parent
 IDLE_RULES = {False: "Machines never wait for a date", True: "Machines may wait for a date"}
 
 
@@ -44,10 +45,11 @@ def write_report(study: StudyFolder) -> pd.DataFrame:
             for allow_idle in IDLE_RULES
             if (runs["allow_idle"] == allow_idle).any()
         ]
-    page = _template().render(
+    page = render(
+        TEMPLATES / "report.html.j2",
         name=study.path.resolve().name,
         rules=rules,
-        machines=_machines(study),
+        machines=machines(study),
         files=REPORT_FILES,
     )
     with replacing(study.path / REPORT) as draft:
@@ -58,10 +60,11 @@ def write_report(study: StudyFolder) -> pd.DataFrame:
 def _rule(runs: pd.DataFrame, allow_idle: bool, folder: Path) -> dict[str, Any]:
     """The idle rule changes the problem, so each rule has its own answer and sections."""
     prefix = "idle-" if allow_idle else ""
-    shown = [_publish(section, folder / (prefix + section.name)) for section in sections(runs)]
+    shown = [publish(section, folder / (prefix + section.name)) for section in sections(runs)]
     limits = runs["time_limit"].drop_duplicates().sort_values()
     return {
         "title": IDLE_RULES[allow_idle],
+        "prefix": prefix,
         "verdict": wording.verdict(runs),
         "contradictions": contradictions(runs),
         "extent": [
@@ -77,7 +80,7 @@ def _rule(runs: pd.DataFrame, allow_idle: bool, folder: Path) -> dict[str, Any]:
     }
 
 
-def _publish(section: Section, stem: Path) -> dict[str, Any] | None:
+def publish(section: Section, stem: Path, formats: Formats = FORMATS) -> dict[str, Any] | None:
     """Write a section's files, or remove those of an earlier report, and return its HTML parts."""
     if section.figure is None or section.table.empty:
         stem.with_suffix(".pdf").unlink(missing_ok=True)
@@ -85,7 +88,7 @@ def _publish(section: Section, stem: Path) -> dict[str, Any] | None:
         for suffix in (".csv", ".tex"):
             stem.with_suffix(suffix).unlink(missing_ok=True)
         return None
-    write_table(section.table, stem, FORMATS)
+    write_table(section.table, stem, formats)
     table = section.table.dropna(axis="columns", how="all")
     return {
         "name": stem.name,
@@ -93,8 +96,8 @@ def _publish(section: Section, stem: Path) -> dict[str, Any] | None:
         "text": section.text,
         "image": section.figure and _save_and_embed(section.figure, stem.with_suffix(".pdf")),
         "header": list(table.columns),
-        "numeric": numeric_columns(table, FORMATS),
-        "rows": shown_rows(table.head(MOST_ROWS), FORMATS),
+        "numeric": numeric_columns(table, formats),
+        "rows": shown_rows(table.head(MOST_ROWS), formats),
         "total": len(table),
     }
 
@@ -108,17 +111,19 @@ def _save_and_embed(figure: Figure, path: Path) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
 
 
-def _machines(study: StudyFolder) -> list[dict[str, Any]]:
+def machines(study: StudyFolder) -> list[dict[str, Any]]:
+    """The machines that the study's runs were timed on, each with its number of runs."""
     runs = Counter(run.get("machine") for run in study.runs.values() if study.is_latest(run))
     return [machine | {"runs": runs[key]} for key, machine in study.machines.items() if runs[key]]
 
 
-def _template() -> jinja2.Template:
+def render(template: Path, **values: object) -> str:
+    """Fill in a template, which may extend those of this folder. Every value stays text."""
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        loader=jinja2.FileSystemLoader([template.parent, TEMPLATES]),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda value: visible(value) if type(value) is str else value,
     )
-    return environment.get_template("report.html.j2")
+    return environment.get_template(template.name).render(values)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from . import figures, summaries
+from . import effort, figures, summaries
 from .scoring import SHIFT_SECONDS
 
 
@@ -31,6 +31,11 @@ def sections(runs: pd.DataFrame) -> Iterator[Section]:
         "marks the mean with ≥.",
         summaries.fastest(runs),
     )
+    searches = runs.sort_values("exact", ascending=False, kind="stable")
+    styles = figures.styles_of(searches["method"].unique())
+    yield from _speed(runs, styles)
+    yield from _effort(runs, styles)
+    yield from _heuristics(runs)
     yield Section(
         "failures",
         "Runs with no answer",
@@ -38,11 +43,6 @@ def sections(runs: pd.DataFrame) -> Iterator[Section]:
         "method can take.",
         summaries.failures(runs),
     )
-    searches = runs.sort_values("exact", ascending=False, kind="stable")
-    styles = figures.styles_of(searches["method"].unique())
-    yield from _speed(runs, styles)
-    yield from _effort(runs, styles)
-    yield from _heuristics(runs)
     yield Section(
         "instances",
         "Instances",
@@ -56,8 +56,8 @@ def _speed(runs: pd.DataFrame, styles: figures.Styles) -> Iterator[Section]:
     yield Section(
         "proved",
         "Share proved by size",
-        "Under “other” are runs that ended early with no proof, as at a node limit, and proofs "
-        "that another method refutes.",
+        "What became of every run of an exact method. Under “other” are runs that ended "
+        "early with no proof, as at a node limit, and proofs that another method refutes.",
         table,
         figures.by_size(table, "proved (%)", styles, "instances proved (%)"),
     )
@@ -82,7 +82,7 @@ def _speed(runs: pd.DataFrame, styles: figures.Styles) -> Iterator[Section]:
 
 
 def _effort(runs: pd.DataFrame, styles: figures.Styles) -> Iterator[Section]:
-    table = summaries.nodes(runs)
+    table = effort.nodes(runs)
     yield Section(
         "nodes",
         "Nodes",
@@ -91,17 +91,27 @@ def _effort(runs: pd.DataFrame, styles: figures.Styles) -> Iterator[Section]:
         table,
         figures.by_size(table, "mean nodes", styles, "mean nodes of finished runs", log=True),
     )
-    table = summaries.gaps(runs)
+    table = effort.root_gaps(runs)
     yield Section(
-        "gaps",
-        "Root and final gaps",
-        "Means. The root gap is how far the LP relaxation lies below the optimum or, with none "
-        "proved, below the best known makespan. The final gap is a run's own "
-        "(makespan - bound) / makespan; a run with no schedule or no bound has none.",
+        "root-gaps",
+        "Root gaps",
+        "How far a model's LP relaxation lies below the optimum, on average. Where no optimum was "
+        "proved, the gap is to the best known makespan.",
         table,
-        figures.by_size(table, "root gap to optimum (%)", styles, "root gap to the optimum (%)"),
+        figures.by_size(table, "gap to optimum (%)", styles, "root gap to the optimum (%)"),
     )
-    table = summaries.libraries(runs)
+    table = effort.final_gaps(runs)
+    yield Section(
+        "final-gaps",
+        "Final gaps",
+        "A run's own (makespan - bound) / makespan, which is 0 for a proof. A run with no "
+        "schedule or no bound has no gap, and is counted apart.",
+        table,
+        figures.by_size(table, "mean gap (%)", styles, "mean final gap (%)")
+        if not table.empty and table["unproved"].any()
+        else None,
+    )
+    table = effort.libraries(runs)
     yield Section(
         "libraries",
         "Pyomo against PuLP",
@@ -113,7 +123,7 @@ def _effort(runs: pd.DataFrame, styles: figures.Styles) -> Iterator[Section]:
         "models",
         "Model size, build and solve time",
         "Mean sizes before presolve, and median times. The solve time is of proofs only.",
-        summaries.models(runs),
+        effort.models(runs),
     )
 
 

@@ -1,35 +1,12 @@
-"""The report's tables, each from the scored runs of one idle rule."""
+"""The tables of proofs, times and errors, each from the scored runs of one idle rule."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
 import pandas as pd
 
 from ..study.agreement import PROBLEM
-from . import wording
-from .scoring import percent, performance_ratios, shared_instances, typical_seconds
-
-Row = dict[str, Any]
-
-PROFILE_FACTORS = (2, 10, 100, 1000)
-_SECONDS = (
-    *("SGM (s)", "runner-up's SGM (s)", "median proof (s)", "longest proof (s)"),
-    *("build (s)", "solve (s)", "Pyomo (s)", "PuLP (s)"),
-)
-_TWO_PLACES = (
-    *("mean error (%)", "largest error (%)", "Pyomo / PuLP"),
-    *("root gap to optimum (%)", "root gap to best known (%)", "final gap when unproved (%)"),
-)
-_WHOLE = (
-    *("mean nodes", "most nodes", "mean nodes when stopped", "variables", "constraints"),
-    *("proved (%)", "fastest (%)", *(f"within {factor}x (%)" for factor in PROFILE_FACTORS)),
-)
-FORMATS: dict[str, str | Callable[[Any], str]] = {
-    **dict.fromkeys(_SECONDS, wording.seconds),
-    **dict.fromkeys(_TWO_PLACES, "{:.2f}"),
-    **dict.fromkeys(_WHOLE, "{:,.0f}"),
-}
+from .columns import PROFILE_FACTORS, Row, by_size, table_of
+from .scoring import performance_ratios, shared_instances, typical_seconds
 
 
 def fastest(runs: pd.DataFrame) -> pd.DataFrame:
@@ -66,7 +43,7 @@ def proved(runs: pd.DataFrame) -> pd.DataFrame:
         shares = {"proved": int(own["proved"].sum()), "proved (%)": 100 * own["proved"].mean()}
         return {"runs": len(own), **shares, **ends, "other": len(unproved) - sum(ends.values())}
 
-    return _by_size(runs[runs["exact"]], summarise)
+    return by_size(runs[runs["exact"]], summarise)
 
 
 def times(runs: pd.DataFrame) -> pd.DataFrame:
@@ -83,7 +60,7 @@ def times(runs: pd.DataFrame) -> pd.DataFrame:
             "longest proof (s)": proofs.max(),
         }
 
-    return _by_size(runs[runs["exact"] & ~runs["refused"]], summarise)
+    return by_size(runs[runs["exact"] & ~runs["refused"]], summarise)
 
 
 def profile(runs: pd.DataFrame) -> pd.DataFrame:
@@ -105,74 +82,6 @@ def profile(runs: pd.DataFrame) -> pd.DataFrame:
     return table_of(rows)
 
 
-def nodes(runs: pd.DataFrame) -> pd.DataFrame:
-    """Nodes of finished searches, apart from those of searches that were cut short."""
-
-    def summarise(own: pd.DataFrame) -> Row:
-        whole, stopped = own.loc[own["finished"], "nodes"], own.loc[~own["finished"], "nodes"]
-        return {
-            "finished": len(whole),
-            "mean nodes": whole.mean(),
-            "most nodes": whole.max(),
-            "stopped": len(stopped),
-            "mean nodes when stopped": stopped.mean(),
-        }
-
-    return _by_size(runs[runs["nodes"].notna() & ~runs["failed"]], summarise)
-
-
-def gaps(runs: pd.DataFrame) -> pd.DataFrame:
-    """The gap at the root of a MIP, and the gap that an unproved run was left with."""
-
-    def summarise(own: pd.DataFrame) -> Row:
-        root = percent(own["best"] - own["root_bound"], own["best"]).round(6) + 0.0
-        final = percent(own["makespan"] - own["lower_bound"], own["makespan"])
-        return {
-            "root gap to optimum (%)": root[own["proven"]].mean(),
-            "root gap to best known (%)": root[~own["proven"]].mean(),
-            "unproved": int((~own["proved"]).sum()),
-            "of these, no gap known": int((~own["proved"] & final.isna()).sum()),
-            "final gap when unproved (%)": final[~own["proved"]].mean(),
-        }
-
-    return _by_size(runs[runs["exact"] & ~runs["refused"]], summarise)
-
-
-def models(runs: pd.DataFrame) -> pd.DataFrame:
-    """The size of each model, and how its time divides."""
-
-    def summarise(own: pd.DataFrame) -> Row:
-        return {
-            "variables": own["variables"].mean(),
-            "constraints": own["constraints"].mean(),
-            "build (s)": own["build_seconds"].median(),
-            "proved": f"{own['proved'].sum()} of {len(own)}",
-            "solve (s)": own.loc[own["proved"], "solve_seconds"].median(),
-        }
-
-    return _by_size(runs[runs["build_seconds"].notna()], summarise)
-
-
-def libraries(runs: pd.DataFrame) -> pd.DataFrame:
-    """Pyomo's build time against PuLP's, on the instances that both built."""
-    built = runs[runs["build_seconds"].notna()]
-    route = built["method"].str.extract(r"^(?P<model>\w+)-(?P<library>pyomo|pulp)-(?:highs|cbc)")
-    by_library = built.join(route).groupby(["n", "model", "digest", "library"])["build_seconds"]
-    pairs = by_library.mean().unstack("library").reindex(columns=["pyomo", "pulp"]).dropna()
-    rows = [
-        {
-            "n": n,
-            "model": model,
-            "instances": len(own),
-            "Pyomo (s)": own["pyomo"].median(),
-            "PuLP (s)": own["pulp"].median(),
-            "Pyomo / PuLP": (own["pyomo"] / own["pulp"]).median(),
-        }
-        for (n, model), own in pairs.groupby(["n", "model"])
-    ]
-    return table_of(rows)
-
-
 def errors(runs: pd.DataFrame, proven: bool) -> pd.DataFrame:
     """The heuristics' errors, against proven optima or else against best known makespans."""
 
@@ -187,7 +96,7 @@ def errors(runs: pd.DataFrame, proven: bool) -> pd.DataFrame:
             "SGM (s)": typical_seconds(own),
         }
 
-    return _by_size(runs[~runs["exact"] & (runs["proven"] == proven)], summarise)
+    return by_size(runs[~runs["exact"] & (runs["proven"] == proven)], summarise)
 
 
 def instances(runs: pd.DataFrame) -> pd.DataFrame:
@@ -210,19 +119,3 @@ def instances(runs: pd.DataFrame) -> pd.DataFrame:
 def failures(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs that failed or were refused, with the reasons."""
     return runs.loc[runs["failure"].notna(), ["instance", "method", "failure", "message"]]
-
-
-def table_of(rows: list[Row]) -> pd.DataFrame:
-    """A table whose times keep their `AtLeast` marks, which a column of floats would lose."""
-    table = pd.DataFrame(rows)
-    for column in table.columns.intersection(_SECONDS):
-        table[column] = pd.Series([row.get(column) for row in rows], dtype=object)
-    return table
-
-
-def _by_size(runs: pd.DataFrame, summarise: Callable[[pd.DataFrame], Row]) -> pd.DataFrame:
-    rank = {method: index for index, method in enumerate(runs["method"].unique())}
-    groups = runs.groupby(["n", runs["method"].map(rank)])
-    return table_of(
-        [{"n": n, "method": own["method"].iloc[0]} | summarise(own) for (n, _), own in groups]
-    )

@@ -9,6 +9,7 @@ from __future__ import annotations
 import importlib.util
 import logging
 import threading
+import time
 import uuid
 from collections import Counter
 from collections.abc import Iterator
@@ -28,8 +29,8 @@ if TYPE_CHECKING:
     from distributed import Client
 
 CONNECT_SECONDS = 10
-#: How many tasks the scheduler holds at a time. All at once would swamp it in a large study.
-WINDOW = 2000
+#: How many tasks the scheduler holds, beyond one a thread. A whole study at once would swamp it.
+BACKLOG = 200
 
 log = logging.getLogger("stepshop")
 
@@ -69,7 +70,7 @@ def run_on_cluster(tasks: Iterator[Task], client: Client, save: Save) -> None:
             arrivals.add(future)
 
     try:
-        submit(WINDOW)
+        submit(sum(client.nthreads().values()) + BACKLOG)
         for future, outcome in arrivals:
             _save_outcome(running.pop(future), future.status, outcome, save)
             submit(1)
@@ -122,7 +123,10 @@ def _run(study: str, parcel: _Parcel) -> tuple[Record, Record]:
         worker.close()
         worker = Worker()
     _workers[thread] = study, worker
-    return worker.run(parcel.task), this_machine()
+    record = worker.run(parcel.task)
+    if record["failure"] == "crashed":
+        time.sleep(0.5)  # If the whole node is going down, go with it: Dask reruns the task.
+    return record, this_machine()
 
 
 def _close_workers(study: str) -> None:

@@ -36,11 +36,11 @@ def warn_if_crowded(workers: int, cores: int, where: str) -> None:
 
 def run_locally(tasks: Iterator[Task], count: int, save: Save) -> None:
     """Share the tasks among `count` workers. However this ends, no process is left."""
-    machine, taking = this_machine(), threading.Lock()
+    machine, taking, stopping = this_machine(), threading.Lock(), threading.Event()
 
     def take() -> Task | None:
         with taking:
-            return next(tasks, None)
+            return None if stopping.is_set() else next(tasks, None)
 
     def keep(record: Record) -> None:
         save(record, machine)
@@ -59,5 +59,6 @@ def run_locally(tasks: Iterator[Task], count: int, save: Save) -> None:
                 for shift in ended:
                     shift.result()
         finally:
+            stopping.set()
             for worker in workers:
                 worker.close()

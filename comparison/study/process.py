@@ -13,11 +13,14 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
+
+POLL_SECONDS = 0.25
 
 _ONE_THREAD = dict.fromkeys(
     (
@@ -83,15 +86,20 @@ class WorkerProcess:
             self._process.stdin.write(pickle.dumps((topic, content)))
             self._process.stdin.flush()
 
-    def receive(self, seconds: float | None) -> tuple[str, Any]:
+    def receive(self, seconds: float) -> tuple[str, Any]:
         """The next message. Raises TimeoutError or WorkerDied if there is none."""
-        try:
-            reply = self._replies.get(timeout=seconds and min(seconds, threading.TIMEOUT_MAX))
-        except queue.Empty:
-            raise TimeoutError from None
-        if reply is None:
-            raise WorkerDied(self._cause_of_death())
-        return reply
+        deadline = time.monotonic() + seconds
+        # A process that has forked can die without closing the pipe, so we also look for that.
+        while True:
+            was_alive = self.is_alive
+            with suppress(queue.Empty):
+                if (reply := self._replies.get(timeout=POLL_SECONDS)) is not None:
+                    return reply
+                was_alive = False
+            if not was_alive:
+                raise WorkerDied(self._cause_of_death())
+            if time.monotonic() > deadline:
+                raise TimeoutError
 
     def kill(self) -> None:
         """End the process and its children, from any thread, and remove their files."""

@@ -57,6 +57,8 @@ def run_study(
 def _complete(store: Store, tasks: Sequence[Task], workers: int, client: Client | None) -> None:
     pending = store.enrol(tasks)
     total = len({task.key for task in tasks})
+    if total < len(tasks):
+        log.warning("Some instances hold the same jobs. They share their runs, and count as one.")
     if reused := total - len(pending):
         log.warning("%s", f"Resuming: {reused:,} of {total:,} runs are already in {store.path}.")
     if not pending:

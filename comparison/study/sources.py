@@ -7,14 +7,13 @@ from itertools import product
 from pathlib import Path
 
 from ...models.errors import InputError
-from ...models.files.reading import read
+from ...models.files.reading import SUFFIXES, read
 from ...models.generator import generate
 from ...models.instance import Instance
 from . import folder
 
 Source = Instance | str | os.PathLike[str]
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")
 MAX_GRID = 1_000_000
 
 

@@ -1,6 +1,7 @@
 """A worker turns each task into a record, whatever becomes of the process that runs it."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -58,8 +59,8 @@ class Worker:
             self._process.kill()
 
     def _watch(self, process: WorkerProcess, task: Task, keep: Callable[[Record], None]) -> Record:
-        limit, started = time_limit_of(task), time.perf_counter()
-        patience = None if limit is None else limit * (1 + GRACE_SHARE) + GRACE_SECONDS
+        limit, started = time_limit_of(task) or math.inf, time.perf_counter()
+        patience = limit * (1 + GRACE_SHARE) + GRACE_SECONDS
         # The process has the method already, and a user's may carry much data.
         process.send("run", task._replace(entrant=task.entrant._replace(pickled=b"")))
         record: Record
@@ -75,9 +76,9 @@ class Worker:
         if topic == "measuring":
             keep(record)
             try:
-                record = _reply(process, min(MEASURE_SECONDS, patience or MEASURE_SECONDS))[1]
+                record = _reply(process, MEASURE_SECONDS)[1]
             except (TimeoutError, WorkerDied):
-                self._discard(process)
+                process.kill()
         if record["failure"] == "error" and "MemoryError" in record["message"]:
             process.kill()
             record["message"] = f"ran out of memory: {record['message']}"
@@ -119,7 +120,7 @@ class Worker:
             raise WorkerClosed
 
 
-def _reply(process: WorkerProcess, seconds: float | None) -> tuple[str, Any]:
+def _reply(process: WorkerProcess, seconds: float) -> tuple[str, Any]:
     while (reply := process.receive(seconds))[0] == "notice":
         if reply[1] not in _notices_given:
             _notices_given.add(reply[1])

@@ -1,0 +1,84 @@
+"""What a study costs beside its methods, as the number of runs grows.
+
+    python benchmarks/harness.py [RUNS]
+
+Runs, resumes and reports studies of 1%, 10% and all of RUNS runs (default 100,000), with four quick
+methods on instances of 4 to 8 jobs and one worker. Each step is a process of its own, start-up
+included. The overhead is its wall time, less the methods' own seconds, for each run.
+"""
+
+import argparse
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+METHODS = ("bnb-basic", "j2u", "j2v", "j2uv-pi")
+SIZES = (4, 5, 6, 7, 8)
+RUNS_A_ROUND = len(METHODS) * len(SIZES)
+
+
+def study(runs: int, folder: Path) -> float:
+    """Run what the folder lacks, and return the seconds that the methods took."""
+    from stepshop.comparison.study.plan import Settings
+    from stepshop.comparison.study.runner import run_study
+    from stepshop.comparison.study.sources import grid
+
+    instances = grid(SIZES, [0.5], [0.5], runs // RUNS_A_ROUND, seed=0)
+    rows = run_study([(instances, METHODS)], Settings(), out=folder)
+    assert len(rows) == runs
+    assert rows["failure"].isna().all()
+    return float(rows["seconds"].sum())
+
+
+def report(folder: Path) -> None:
+    from stepshop.comparison.report.page import write_report
+    from stepshop.comparison.study.folder import StudyFolder
+
+    write_report(StudyFolder(folder))
+
+
+def step(name: str, runs: int, folder: Path) -> tuple[float, float, float]:
+    """The methods' seconds, the CPU seconds with the worker's, and the peak megabytes."""
+    method_seconds = 0.0
+    if name == "run":
+        method_seconds = study(runs, folder)
+    elif name == "resume":
+        study(runs, folder)
+    else:
+        report(folder)
+    own, worker = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    cpu_seconds = sum(usage.ru_utime + usage.ru_stime for usage in (own, worker))
+    return method_seconds, cpu_seconds, own.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def measure(name: str, runs: int, folder: Path) -> str:
+    """One line of the table."""
+    started = time.perf_counter()
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        method_seconds, cpu_seconds, megabytes = process.submit(step, name, runs, folder).result()
+    seconds = time.perf_counter() - started
+    overhead = 1000 * (seconds - method_seconds) / runs
+    figures = f"{seconds:.1f} | {cpu_seconds:.1f} | {overhead:.2f} | {megabytes:.0f}"
+    return f"| {runs:,} | {name} | {figures} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("runs", nargs="?", type=int, default=100_000)
+    largest = parser.parse_args().runs
+    rounds = {max(1, largest // share // RUNS_A_ROUND) for share in (100, 10, 1)}
+    with tempfile.TemporaryDirectory() as scratch:
+        measure("run", RUNS_A_ROUND, Path(scratch, "compile"))
+        print("| runs | step | wall (s) | CPU (s) | overhead (ms a run) | peak memory (MB) |")
+        print("|--:|---|--:|--:|--:|--:|")
+        for runs in sorted(count * RUNS_A_ROUND for count in rounds):
+            for name in ("run", "resume", "report"):
+                print(measure(name, runs, Path(scratch, str(runs))), flush=True)
+
+
+if __name__ == "__main__":
+    main()
