@@ -6,9 +6,11 @@ what sets the name " a" apart from a padded "a".
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import suppress
+from itertools import chain, islice
 
 from ..errors import InputError
+from ..generator import MAX_JOBS
 from .grid import MAX_COLUMNS, MAX_TITLE_ROWS, Exact, Grid, Row, limited
 from .header import find_header
 from .output import FORMULA
@@ -24,21 +26,21 @@ def grid_of_text(text: str, source: str, code_page: str | None = None) -> Grid:
     """Split the text at the delimiter that reveals its header."""
     declared = _SEP_LINE.match(text)
     candidates = [declared[1]] if declared else []
-    candidates += [delimiter for delimiter in (*",;\t|", WIDE_GAP, SPACE) if delimiter in text]
-    delimiter = max(candidates, key=lambda d: _fit(text, d, source), default=",")
+    candidates += [delimiter for delimiter in ",;\t|" if delimiter in text]
+    candidates += _GAPS
+    delimiter = max(candidates, key=lambda d: _fit(text, d, source))
     return Grid(source, limited(source, split(text, delimiter, source)), delimiter, code_page)
 
 
 def _fit(text: str, delimiter: str, source: str) -> tuple[int, bool]:
     """How many of the columns this delimiter finds, and whether it lines the rows up."""
-    try:
-        rows = list(islice(split(text, delimiter, source), 2 * MAX_TITLE_ROWS))
-    except InputError:
-        return 0, False
-    header = find_header(rows)
-    if header is None:
-        return 0, False
-    return header.score, len({len(row.cells) for row in rows[header.depth :]}) == 1
+    rows = split(text, delimiter, source)
+    with suppress(InputError):
+        top = list(islice(rows, MAX_TITLE_ROWS + 1))
+        if header := find_header(top):
+            table = chain(top[header.depth :], islice(rows, MAX_JOBS))
+            return header.score, all(len(row.cells) == len(header.row.cells) for row in table)
+    return 0, False
 
 
 def split(text: str, delimiter: str, source: str) -> Iterator[Row]:

@@ -1,0 +1,123 @@
+"""Any accepted form reads back the same, and any bytes give an instance or our own error."""
+
+import csv
+import io
+import math
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stepshop import InputError, Instance, example, read, write
+from stepshop.models.files.sequences import parsed, spelled
+from stepshop.models.instance import COLUMNS
+
+pytestmark = pytest.mark.filterwarnings("ignore::stepshop.InputWarning")
+
+ODD_NAMES = ["=1+1", "'=x", "''-1", "007", "NA", " a", "a", "a,b", "a;b", '"', "a\nb", "#1", "--"]
+ODD_NAMES += ["$x$", "[red]", "Fräse", "1.10", "job", "u1", "#N/A", "\t@", "[1]", "u 1"]
+ANY_NAME = st.sampled_from(ODD_NAMES) | st.text(min_size=1, max_size=6).filter(str.strip)
+TYPED_NAME = st.text("aäß07 ,;.|\"'=", min_size=1, max_size=6).map(lambda x: f"J{x}".strip())
+
+
+@st.composite
+def instances(draw, names):
+    jobs = draw(st.lists(names, min_size=1, max_size=4, unique=True))
+    scale = draw(st.sampled_from([1, 10, 1000, 10**6]))
+    ticks = st.integers(0, 9999) | st.integers(0, 10**9)
+    columns = []
+    for _ in range(2):
+        u = [draw(ticks) for _ in jobs]
+        columns += [u, [draw(st.integers(0, x)) for x in u]]
+        columns.append([draw(ticks | st.just(math.inf)) for _ in jobs])
+    return Instance(*([x / scale for x in column] for column in columns), jobs)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("dossier à part")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".json"])
+@given(instance=instances(ANY_NAME))
+def test_our_own_files_read_back_unchanged(folder, suffix, instance):
+    write(instance, path := folder / f"own{suffix}")
+    assert read(path) == instance
+
+
+@settings(max_examples=30)
+@given(instance=instances(st.sampled_from(ODD_NAMES)))
+def test_our_own_workbooks_read_back_unchanged(folder, instance):
+    write(instance, path := folder / "own.xlsx")
+    assert read(path) == instance
+
+
+@given(instance=instances(ANY_NAME))
+def test_our_own_frames_read_back_unchanged(instance):
+    assert Instance.from_frame(instance.to_frame()) == instance
+
+
+def numeral(value, mark, separator):
+    if math.isinf(value):
+        return "never"
+    return f"{value:,.6f}".translate({ord("."): mark, ord(","): separator})
+
+
+@settings(max_examples=300)
+@given(instance=instances(TYPED_NAME), data=st.data())
+def test_any_accepted_form_reads_back_the_same(folder, instance, data):
+    def pick(*choices):
+        return data.draw(st.sampled_from(choices))
+
+    delimiter = pick(",", ";", "\t", " ", "|")
+    marks = pick((".", ""), (",", ""), (".", ","), (",", "."), (",", "\xa0"), (".", "'"))
+    columns = {"job": instance.names, "remark": ["x, y; z"] * len(instance)}
+    for name, values in zip(COLUMNS, instance.columns, strict=True):
+        columns[name[:-1] + pick("", "_", " ") + name[-1]] = [numeral(x, *marks) for x in values]
+    order = data.draw(st.permutations(list(columns)))
+    rows = [list(map(pick(str.lower, str.upper), order))]
+    for row in zip(*(columns[name] for name in order), strict=True):
+        rows += [row] + [[]] * pick(0, 1)
+
+    stream = io.StringIO(newline="")
+    stream.write(pick("", f"sep={delimiter}\r\n", "Plan; week 3, draft\n\n"))
+    quoting, ending = pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL), pick("\n", "\r\n", "\r")
+    csv.writer(stream, delimiter=delimiter, quoting=quoting, lineterminator=ending).writerows(rows)
+    path = folder / "form.txt"
+    path.write_bytes(stream.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-32")))
+    assert read(path) == instance
+
+
+def read_or_refuse(path, content):
+    path.write_bytes(content)
+    with suppress(InputError):
+        assert len(read(path)) > 0
+
+
+PIECES = [b"job,u1,v1,ld1,u2,v2,ld2\n", b"u1 v1 ld1 u2 v2 ld2\n", b"1,1,1,1,1,1", b"sep=", b"1e9"]
+PIECES += [b'"u1":', b'"jobs":', b"null", b"\xff\xfe", b"PK\x03\x04", b"l\0d\0", b"Total"]
+PIECES += [bytes([byte]) for byte in b'\n\r\t ,;."[]{}:-1\0\xe4']
+
+
+@settings(max_examples=400)
+@given(pieces=st.lists(st.sampled_from(PIECES) | st.binary(max_size=3), max_size=25))
+def test_any_bytes_give_an_instance_or_our_error(folder, pieces):
+    read_or_refuse(folder / "any", b"".join(pieces))
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx"])
+@given(share=st.floats(0, 1), cut=st.integers(0, 9), piece=st.sampled_from(PIECES))
+def test_a_damaged_file_gives_an_instance_or_our_error(folder, suffix, share, cut, piece):
+    sound = folder / f"sound{suffix}"
+    if not sound.exists():
+        write(example("decimals"), sound)
+    content = sound.read_bytes()
+    start = int(share * len(content))
+    read_or_refuse(folder / f"damaged{suffix}", content[:start] + piece + content[start + cut :])
+
+
+@settings(max_examples=300)
+@given(names=st.lists(ANY_NAME, min_size=1, max_size=4, unique=True))
+def test_a_printed_sequence_names_its_jobs(names):
+    assert parsed(spelled(names), sorted(names)) == names
