@@ -1,0 +1,141 @@
+"""The paper's findings, each with a criterion that decides it from the data."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ...solvers.exact.basic import PAPER_NODE_LIMIT
+from .. import statistics
+from . import criteria, published
+from .analysis import normality
+from .criteria import Evidence
+from .outcome import Outcome
+from .published import GA, HEURISTICS, LARGE, SMALL, Cells
+
+*OTHER_HEURISTICS, J2UV = HEURISTICS
+TOPICS = ("Branch and bound", "Small n", "Large n")
+
+
+class Verdict(NamedTuple):
+    """A finding judged on our runs and, where its tables allow, on the paper's own values."""
+
+    finding: str
+    criterion: str
+    ours: Evidence
+    papers: Evidence | None = None
+
+
+def judge(outcome: Outcome) -> list[Verdict]:
+    """A verdict on each finding."""
+    paper = published.cells()
+    from_tables = [
+        Verdict(finding, criterion, check(outcome.cells), check(paper))
+        for finding, criterion, check in _IN_TABLES
+    ]
+    verdicts = [*from_tables, *_from_runs(outcome, paper)]
+    return sorted(verdicts, key=lambda verdict: TOPICS.index(verdict.finding.partition(":")[0]))
+
+
+def _from_runs(outcome: Outcome, paper: Cells) -> Iterator[Verdict]:
+    ours, errors = outcome.cells, outcome.search_errors
+    wrong, most_nodes = int((errors > 0).sum()), ours.nodes["max"].max()
+    yield Verdict(
+        "Branch and bound: it finds the optimum",
+        "as printed, it meets the true optimum on every small instance",
+        Evidence(wrong == 0, f"it misses on {wrong:,} of {len(errors):,}"),
+    )
+    yield Verdict(
+        "Branch and bound: it finishes up to 12 jobs",
+        "no run reaches the limit of 10^9 nodes",
+        Evidence(bool(most_nodes < PAPER_NODE_LIMIT), f"at most {most_nodes:,.0f} nodes"),
+    )
+    slowest = outcome.of_five("cpu_seconds", SMALL).max().max()
+    yield Verdict(
+        "Small n: all five methods take under a second",
+        "no run takes 1 s of CPU",
+        Evidence(bool(slowest < published.SMALL_SECONDS_AT_MOST), f"at most {slowest:.3f} s"),
+    )
+    seconds = outcome.of_five("cpu_seconds", LARGE).mean()
+    yield Verdict(
+        "Large n: the GA is the slowest",
+        "it has the largest mean CPU time",
+        Evidence(seconds.idxmax() == GA, criteria.listed(seconds, "{:.3f} s")),
+    )
+    aep = (ours.aep, paper.aep), (ours.aep_sd, paper.aep_sd), ours.instances
+    rpd = (ours.rpd, paper.rpd), (ours.rpd_sd, paper.rpd_sd), ours.instances
+    close = "each overall mean differs from the paper's by at most 1.96 standard errors"
+    yield Verdict(
+        "Small n: the heuristics' AEPs are as published", close, criteria.agree(*aep, HEURISTICS)
+    )
+    yield Verdict("Small n: the GA's AEP is as published", close, criteria.agree(*aep, [GA]))
+    yield Verdict(
+        "Large n: the RPDs are as published", close, criteria.agree(*rpd, published.METHODS)
+    )
+
+
+_IN_TABLES: list[tuple[str, str, Callable[[Cells], Evidence]]] = [
+    (
+        "Branch and bound: w2 = 0.75 is hardest",
+        "that level has the most nodes at each n",
+        criteria.hardest_w2,
+    ),
+    (
+        "Small n: the GA is best",
+        "its mean AEP is below the best heuristic's at each n",
+        lambda cells: criteria.ga_is_best(cells.aep),
+    ),
+    (
+        "Small n: the GA beats each heuristic significantly",
+        "WNMT at 5%",
+        lambda cells: criteria.beats(cells.aep, GA, HEURISTICS),
+    ),
+    (
+        "Small n: J2UV-pi beats the other three heuristics significantly",
+        "WNMT at 5%",
+        lambda cells: criteria.beats(cells.aep, J2UV, OTHER_HEURISTICS),
+    ),
+    (
+        "Small n: J2LD-pi, J2U-pi and J2V-pi do not differ significantly",
+        "WNMT at 5%",
+        lambda cells: criteria.alike(cells.aep, OTHER_HEURISTICS),
+    ),
+    (
+        "Small n: errors rise with n",
+        "each method's mean AEP is higher at 12 jobs than at 8",
+        lambda cells: criteria.trend(cells.aep, +1),
+    ),
+    (
+        "Large n: the GA is best",
+        "its mean RPD is below the best heuristic's at each n",
+        lambda cells: criteria.ga_is_best(cells.rpd),
+    ),
+    (
+        "Large n: the GA beats each heuristic significantly",
+        "WNMT at 5%",
+        lambda cells: criteria.beats(cells.rpd, GA, HEURISTICS),
+    ),
+    (
+        "Large n: the heuristics' deviations fall with n",
+        "each one's mean RPD is lower at 400 jobs than at 100",
+        lambda cells: criteria.trend(cells.rpd[HEURISTICS], -1),
+    ),
+    (
+        "Small n: the errors are not normal",
+        "Kolmogorov-Smirnov at 5%",
+        lambda cells: criteria.rejects(normality(cells.aep)),
+    ),
+    (
+        "Large n: the deviations are not normal",
+        "Kolmogorov-Smirnov at 5%",
+        lambda cells: criteria.rejects(normality(cells.rpd)),
+    ),
+    (
+        "Small n: the five methods differ",
+        "Friedman at 5%",
+        lambda cells: criteria.rejects(statistics.friedman(cells.aep)),
+    ),
+    (
+        "Large n: the five methods differ",
+        "Friedman at 5%",
+        lambda cells: criteria.rejects(statistics.friedman(cells.rpd)),
+    ),
+]

@@ -1,0 +1,103 @@
+"""`stepshop reproduce`: rerun the paper's experiments, and set the results beside its own."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..comparison.reproduction.design import DEFAULT_COUNT, Design, Fitness, Reference, Start
+from ..models.files.output import require_writable, require_writable_folder
+from . import common
+from .common import FAILED, err, table
+
+if TYPE_CHECKING:
+    from ..comparison.reproduction.findings import Verdict
+
+MOST_FAULTS = 10
+
+
+def reproduce(
+    count: Annotated[
+        int,
+        typer.Option(
+            metavar="K",
+            help="Instances in each of the 54 cells; a round of 54 takes about 30 s of CPU. "
+            "The paper has 100.",
+        ),
+    ] = DEFAULT_COUNT,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The study's folder. Runs in it are not repeated.")
+    ] = Path("reproduction"),
+    seed: Annotated[int, typer.Option(metavar="N", help="Seeds the generator and the GA.")] = 0,
+    workers: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="How many runs go on at a time.  [default: 2, given 2 cores]"
+        ),
+    ] = None,
+    fitness: Annotated[
+        Fitness, typer.Option(help="The GA's fitness: 1 / makespan, or worst - makespan.")
+    ] = Fitness.INVERSE,
+    start: Annotated[
+        Start, typer.Option(help="Whether the GA starts from the heuristics' sequences.")
+    ] = Start.RANDOM,
+    reference: Annotated[
+        Reference, typer.Option(help="What the errors for small n are measured against.")
+    ] = Reference.OPTIMUM,
+    all_readings: Annotated[
+        bool,
+        typer.Option(
+            "--all-readings", help="Also run the GA's other three readings: 3 times the cost."
+        ),
+    ] = False,
+    sweeps: Annotated[
+        bool, typer.Option("--sweeps", help="Also sweep the GA's parameters, as in Figure 1.")
+    ] = False,
+    large_sweep_count: Annotated[
+        int,
+        typer.Option(
+            metavar="K",
+            help="Instances in the sweeps at 400 jobs, at about 7 minutes of CPU each; "
+            "0 leaves these sweeps out.",
+        ),
+    ] = 1,
+) -> None:
+    """Rerun the paper's experiments, and say which of its findings reproduce."""
+    design = Design(count, seed, fitness, start, reference, all_readings, sweeps, large_sweep_count)
+
+    from ..comparison.reproduction.experiment import RunsFailed, run_experiment
+    from ..comparison.reproduction.findings import judge
+    from ..comparison.reproduction.outcome import Outcome
+    from ..comparison.reproduction.page import FILES, PAGE, SUMMARY, write_reproduction
+    from ..comparison.study.machine import usable_cores
+
+    out = out.expanduser()
+    require_writable_folder(out / FILES)
+    if out.is_dir():
+        require_writable(out / PAGE)
+        require_writable(out / SUMMARY)
+    try:
+        runs = run_experiment(design, out, min(2, usable_cores()) if workers is None else workers)
+    except KeyboardInterrupt:
+        err.print(f"The finished runs are in {out}; the same command resumes.")
+        raise
+    except RunsFailed as failure:
+        err.print(*failure.args[:MOST_FAULTS], sep="\n")
+        err.print(f"No tables were written. Every run is in {out / 'results.csv'}.")
+        raise typer.Exit(FAILED) from None
+    outcome = Outcome(runs, design)
+    verdicts = judge(outcome)
+    write_reproduction(outcome, verdicts, out)
+    _print_verdicts(design, verdicts)
+    common.out.print(f"\nPage: {out / PAGE}\nSummary: {out / SUMMARY}\nFiles: {out / FILES}")
+
+
+def _print_verdicts(design: Design, verdicts: list["Verdict"]) -> None:
+    from ..comparison.reproduction.page import extent, tally
+    from ..comparison.reproduction.tables import findings
+
+    shown = table("finding", "reproduces")
+    for row in findings(verdicts)[["finding", "reproduces"]].to_numpy():
+        shown.add_row(*row)
+    common.out.print(f"{tally(verdicts)}\n{extent(design)}\n")
+    common.out.print(shown)
