@@ -1,9 +1,9 @@
 """How far a study has got: a bar on a terminal, and elsewhere a line now and then."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from time import monotonic
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -15,20 +15,20 @@ LINE_SECONDS = 10.0
 def show_progress(done_before: int, total: int) -> Iterator[Callable[[int], None]]:
     """Yields a function that takes the number of runs finished since."""
     console = Console(stderr=True, force_jupyter=False, highlight=False)
-    started = last_line = time.monotonic()
+    started = last_line = monotonic()
 
     def describe(done: int) -> str:
         text = f"{done_before + done:,} of {total:,} runs"
         if not done:
             return text
-        left = (time.monotonic() - started) / done * (total - done_before - done)
+        left = (monotonic() - started) / done * (total - done_before - done)
         return f"{text}, about {timedelta(seconds=round(left))} left"
 
     def print_line(done: int) -> None:
         nonlocal last_line
         # Lines grow rarer as the study goes on, so that a day's log stays short.
-        if time.monotonic() - last_line >= max(LINE_SECONDS, (last_line - started) / 10):
-            last_line = time.monotonic()
+        if monotonic() - last_line >= max(LINE_SECONDS, (last_line - started) / 10):
+            last_line = monotonic()
             console.print(describe(done))
 
     if not console.is_interactive:

@@ -1,0 +1,172 @@
+"""The study folder: nothing is lost, repeated or overwritten."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import pandas as pd
+import psutil
+import pytest
+
+from stepshop import InputError, InputWarning, Instance, generate
+from stepshop.comparison.study.folder import StudyFolder
+from stepshop.comparison.study.journal import JournalWriter, read_journal
+from stepshop.comparison.study.plan import Settings
+from stepshop.comparison.study.runner import run_study
+
+INSTANCES = [generate(3, index=index) for index in range(4)]
+NAMES = [instance.name for instance in INSTANCES]
+
+
+def study(folder, methods, instances=INSTANCES, **settings):
+    return run_study([(instances, methods)], Settings(**settings), out=folder)
+
+
+def results(folder):
+    return pd.read_csv(folder / "results.csv")
+
+
+def renamed(instance, name):
+    return Instance(*instance.columns, name=name)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_study_leaves_no_process_and_resumes(stop, mine, tmp_path, until, is_gone):
+    out = tmp_path / "étude 1"
+    mine.hold(NAMES[2])
+    options = ["--jobs", "3", "--count", "4", "--methods", mine.spec, "--out", out]
+    with subprocess.Popen(
+        [sys.executable, "-m", "stepshop", "compare", *options],
+        # A shell starts a background job with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as first:
+        try:
+            until(lambda: len(mine.calls()) == 3)
+            with pytest.raises(InputError, match="another study is running"):
+                study(out, [mine.spec])
+            helpers = psutil.Process(first.pid).children(recursive=True)
+            first.send_signal(stop)
+            assert first.wait(60) == (130 if stop == signal.SIGINT else -9)
+        finally:
+            first.kill()
+    assert mine.calls()[-1][1] in {helper.pid for helper in helpers}
+    until(lambda: all(is_gone(helper.pid) for helper in helpers))
+    if stop == signal.SIGINT:
+        assert list(results(out)["instance"]) == NAMES[:2]
+
+    mine.release(NAMES[2])
+    study(out, [mine.spec])
+    assert mine.names() == NAMES[:3] + NAMES[2:]
+    assert list(results(out)["instance"]) == NAMES
+
+
+def test_a_journal_cut_at_any_byte_keeps_its_whole_records(tmp_path):
+    path, whole = tmp_path / "journal", b'{"k":1}\n{"k":22}\n'
+    for size in range(len(whole) + 1):
+        path.write_bytes(whole[:size])
+        writer = JournalWriter(path)
+        writer.append({"k": 3})
+        writer.close()
+        kept = [1, 22][: whole[:size].count(b"}")]
+        assert [record["k"] for record in read_journal(path, {"k"})] == [*kept, 3]
+
+
+def test_only_damaged_records_are_run_again(mine, tmp_path):
+    study(tmp_path, [mine.spec])
+    lines = (tmp_path / "runs.jsonl").read_bytes().splitlines(keepends=True)
+    (tmp_path / "runs.jsonl").write_bytes(lines[0] + b"\0\xff\n" + lines[2] + lines[3][:40])
+    with pytest.warns(InputWarning, match="line 2"):
+        study(tmp_path, [mine.spec])
+    assert mine.names() == [*NAMES, NAMES[1], NAMES[3]]
+    assert list(results(tmp_path)["instance"]) == NAMES
+
+
+def test_runs_are_keyed_by_content_and_settings(mine, tmp_path):
+    def calls_for(instance, **settings):
+        before = len(mine.calls())
+        assert len(study(tmp_path, [mine.spec], [instance], **settings)) == 1
+        return len(mine.calls()) - before
+
+    assert calls_for(INSTANCES[0], time_limit=60) == 1
+    assert calls_for(renamed(INSTANCES[0], "jobs"), time_limit=60.0) == 0
+    assert list(results(tmp_path)["instance"]) == ["jobs"]
+    edited = renamed(INSTANCES[1], "jobs")
+    assert calls_for(edited) == 1
+    assert list(results(tmp_path)["instance"]) == [f"jobs@{INSTANCES[0].digest[:8]}", "jobs"]
+    for change in ({"time_limit": 5}, {"seed": 1}, {"allow_idle": True}):
+        assert calls_for(edited, **change) == 1
+    assert len(results(tmp_path)) == 5
+
+
+def test_an_edited_method_runs_again_and_takes_over_its_rows(mine, tmp_path):
+    original = mine.file.read_text()
+    backwards = original.replace("list(instance.names)", "instance.names[::-1]")
+    for text, sequence in ((original, "1,2,3"), (backwards, "3,2,1"), (original, "1,2,3")):
+        mine.file.write_text(text)
+        study(tmp_path, [mine.spec], INSTANCES[:1])
+        assert list(results(tmp_path)["sequence"]) == [sequence]
+    assert len(mine.calls()) == 2
+
+
+def test_errors_are_tried_again(tmp_path):
+    def needs_a_file(instance):
+        (tmp_path / instance.name).read_text()
+        return instance.names
+
+    (tmp_path / NAMES[0]).touch()
+    assert list(study(tmp_path, [needs_a_file], INSTANCES[:2])["status"]) == ["feasible", "error"]
+    (tmp_path / NAMES[0]).rename(tmp_path / NAMES[1])
+    study(tmp_path, [needs_a_file], INSTANCES[:2])
+    assert list(results(tmp_path)["status"]) == ["feasible", "feasible"]
+
+
+def test_equal_names_and_equal_contents_all_get_rows(mine, tmp_path):
+    twin = mine.folder / "twin.py"
+    twin.write_text(mine.file.read_text())
+    instances = [renamed(INSTANCES[k], name) for k, name in ((0, "a"), (1, "a"), (0, "b"))]
+    runs = study(tmp_path, [mine.spec, f"{twin}:order"], instances)
+    assert list(runs["instance"]) == ["a", "a", "a (2)", "a (2)", "b", "b"]
+    assert sorted(results(tmp_path)["instance"]) == list(runs["instance"])
+    assert len(mine.calls()) == 4
+
+
+def test_a_folder_holds_its_instances_exactly(tmp_path):
+    instance = Instance([0.3], [0.1], [float("inf")], [2], [1], [0.25], names=["=Fräse"])
+    study(tmp_path, [lambda instance: instance.names], [instance])
+    stored = json.loads((tmp_path / "instances.jsonl").read_text())
+    columns = (stored[name] for name in ("u1", "v1", "ld1", "u2", "v2", "ld2"))
+    assert Instance(*columns, names=stored["job"]) == instance
+    assert list(results(tmp_path)["sequence"]) == ["'=Fräse"]
+
+
+def test_a_version_1_folder_resumes_with_nothing_to_run(version_1):
+    before = (version_1 / "runs.jsonl").read_bytes()
+    instances = [generate(jobs) for jobs in (4, 6, 14)]
+    runs = study(version_1, ["bnb-basic", "j2u-pi", "enumerate"], instances, time_limit=1.5)
+    assert list(runs["makespan"][::3]) == [181, 254, 477]
+    assert set(runs["host"]) == {"example-host"}
+    assert (version_1 / "runs.jsonl").read_bytes() == before
+
+
+def test_a_newer_format_is_refused(version_1):
+    (version_1 / "study.json").write_text('{"format": "stepshop-study", "version": 2}')
+    for use in (StudyFolder, lambda folder: study(folder, ["j2u"])):
+        with pytest.raises(InputError, match=r"version 2.*upgrade stepshop"):
+            use(version_1)
+
+
+@pytest.mark.parametrize("name", ["results.csv", "report.html", "study.json", "runs.jsonl"])
+def test_a_foreign_folder_is_left_as_it_is(name, tmp_path):
+    (tmp_path / name).write_text("{}")
+    with pytest.raises(InputError, match=name):
+        study(tmp_path, ["j2u"])
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {name: "{}"}
+
+
+def test_an_unwritable_output_is_refused_before_any_run(mine, version_1):
+    (version_1 / "report.html").mkdir()
+    for out in (version_1, version_1 / "study.json", version_1 / "study.json" / "below"):
+        with pytest.raises(InputError, match="cannot write"):
+            study(out, [mine.spec])
+    assert mine.calls() == []
