@@ -33,7 +33,7 @@ FORMATS: dict[str, str | Callable[[Any], str]] = {
 def table_of(rows: list[Row]) -> pd.DataFrame:
     """A table whose times keep their `AtLeast` marks, which a column of floats would lose."""
     table = pd.DataFrame(rows)
-    for column in table.columns.intersection(_SECONDS):
+    for column in set(table.columns) & set(_SECONDS):
         table[column] = pd.Series([row.get(column) for row in rows], dtype=object)
     return table
 

@@ -23,7 +23,10 @@ MOST_TICKS = 10
 
 def styles_of(methods: Iterable[str]) -> Styles:
     """A style for each method."""
-    return {method: dict(series_style(index)) for index, method in enumerate(methods)}
+    return {
+        method: {**series_style(index), "markersize": 5, "linewidth": 1.3, "zorder": 3}
+        for index, method in enumerate(methods)
+    }
 
 
 def by_size(
@@ -81,7 +84,8 @@ def profiles(runs: pd.DataFrame, styles: Styles) -> Figure | None:
     ax = _axes("instances proved (%)")
     for index, (method, own) in enumerate(ratios.groupby(shared["method"], sort=False)):
         within = 100 * np.searchsorted(np.sort(own), factors, side="right") / len(own)
-        look = styles[str(method)] | {"markevery": (17 * index % 120, 120), "markersize": 5}
+        look = dict(styles[str(method)])
+        look["markevery"] = 17 * index % 120, 120  # Staggered, since curves often coincide.
         ax.step(factors, within, where="post", label=plain(method, 34), **look)
     ax.set(xscale="log", xlim=(1, factors[-1]), ylim=(-4, 104))
     ax.set_xlabel("within this factor of the fastest proof")
@@ -138,10 +142,11 @@ def _draw_lines(
 ) -> None:
     for method, own in table.groupby("method", sort=False):
         x, y = sizes.places(own["n"], str(method)), own[column].to_numpy(dtype=float)
-        look = styles[str(method)] | {"markersize": 5, "linewidth": 1.3, "zorder": 3}
+        look = styles[str(method)]
         ax.plot(x, y, label=plain(method, 34), **look)
         floors = [isinstance(value, AtLeast) for value in own[column]]
-        ax.plot(x[floors], y[floors], **look | {"linestyle": "", "markerfacecolor": "white"})
+        (hollow,) = ax.plot(x[floors], y[floors], markerfacecolor="white", **look)
+        hollow.set_linestyle("none")
 
 
 def _logarithmic(ax: Axes, linear_below: float | None = None) -> None:

@@ -50,9 +50,14 @@ def connect(address: str) -> Iterator[Client]:
     except (OSError, ValueError, TypeError) as error:
         mend = "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}; {mend}") from error
-    with client:
-        _check_workers(client)
-        yield client
+    dask_log = logging.getLogger("distributed.client")
+    dask_log.addFilter(_has_no_traceback)  # We report a lost scheduler ourselves, in one line.
+    try:
+        with client:
+            _check_workers(client)
+            yield client
+    finally:
+        dask_log.removeFilter(_has_no_traceback)
 
 
 def run_on_cluster(tasks: Iterator[Task], client: Client, save: Save) -> None:
@@ -99,6 +104,10 @@ def _save_outcome(task: Task, status: str, outcome: Any, save: Save) -> None:
         save(failed(task, "crashed", f"{type(error).__name__} on the cluster: {error}"), None)
     else:
         raise CancelledError
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 def _check_workers(client: Client) -> None:

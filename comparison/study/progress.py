@@ -31,7 +31,7 @@ def show_progress(done_before: int, total: int) -> Iterator[Callable[[int], None
             last_line = monotonic()
             console.print(describe(done))
 
-    if not console.is_interactive:
+    if not (console.file.isatty() and console.is_interactive):  # A notebook only claims to be.
         yield print_line
         return
     columns = BarColumn(bar_width=24), TimeElapsedColumn(), TextColumn("{task.description}")

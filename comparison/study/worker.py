@@ -63,9 +63,8 @@ class Worker:
         patience = limit * (1 + GRACE_SHARE) + GRACE_SECONDS
         # The process has the method already, and a user's may carry much data.
         process.send("run", task._replace(entrant=task.entrant._replace(pickled=b"")))
-        record: Record
         try:
-            topic, record = _reply(process, patience)
+            topic, answer = _reply(process, patience)
         except (TimeoutError, WorkerDied) as error:
             seconds = time.perf_counter() - started
             self._discard(process)
@@ -73,6 +72,7 @@ class Worker:
                 return failed(task, "crashed", str(error), seconds)
             reason = f"killed after {seconds:.1f} s, as it hung past its time limit of {limit:g} s"
             return failed(task, "hung", reason, seconds)
+        record: Record = answer
         if topic == "measuring":
             keep(record)
             try:

@@ -35,12 +35,12 @@ def report(
 
 def print_summary(runs: "pd.DataFrame") -> None:
     """Print the tables and the verdict of these scored runs."""
-    from ..comparison.report import digest, wording
+    from ..comparison.report import brief, wording
     from ..comparison.study.agreement import contradictions
 
     if runs["digest"].nunique() == 1:
         out.print(f"{runs['instance'].iloc[0]}: {wording.count(runs['n'].iloc[0], 'job')}\n")
-    for frame in digest.short_tables(runs):
+    for frame in brief.short_tables(runs):
         _print_table(frame)
     if runs["digest"].nunique() > 1:
         floors = "" if runs["finished"].all() else "; ≥ counts unfinished runs at the limit"
@@ -60,7 +60,7 @@ def print_files(folder: Path) -> None:
 
 
 def _print_table(frame: "pd.DataFrame") -> None:
-    from ..comparison.report.digest import FORMATS
+    from ..comparison.report.brief import FORMATS
     from ..comparison.report.tables import numeric_columns, shown_rows
 
     numeric = frame.columns[numeric_columns(frame, FORMATS)]

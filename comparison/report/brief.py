@@ -5,16 +5,17 @@ import pandas as pd
 from . import summaries, wording
 from .columns import table_of
 from .scoring import typical_seconds
+from .tables import Formats
 
 MOST_INSTANCES = 10
 
-FORMATS = {
+FORMATS: Formats = {
     "makespan": wording.number,
     "bound": wording.number,
-    "nodes": "{:,.0f}".format,
+    "nodes": "{:,.0f}",
     "seconds": wording.seconds,
     "proved": str,
-    **dict.fromkeys(("error", "vs best known", "mean error"), "{:.1f}%".format),
+    **dict.fromkeys(("error", "vs best known", "mean error"), "{:.1f}%"),
 }
 
 
