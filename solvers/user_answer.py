@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..models.errors import InputError
 from ..models.instance import Instance
 from ..models.schedule import order_of
+from .mip.matrix import library_of
 from .user_code import UserCodeError, UserFunction, definition_of, explain
 
 CONTRACT = "(model, x, makespan) with a Pyomo or PuLP model, or a sequence of job names"
@@ -44,7 +45,7 @@ def takes_allow_idle(function: UserFunction) -> bool:
 
 
 def _understood(answer: Any, instance: Instance) -> UserModel | list[int]:
-    if _library_of(answer) or not isinstance(answer, Iterable) or isinstance(answer, str | Mapping):
+    if library_of(answer) or not isinstance(answer, Iterable) or isinstance(answer, str | Mapping):
         raise _WrongShapeError(f"returned {_kind(answer)}; it must return {CONTRACT}")
     items = list(answer)
     if all(isinstance(item, str | Real) for item in items):
@@ -66,7 +67,7 @@ def _understood(answer: Any, instance: Instance) -> UserModel | list[int]:
 
 
 def _require_objective(model: Any) -> None:
-    if _library_of(model) == "pulp":
+    if library_of(model) == "pulp":
         count = int(model.objective is not None)
     else:
         from pyomo.environ import Objective
@@ -109,16 +110,11 @@ def _is_model(value: object) -> bool:
 
 def _is_expression(value: Any, model: object) -> bool:
     """A number counts, since a model may know some values in advance."""
-    if _library_of(value) != _library_of(model):
+    if library_of(value) != library_of(model):
         return isinstance(value, Real)
-    if _library_of(value) == "pyomo":
+    if library_of(value) == "pyomo":
         return bool(value.is_numeric_type()) and not value.is_indexed()
     return not _is_model(value) and type(value).__name__ != "LpConstraint"
-
-
-def _library_of(value: object) -> str | None:
-    packages = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
-    return next((name for name in ("pyomo", "pulp") if name in packages), None)
 
 
 def _kind(value: object) -> str:

@@ -16,7 +16,7 @@ from .subject import Check, Finding, Subject
 _SUMMARIES = {
     Check.RUNS: "It gives no usable answer.",
     Check.OPTIMUM: "Its optimum is {found}; enumeration gives {expected}.",
-    Check.SEQUENCE: "Its optimal value is right, but its x is not.",
+    Check.SEQUENCE: "Its x need not be a sequence.",
     Check.BOUND: "Its lower bound is {found}; enumeration gives an optimum of {expected}.",
     Check.SMALLEST: (
         "With the sequence {sequence} fixed, its smallest makespan is {found}; "

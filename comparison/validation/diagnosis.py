@@ -15,14 +15,14 @@ from .families import tempting_cases
 from .misreadings import MISREADINGS, WAITS, Misreading
 from .program import Program
 from .subject import Check, Finding
-from .witness import agree, has_lost_margin, settle
+from .witness import agree, settle
 
 Compiler = Callable[[Case], Program]
 
 CUT_OFF = "A valid schedule is cut off."
 ADMITTED = "An impossible schedule is admitted."
 NO_SEQUENCE = (
-    "At the model's optimum, x is no sequence. Declare x binary, and give each job one position "
+    "The model admits an x that is no sequence. Declare x binary, and give each job one position "
     "and each position one job."
 )
 WRONG_OBJECTIVE = (
@@ -30,8 +30,12 @@ WRONG_OBJECTIVE = (
     "instance. Check the objective's expression and its sense."
 )
 LOST_MARGIN = (
-    "A strict inequality rests on an epsilon of 1e-4 or less, which the solver's tolerances "
-    "swallow. The data are whole numbers, so write start < date as start <= date - 1."
+    "A strict inequality rests on an epsilon that is within a solver's tolerances (1e-6 times the "
+    "row's M), so it counts as 0. The data are whole numbers: write start < date as "
+    "start <= date - 1."
+)
+BEYOND_WAITING = (
+    "Not even waiting achieves the value, so operations overlap, run too fast or are left out."
 )
 TRANSPOSED = "The model is right if x[j, k] is read as job k in position j: x is transposed."
 SYMMETRY = (
@@ -64,7 +68,7 @@ def diagnose(finding: Finding, compiled: Compiler) -> str:
             causes += _coincidence(finding) if misreading.waits else []
             causes.append(_in_words(misreading))
         elif admitted:
-            causes += [LOST_MARGIN] if has_lost_margin(program.matrix) else _coincidence(finding)
+            causes += [LOST_MARGIN] if program.lost_a_margin else _coincidence(finding)
         else:
             causes += _why_cut_off(finding, program, compiled)
     return " ".join(causes)
@@ -136,7 +140,7 @@ def _in_words(reading: Misreading) -> str:
 
 
 def _coincidence(finding: Finding) -> list[str]:
-    """Says so if the model's value is the one with waiting allowed."""
+    """How the model's value compares with the one that waiting allows."""
     case = finding.case
     if case.allow_idle or not finding.too_low or finding.order is None:
         return []
@@ -147,7 +151,9 @@ def _coincidence(finding: Finding) -> list[str]:
             "this sequence's makespan",
             schedule_of(case.instance, finding.order, True).makespan,
         )
-    return [f"The value equals {what} with waiting allowed."] * agree(finding.found or 0, value)
+    if agree(finding.found or 0, value):
+        return [f"The value equals {what} with waiting allowed."]
+    return [BEYOND_WAITING] if (finding.found or 0) < value else []
 
 
 def _why_cut_off(finding: Finding, program: Program, compiled: Compiler) -> list[str]:

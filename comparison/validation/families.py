@@ -22,7 +22,7 @@ HUGE_WORK = 10**12
 TRIES_TO_TEMPT = 400
 
 GENERATED, IDENTICAL, LARGE = "the paper's generator", "identical jobs", "large magnitudes"
-TEMPTING = "a known mistake would pay"
+ZERO_OR_NEVER, TEMPTING = "dates of 0 and never", "aimed at known mistakes"
 
 
 def _pair(rng: Random, low: int, high: int) -> tuple[int, int]:
@@ -86,7 +86,7 @@ FAMILIES: dict[str, tuple[list[TimesMaker], list[DateMaker]]] = {
     GENERATED: ([], []),
     "starts on a date": ([_ordinary], [_on_the_date]),
     "starts one unit before a date": ([_ordinary], [_one_before]),
-    "dates of 0 and never": ([_ordinary, _with_zeros, _nothing_to_learn], [_zero_or_never]),
+    ZERO_OR_NEVER: ([_ordinary, _with_zeros, _nothing_to_learn], [_zero_or_never]),
     "zero times": ([_with_zeros], _ANY_DATES),
     "u = v": ([_nothing_to_learn], _ANY_DATES),
     IDENTICAL: ([_ordinary], [_any_edge, _spread]),

@@ -49,8 +49,8 @@ class Misreading:
             states = {
                 (end1, end2)
                 for free1, free2 in states
-                for start1, end1 in self._runs(1, k, free1, row[:3], None, allow_idle)
-                for _, end2 in self._runs(2, k, max(end1, free2), row[3:], start1, allow_idle)
+                for start1, end1 in self._runs(1, k, free1, row, None, allow_idle)
+                for _, end2 in self._runs(2, k, max(end1, free2), row, start1, allow_idle)
             }
         return {end2 for _, end2 in states}
 
@@ -63,13 +63,15 @@ class Misreading:
         return min(self.smallest(order, allow_idle) for order in permutations(rows))
 
     def _runs(
-        self, machine: int, k: int, ready: int, times: Row, start1: int | None, allow_idle: bool
+        self, machine: int, k: int, ready: int, row: Row, start1: int | None, allow_idle: bool
     ) -> list[tuple[int, int]]:
-        u, v, date = times
+        u, v, date = row[:3] if machine == 1 else row[3:]
         applies = machine in self.machines and self.position in (None, k)
         durations = self.durations if applies else _true_duration
         waits = self.waits if applies and self.waits is not None else allow_idle
-        later = [t for t in (date - v, date - 1, date, date + 1) if t > ready] if waits else []
+        # The starts worth waiting for; the last two bring the job to machine 2 on its date there.
+        worthwhile = {date - v, date - 1, date, date + 1, row[5] - u, row[5] - v}
+        later = [time for time in worthwhile if time > ready] if waits else []
         return [
             (time, time + duration)
             for time in (ready, *later)

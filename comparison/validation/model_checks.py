@@ -9,10 +9,11 @@ from ...solvers.mip.matrix import PlainlyInfeasible
 from ...solvers.mip.outcome import SolverFailure
 from ...solvers.user_code import UserCodeError
 from .cases import Case, Order
-from .diagnosis import diagnose
+from .diagnosis import NO_SEQUENCE, diagnose
+from .families import ZERO_OR_NEVER
 from .program import Program, program_of
 from .subject import Check, Finding, Subject
-from .witness import Answer, agree, polished, settle
+from .witness import Answer, agree, is_feasible, polished, settle
 
 MOST_WORK_IF_TIME_INDEXED = 40
 
@@ -79,8 +80,10 @@ class ModelSubject(Subject):
 
     def repeat(self, check: Check, case: Case) -> Finding | None:
         def one_check(program: Program, case: Case) -> Iterator[Finding | None]:
-            if check in (Check.OPTIMUM, Check.SEQUENCE):
+            if check is Check.OPTIMUM:
                 yield self._optimum(program, case)
+            elif check is Check.SEQUENCE:
+                yield self._only_sequences(program, case)
             elif check is Check.LARGEST:
                 yield from self._largest(program, case, [case.aimed_at])
             else:
@@ -117,6 +120,8 @@ class ModelSubject(Subject):
         if program.x is None:
             self.remarks[NO_X] += 1
             return
+        if case.family == ZERO_OR_NEVER and case.enumerable:  # One family is plenty for this.
+            yield self._only_sequences(program, case)
         yield from (self.smallest(program, case, order) for order in case.orders)
         if not case.allow_idle:
             yield from self._largest(program, case, case.orders)
@@ -136,8 +141,17 @@ class ModelSubject(Subject):
         if point is None or not agree(point[program.makespan], case.optimum):
             return None
         if (order := program.order_at(point)) is None:
-            return Finding(Check.SEQUENCE, case, case.best)
+            return Finding(Check.SEQUENCE, case)
         return self.smallest(program, case, order)
+
+    def _only_sequences(self, program: Program, case: Case) -> Finding | None:
+        """No solution may leave out a job or a position, use one twice, or split a job."""
+        for values in _non_sequences(len(case.rows)):
+            self.counts[Check.SEQUENCE] += 1
+            if is_feasible(program.with_x(values).matrix):
+                shown = ", ".join(f"x[{j}, {k}] = {value:g}" for (j, k), value in values.items())
+                return Finding(Check.SEQUENCE, case, detail=f"{NO_SEQUENCE} It allows {shown}.")
+        return None
 
     def _largest(self, program: Program, case: Case, orders: list[Order]) -> Iterator[Finding]:
         """A slack makespan takes every value above the true one; a wrong run leaves a gap."""
@@ -163,3 +177,12 @@ class ModelSubject(Subject):
         if answer.misled:
             self.remarks[MISLED] += 1
         return answer
+
+
+def _non_sequences(n: int) -> Iterator[dict[tuple[int, int], float]]:
+    for i in range(n):
+        for line in ([(i, k) for k in range(n)], [(j, i) for j in range(n)]):
+            yield dict.fromkeys(line, 0.0)
+            if n > 1:
+                yield dict.fromkeys(line[:2], 1.0)
+        yield {(i, i): 0.5}

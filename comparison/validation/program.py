@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, vstack
 from ...models.errors import InputError
 from ...solvers.mip.matrix import Matrix, Vector, library_of, matrix_of
 from .cases import Order
+from .margins import without_lost_margins
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,17 @@ class Program:
     matrix: Matrix
     x: dict[tuple[int, int], int] | None
     makespan: int
+    #: Whether an epsilon was taken out because a solver may ignore it.
+    lost_a_margin: bool
 
     def with_sequence(self, order: Order) -> "Program":
         """The program with its sequence fixed."""
-        values = {column: float(order[k] == j) for (j, k), column in (self.x or {}).items()}
-        return replace(self, matrix=self.matrix.fixed(values))
+        return self.with_x({(j, k): float(order[k] == j) for j, k in self.x or ()})
+
+    def with_x(self, values: dict[tuple[int, int], float]) -> "Program":
+        """The program with some of x fixed."""
+        fixed = {(self.x or {})[cell]: value for cell, value in values.items()}
+        return replace(self, matrix=self.matrix.fixed(fixed))
 
     def minimizing(self) -> "Program":
         """The program with the makespan in place of its own objective."""
@@ -53,7 +60,9 @@ def program_of(model: Any, x: Any, makespan: Any, jobs: int) -> Program:
     cells = [(j, k) for j in range(jobs) for k in range(jobs)]
     positions = None if x is None else {cell: columns.holding(x[cell]) for cell in cells}
     last = columns.holding(makespan)
-    return Program(replace(columns.matrix(), maximize=False, offset=0.0), positions, last)
+    whole = replace(columns.matrix(), maximize=False, offset=0.0)
+    blunted = without_lost_margins(whole)
+    return Program(blunted or whole, positions, last, lost_a_margin=blunted is not None)
 
 
 class _Columns:

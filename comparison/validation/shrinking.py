@@ -5,9 +5,9 @@ from itertools import product
 
 from .cases import Case, Order
 from .misreadings import Row
-from .subject import Finding, Subject
+from .subject import Check, Finding, Subject
 
-MOST_ATTEMPTS = 1000
+BUDGET = 5000  # An attempt on n jobs costs n * n.
 DATES = (2, 5)
 #: The cells of a row that may fall together: u with its v, and each number alone.
 MOVES = ((0, 1), (3, 4), (0,), (3,), (1,), (4,), (2,), (5,))
@@ -15,12 +15,13 @@ MOVES = ((0, 1), (3, 4), (0,), (3,), (1,), (4,), (2,), (5,))
 
 def shrink(subject: Subject, finding: Finding) -> Finding:
     """A finding of the same kind on which no single step below does better."""
-    tried = {finding.case.instance}
+    tried, spent = {finding.case.instance}, 0
     while True:
         for case in _smaller(finding.case, finding.order or finding.case.aimed_at):
             if case.instance in tried:
                 continue
-            if len(tried) > MOST_ATTEMPTS:
+            spent += len(case.rows) ** 2
+            if spent > BUDGET:
                 return finding
             tried.add(case.instance)
             again = subject.repeat(finding.check, case)
@@ -32,7 +33,7 @@ def shrink(subject: Subject, finding: Finding) -> Finding:
 
 
 def _kind(finding: Finding) -> tuple[object, ...]:
-    where = (finding.detail or "").partition(": ")[0]
+    where = (finding.detail or "").partition(": ")[0] if finding.check is Check.RUNS else None
     return finding.check, finding.too_low, where
 
 

@@ -13,7 +13,7 @@ class Check(StrEnum):
 
     RUNS = "runs"
     OPTIMUM = "optima"
-    SEQUENCE = "optimal sequences"
+    SEQUENCE = "assignments"
     BOUND = "bounds"
     SMALLEST = "smallest makespans"
     LARGEST = "largest makespans"

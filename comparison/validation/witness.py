@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...models.errors import InputError
 from ...solvers.mip.drivers import solve_matrix
@@ -22,11 +21,10 @@ from ...solvers.mip.matrix import Matrix, Vector
 from ...solvers.mip.outcome import Outcome, SolverFailure
 from ...solvers.result import Claim
 from ...solvers.run import Run
+from .margins import undivided
 from .program import Program
 
 SOLVE_SECONDS = 10.0  # A guard against a hang; ordinary solves take milliseconds.
-#: A solver's integrality tolerance times a modest M. A smaller margin separates nothing.
-LOST_MARGIN = 1.001e-4
 #: Heuristics only cost time on programs this small.
 _QUICK = {
     "threads": 1,
@@ -96,42 +94,18 @@ def _answer(program: Program, outcome: Outcome) -> Answer | None:
     return {"infeasible": Answer(math.inf), "unbounded": Answer(-math.inf)}.get(outcome.status)
 
 
+def is_feasible(matrix: Matrix) -> bool:
+    """Whether there is a witness."""
+    aimless = replace(matrix, cost=0 * matrix.cost)
+    return polished(aimless, highs(aimless).values) is not None
+
+
 def polished(matrix: Matrix, point: Vector | None) -> Vector | None:
     """The best solution with the point's integers rounded and fixed, so that no M can leak."""
     if point is None:
         return None
     whole = {int(i): float(np.rint(point[i])) for i in np.flatnonzero(matrix.integer)}
-    return highs(_without_margins(_in_ticks(matrix)).fixed(whole).relaxed()).values
-
-
-def has_lost_margin(matrix: Matrix) -> bool:
-    """Whether some number lies only a tiny epsilon from a whole one."""
-    scaled = _in_ticks(matrix)
-    numbers = np.concatenate([scaled.rows.data, scaled.row_lower, scaled.row_upper])
-    return not np.allclose(_snapped(numbers), numbers, rtol=1e-14, atol=0)
-
-
-def _in_ticks(matrix: Matrix) -> Matrix:
-    """Undo a division by M, as in `learned >= (start - date + 1) / M`."""
-    rows = matrix.rows
-    smallest = np.ones(rows.shape[0])
-    row_of = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
-    np.minimum.at(smallest, row_of, np.where(abs(rows.data) < 1e-9, 1, abs(rows.data)))
-    scaled = csr_array((rows.data / smallest[row_of], rows.indices, rows.indptr), rows.shape)
-    lower, upper = matrix.row_lower / smallest, matrix.row_upper / smallest
-    return replace(matrix, rows=scaled, row_lower=lower, row_upper=upper)
-
-
-def _without_margins(matrix: Matrix) -> Matrix:
-    rows = matrix.rows.copy()
-    rows.data = _snapped(rows.data)
-    lower, upper = _snapped(matrix.row_lower), _snapped(matrix.row_upper)
-    return replace(matrix, rows=rows, row_lower=lower, row_upper=upper)
-
-
-def _snapped(numbers: Vector) -> Vector:
-    whole = np.rint(numbers)
-    return np.where(np.isclose(numbers, whole, rtol=0, atol=LOST_MARGIN), whole, numbers)
+    return highs(undivided(matrix).fixed(whole).relaxed()).values
 
 
 def highs(matrix: Matrix, **options: object) -> Outcome:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from rich.text import Text
 
 from ..models.errors import InputError
 from . import common
@@ -41,7 +42,9 @@ def validate(
         raise InputError("give --method or --model, not both")
     chosen = method if model is None else user_method(model)
     with common.err.status("Validating") as status:
-        report = run_validation(chosen, allow_idle or None, depth, seed, out, status.update)
+        report = run_validation(
+            chosen, allow_idle or None, depth, seed, out, lambda text: status.update(Text(text))
+        )
     common.out.print(str(report))
     if not report.passed:
         raise typer.Exit(common.FAILED)
