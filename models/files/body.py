@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ..instance import COLUMNS
-from .grid import Cell, Findings, Grid, Row, cited, is_blank
+from .grid import Cell, Exact, Findings, Grid, Row, cited, is_blank
 from .header import JOB, Header, positions_in
 from .numerals import readings
 
-_RULING = re.compile(r"\s*([-=:+]{2}[-=:+ ]*|```\w*)?\s*")
+_RULING = re.compile(r"([-=:+]{2}[-=:+ ]*|```\w*)?")
 _TOTAL = re.compile(
-    r"\s*((grand |sub-?)?tota(l|ls|le|al)|sum|summe|summa|suma|somme|soma|gesamt\w*|σ|∑"  # noqa: RUF001
+    r"((grand |sub-?)?tota(l|ls|le|al)|sum|summe|summa|suma|somme|soma|gesamt\w*|σ|∑"  # noqa: RUF001
     r"|итого|合计|合計|average|mean)\W*",
     re.IGNORECASE,
 )
@@ -37,7 +37,7 @@ def _without_notes(grid: Grid, header: Header, findings: Findings) -> Iterator[R
     rows = grid.rows[header.depth + 1 :]
     footer = _footer_start(rows, header)
     for k, row in enumerate(rows):
-        if all(isinstance(cell, str) and _RULING.fullmatch(cell) for cell in row.cells):
+        if all(isinstance(cell, str) and _RULING.fullmatch(cell.strip()) for cell in row.cells):
             continue
         if _has_times(row, header):
             yield row
@@ -101,28 +101,29 @@ def _lined_up(rows: list[Row], header: Header, delimiter: str, findings: Finding
             mend = mend if size > width else "fill in every cell"
             findings.fault(f"there are {size} cells under a header of {width}; {mend}", row)
             continue
-        if any(_swallows_a_row(cell, delimiter) for cell in row.cells):
+        if any(_swallows_a_row(cell, delimiter) for cell in row.cells if type(cell) is Exact):
             doubt = "a quoted cell runs on over what looks like another job"
             findings.warn(f"{doubt}; if it is one, remove the stray quotation marks", row)
         yield row
 
 
-def _swallows_a_row(cell: Cell, delimiter: str) -> bool:
-    broken = isinstance(cell, str) and ("\n" in cell or "\r" in cell)
-    return broken and len(re.findall(rf"{re.escape(delimiter)} ?\d", str(cell))) >= len(COLUMNS)
+def _swallows_a_row(cell: str, delimiter: str) -> bool:
+    broken = "\n" in cell or "\r" in cell
+    return broken and len(re.findall(rf"{re.escape(delimiter)} ?\d", cell)) >= len(COLUMNS)
 
 
 def _without_totals(rows: list[Row], header: Header, findings: Findings) -> Iterator[Row]:
     """A row is left out only if both its label and its sums say that it is a total."""
     for k, row in enumerate(rows):
-        labels = [cell for cell in row.cells if isinstance(cell, str) and _TOTAL.fullmatch(cell)]
         last = k == len(rows) - 1 and k >= 2
+        cells = row.cells if last else [cell_at(row, header, JOB)]
+        labelled = any(isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()) for cell in cells)
         adds_up = last and all(_adds_up(rows, header, column) for column in _TIMES)
         nameless = JOB in header.positions and is_blank(cell_at(row, header, JOB))
-        if adds_up and (labels or nameless):
+        if adds_up and (labelled or nameless):
             findings.warn("this row adds up the rows above, and was left out as their total", row)
             continue
-        if adds_up or cell_at(row, header, JOB) in labels or (last and labels):
+        if adds_up or labelled:
             findings.warn("this looks like a total but was taken as a job; delete a total", row)
         yield row
 

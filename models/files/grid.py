@@ -12,6 +12,7 @@ from .text import shortened, visible
 
 MAX_TITLE_ROWS = 200
 MAX_COLUMNS = 16_384  # As many as a spreadsheet has.
+MAX_CELLS = 5_000_000  # For workbooks and JSON, where each is costly to parse.
 MAX_FAULTS = 20
 
 

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from ..instance import COLUMNS
@@ -30,10 +31,10 @@ class Header(NamedTuple):
         return sum(column in self.positions for column in COLUMNS)
 
 
-def find_header(rows: Sequence[Row]) -> Header | None:
+def find_header(rows: Iterable[Row]) -> Header | None:
     """The first row with all six columns, or else the one that comes closest."""
     best = None
-    for index, row in enumerate(rows[: MAX_TITLE_ROWS + 1]):
+    for index, row in enumerate(islice(rows, MAX_TITLE_ROWS + 1)):
         header = Header(index, row, positions_in(row.cells))
         if header.score > (best.score if best else 0):
             best = header

@@ -12,13 +12,14 @@ import numpy as np
 from ..errors import InputError
 from ..generator import MAX_JOBS
 from .cells import cell_of
-from .grid import Cell, Grid, Row, cited, is_blank, limited, too_many_jobs
+from .grid import MAX_CELLS, Cell, Grid, Row, cited, is_blank, limited, too_many_jobs
 from .header import CLEAN_HEADER, JOB, positions_in
 
 MAX_NESTING = 20
 
 _OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
-_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
+_ESCAPE = re.compile(r"\\.")
+_STRING = re.compile(r'"[^"]*"?')
 _USUAL_MEND = "check brackets, commas and quotation marks, and remove comments"
 _NO_SPACE = re.compile(r"\S")
 
@@ -34,11 +35,7 @@ def looks_like_json(text: str) -> bool:
 
 def grid_of_json(text: str, source: str, code_page: str | None = None) -> Grid:
     """The table in a JSON text."""
-    if _nesting(text) > MAX_NESTING:
-        raise InputError(
-            f"{source}: the JSON is nested more than {MAX_NESTING} deep, which is the limit; "
-            "give a list with one object a job"
-        )
+    _require_within_limits(_STRING.sub("", _ESCAPE.sub("", text)), source)
     try:
         documents = list(_documents(text, source))
     except json.JSONDecodeError as error:
@@ -50,10 +47,16 @@ def grid_of_json(text: str, source: str, code_page: str | None = None) -> Grid:
     return Grid(source, limited(source, _rows(document, source)), code_page=code_page)
 
 
-def _nesting(text: str) -> int:
-    brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode()
-    opens = np.isin(np.frombuffer(brackets, dtype=np.uint8), list(b"[{"))
-    return int(np.cumsum(2 * opens.astype(np.int8) - 1, dtype=np.int32).max(initial=0))
+def _require_within_limits(skeleton: str, source: str) -> None:
+    """Judge by the commas and brackets outside strings, before any parsing."""
+    mend = "which is the limit; give a list with one object a job"
+    if skeleton.count(",") > MAX_CELLS:
+        raise InputError(f"{source}: the JSON has more than {MAX_CELLS:,} values, {mend}")
+    steps = np.zeros(256, dtype=np.int8)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    brackets = steps[np.frombuffer(skeleton.encode(), dtype=np.uint8)]
+    if np.cumsum(brackets[brackets != 0], dtype=np.int32).max(initial=0) > MAX_NESTING:
+        raise InputError(f"{source}: the JSON is nested more than {MAX_NESTING} deep, {mend}")
 
 
 def _documents(text: str, source: str) -> Iterator[Any]:

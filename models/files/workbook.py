@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 import openpyxl
@@ -15,14 +15,13 @@ from openpyxl.cell.read_only import EMPTY_CELL
 from ..errors import InputError
 from ..instance import COLUMNS
 from .cells import cell_of
-from .grid import MAX_TITLE_ROWS, Cell, Exact, Figure, Grid, Row, Unusable, cited, is_blank, limited
+from .grid import MAX_CELLS, Cell, Exact, Figure, Grid, Row, Unusable, cited, is_blank, limited
 from .header import find_header
 from .output import PathLike, replacing
 
 Place = tuple[int, int]
 
 MAX_UNPACKED_BYTES = 100 * 2**20
-MAX_CELLS = 5_000_000
 
 _LAST_ROW = 2**20
 _LONGEST_TEXT = 32_767
@@ -78,7 +77,7 @@ def _job_sheet(sheets: list[Any], source: str) -> Any:
     """The sheet with the fullest header, and a shown one before a hidden one."""
 
     def merit(sheet: Any) -> tuple[int, bool]:
-        header = find_header(list(islice(_rows(sheet, source, set()), MAX_TITLE_ROWS + 1)))
+        header = find_header(_rows(sheet, source, set()))
         return header.score if header else 0, sheet.sheet_state == "visible"
 
     merits = [merit(sheet) for sheet in sheets]

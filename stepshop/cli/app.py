@@ -8,17 +8,36 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from ..models.errors import InputError, InputWarning
 from .common import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, err, out
+from .compare import compare
+from .errata import errata
+from .evaluate import evaluate
+from .explain import explain
+from .export import export
+from .generate import generate
+from .methods import methods
+from .report import report
+from .reproduce import reproduce
+from .solve import solve
+from .validate import validate
 
 COMMANDS = (
-    *("solve", "evaluate", "generate", "export", "compare", "report"),
-    *("reproduce", "errata", "validate", "explain", "methods"),
+    solve,
+    evaluate,
+    generate,
+    methods,
+    export,
+    validate,
+    explain,
+    compare,
+    report,
+    reproduce,
+    errata,
 )
 
 app = typer.Typer(
@@ -92,15 +111,12 @@ def _exit_statuses() -> Iterator[None]:
 
 
 def _register(command: Callable[..., None]) -> None:
-    app.command()(_exit_statuses()(_plain_messages()(command)))
+    summary = (command.__doc__ or "").split("\n")[0]
+    app.command(short_help=summary)(_exit_statuses()(_plain_messages()(command)))
 
 
-for _name in COMMANDS:
-    try:
-        _register(getattr(import_module(f".{_name}", __package__), _name))
-    except Exception as _error:  # TEMPORARY
-        if f"cli.{_name}'" not in str(_error):
-            print(f"skipped {_name}: {_error!r}", file=sys.stderr)
+for _command in COMMANDS:
+    _register(_command)
 
 
 def main() -> None:
