@@ -125,6 +125,20 @@ def test_workers_last_have_one_thread_and_are_gone_afterwards(
     assert [is_gone(int(file.name)) for file in pids.iterdir()] == [True, True]
 
 
+@pytest.mark.filterwarnings("ignore:.*outnumber")
+def test_one_worker_loads_a_new_method_before_the_others_do(tmp_path):
+    log, file = tmp_path / "log", tmp_path / "compiles.py"
+    file.write_text(
+        "import time\n"
+        "for word in ('begins', 'ends'):\n"
+        f"    with open({str(log)!r}, 'a') as log: print(word, file=log)\n"
+        "    time.sleep(0.3)\n"
+        "def order(instance): return instance.names\n"
+    )
+    stepshop.compare(grid([3], [0.5], [0.5], 2, 0), f"{file}:order", workers=2)
+    assert log.read_text().split() == ["begins", "ends"] * 3  # Here, and in each worker.
+
+
 def test_a_bound_above_a_known_schedule_warns():
     instance = generate(4)
     best = stepshop.solve(instance, "enumerate").sequence
