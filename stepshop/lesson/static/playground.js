@@ -75,7 +75,7 @@ class Playground {
     const position = this.order.indexOf(this.selected);
     const { job, operations } = this.schedule[position];
     const runs = operations.map((run, machine) => describeOperation(job, machine, run));
-    const heading = element("b", "", `${nameOf(job)} is in position ${position}.`);
+    const heading = element("b", "", `Job ${nameOf(job)} is in position ${position}.`);
     byId("selection").replaceChildren(heading, ` ${runs.join(" ")}`);
   }
 }
