@@ -1,13 +1,26 @@
-"""The default method."""
+"""The default method: try for a proof, but give a large instance mostly to annealing."""
+
+import math
 
 from ..models.instance import Instance
-from .exact.basic import solve_basic, warm_up
+from .bnb.solve import BranchAndBound, warm_up
 from .result import Claim
-from .run import Run
+from .run import FOREVER, Run
 
 __all__ = ["solve", "warm_up"]
 
+#: Past this size a proof comes early or hardly at all, and one slow anneal beats many quick ones.
+MAX_JOBS_FOR_FULL_PROOF = 80
+PROOF_SHARE = 0.4
+
 
 def solve(instance: Instance, run: Run) -> Claim:
-    """Search from the best heuristic's sequence."""
-    return solve_basic(instance, run, warm_start=True)
+    """Stop at a proof, or at the time limit with a schedule and a bound."""
+    solver = BranchAndBound(instance, run)
+    if len(instance) <= MAX_JOBS_FOR_FULL_PROOF or math.isinf(run.time_limit):
+        solver.close()
+    else:
+        solver.close(PROOF_SHARE * run.remaining)
+        assert solver.search is not None
+        solver.search.improve(moves=FOREVER)
+    return solver.bracket.claim(solver.nodes)

@@ -22,13 +22,22 @@ log = logging.getLogger("stepshop")
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use. It releases the GIL, so that the clock keeps running."""
+    """Compile `function` on first use. It makes no arrays, and so skips reference counting."""
+    return _compiled(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """A kernel that may make arrays of its own."""
+    return _compiled(function)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    # Kernels release the GIL, so that the run's clock keeps going.
+    options.update(nogil=True, no_cfunc_wrapper=True)
     folder = _cache_folder()
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
     try:
-        compile_ = numba.njit(
-            cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True
-        )
+        compile_ = numba.njit(cache=folder is not None, error_model="numpy", **options)
         return cast(Function, compile_(function))
     finally:
         numba.config.CACHE_DIR = users_folder
@@ -44,7 +53,7 @@ def _cache_folder() -> str | None:
     fingerprint = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"@kernel" in source or path.name == "run.py":
+        if b"kernel" in source:
             fingerprint.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()
     folder = Path(root, "stepshop", fingerprint.hexdigest()[:16])

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from ..models.generator import generate
 from ..models.instance import Instance
-from .heuristics.johnson import best_johnson
+from .heuristics import search
 from .run import Run
-from .steps import jobs_of
+
+MOVES_PER_JOB_SQUARED = 4000
+TIME_SHARE = 0.1
 
 
 class HeadStart(NamedTuple):
@@ -18,13 +19,10 @@ class HeadStart(NamedTuple):
 
 
 def head_start(instance: Instance, run: Run) -> HeadStart:
-    """Run a heuristic and the root bounds, on the run's clock. No tree is searched."""
-    makespan, order = best_johnson(jobs_of(instance), run)
-    bound = int(max(instance.v1.sum() + instance.v2.min(), instance.v2.sum()))
-    run.offer(order.tolist(), makespan)
-    run.show(lower_bound=bound)
-    return HeadStart(order.tolist(), makespan, bound)
+    """Run `search` briefly, on the run's clock. No tree is searched."""
+    bracket = search.find(instance, run, MOVES_PER_JOB_SQUARED, TIME_SHARE)
+    return HeadStart(bracket.order.tolist(), bracket.makespan, bracket.bound)
 
 
 def warm_up() -> None:
-    head_start(generate(2), Run())
+    search.warm_up()

@@ -45,6 +45,13 @@ def _searches() -> Iterator[Method]:
 
 
 def _heuristics() -> Iterator[Method]:
+    yield Method(
+        "search",
+        "heuristic",
+        "our heuristic: annealing from the sequence that the bounds suggest",
+        "heuristics.search:solve",
+        default_time_limit=DEFAULT_TIME_LIMIT,
+    )
     for rule, keys in JOHNSON_RULES.items():
         summary, target = f"Johnson's rule on {keys}", "heuristics.johnson:solve"
         yield Method(rule, "heuristic", summary, target, {"rule": rule, "interchange": False})
@@ -69,6 +76,13 @@ def _own_methods() -> Iterator[Method]:
         "a proof where it can, else a schedule with its bound",
         "auto:solve",
         default_time_limit=DEFAULT_TIME_LIMIT,
+    )
+    yield Method(
+        "bnb",
+        "exact",
+        "our branch and bound",
+        "bnb.solve:solve",
+        options={"node_limit": int, "warm_start": bool},
     )
 
 

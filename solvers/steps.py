@@ -44,6 +44,14 @@ def advance(job: Job, end1: int, end2: int, allow_idle: bool) -> tuple[int, int]
 
 
 @kernel
+def retreat(job: Job, due1: int, due2: int) -> tuple[int, int]:
+    """The latest times at which `job` can start on each machine and still meet these ends."""
+    start2 = due2 - (job.v2 if due2 - job.v2 >= job.ld2 else job.u2)
+    end1 = min(due1, start2)
+    return end1 - (job.v1 if end1 - job.v1 >= job.ld1 else job.u1), start2
+
+
+@kernel
 def makespan_of(jobs: Jobs, order: Ints, allow_idle: bool) -> int:
     """The makespan of a whole sequence."""
     end1 = end2 = ZERO

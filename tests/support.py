@@ -7,8 +7,11 @@ from hypothesis import strategies as st
 
 from stepshop import Instance
 from stepshop.data import FOLDER
+from stepshop.models.generator import PAPER_WEIGHTS
 from stepshop.models.instance import COLUMNS
 from stepshop.models.schedule import schedule_of
+
+PAPER_CELLS = list(itertools.product(PAPER_WEIGHTS, repeat=2))
 
 
 def reference_cases(max_jobs=10):

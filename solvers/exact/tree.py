@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import expired, kernel
+from ..compiled import allocating_kernel, expired, kernel
 from ..run import MAKESPAN
 from ..steps import ZERO, Ints, Jobs, advance, copy_into
 from .paper_rules import last_job_time, lemma1_prefers, lemma2_prefers
@@ -37,7 +37,7 @@ def lemma_verdict(jobs: Jobs, rules: Rules, first: int, second: int, s1: int, s2
     return BRANCHED
 
 
-@kernel
+@allocating_kernel
 def search_tree(
     jobs: Jobs,
     allow_idle: bool,

@@ -5,7 +5,7 @@ import numpy as np
 from ...models.errors import InputError
 from ...models.generator import generate
 from ...models.instance import Instance
-from ..compiled import expired, kernel
+from ..compiled import allocating_kernel, expired, kernel
 from ..result import Claim
 from ..run import FOREVER, MAKESPAN, Run
 from ..steps import Floats, Ints, Jobs, copy_into, jobs_of, makespan_of
@@ -89,7 +89,7 @@ def breed(
                 displace(children[k], begin, end, target, spare)
 
 
-@kernel
+@allocating_kernel
 def evolve(
     jobs: Jobs,
     allow_idle: bool,

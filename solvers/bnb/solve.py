@@ -1,0 +1,148 @@
+"""`bnb`: close the bracket in rounds, each with twice the effort of the last.
+
+No one tool is best on every instance, so a round gives each a share: annealing, the prices, and
+the tree search in both directions. An easy instance never pays for the costly ones.
+"""
+
+import math
+
+from ...models.generator import generate
+from ...models.instance import Instance
+from ..bounds import prices
+from ..bounds.network import MAX_SIDE
+from ..bounds.root import window_bound
+from ..bounds.windows import shop_of
+from ..bracket import Bracket
+from ..heuristics import search
+from ..result import Claim
+from ..run import FOREVER, Run
+from . import tree
+from .descent import FOUND, REFUTED, UNDECIDED, Question
+
+# What things cost, in the tree's unit of effort.
+FIRST_EFFORT_PER_JOB_SQUARED = 2500
+MOVE_EFFORT, MOVE_EFFORT_PER_JOB = 120, 3
+LP_EFFORT = 10_000_000
+PRICE_STEP_EFFORT, NETWORK_CELLS_PER_EFFORT = 2_000_000, 2
+#: Prices are not worth starting on until a round can pay for this many steps.
+MIN_PRICE_STEPS = 10
+MAX_PRICED_JOBS = 100
+PRICE_SHARE, LOW_TARGET_SHARE = 2, 0.25
+
+
+class BranchAndBound:
+    """The state of one solve. `close` may be called again to go on."""
+
+    def __init__(
+        self, instance: Instance, run: Run, node_limit: int = FOREVER, warm_start: bool = True
+    ) -> None:
+        n = len(instance)
+        self._run, self._node_limit = run, node_limit
+        self._shop = shop_of(instance, run.allow_idle)
+        self.bracket = Bracket(self._shop.jobs, run)
+        self._tree = tree.Tree(self._shop, run, node_limit) if n <= tree.MAX_JOBS else None
+        anneals = warm_start or self._tree is None
+        self.search = search.Search(self._shop, self.bracket, run) if anneals else None
+        self._pricing: prices.Pricing | None = None
+        self._used_modes = False
+        self._effort = FIRST_EFFORT_PER_JOB_SQUARED * n**2
+        self._stride = 1
+        self._deadline = run.deadline()
+        self.bracket.raise_bound(window_bound(self._shop, run, search.BOUND_SHARE * run.remaining))
+
+    @property
+    def nodes(self) -> int:
+        return 0 if self._tree is None else self._tree.nodes
+
+    def close(self, seconds: float = math.inf) -> None:
+        """Work until there is a proof, or a limit is reached."""
+        self._deadline = self._run.deadline(seconds)
+        while self._seconds_left > 0:
+            if self._effort >= LP_EFFORT and not self._used_modes:
+                self._used_modes = True
+                search.use_modes(self._shop, self.bracket, self.search, self._run)
+            self._anneal()
+            self._improve_prices()
+            for backward in (False, True):
+                self._attack_from_above(backward)
+            for backward in (False, True):
+                self._attack_from_below(backward)
+            self._effort = min(2 * self._effort, FOREVER // 1024)
+
+    @property
+    def _seconds_left(self) -> float:
+        if self.bracket.closed or self._run.interrupted or self.nodes >= self._node_limit:
+            return 0
+        return max(0, self._deadline / 1000 - self._run.elapsed)
+
+    @property
+    def _highest_target(self) -> int:
+        """One less than the best makespan, or at first a makespan that every sequence meets."""
+        if self.bracket.makespan < FOREVER:
+            return self.bracket.makespan - 1
+        return int(self._shop.jobs["u1"].sum() + self._shop.jobs["u2"].sum())
+
+    def _anneal(self) -> None:
+        if self.search is not None and self._seconds_left > 0:
+            move_effort = MOVE_EFFORT + MOVE_EFFORT_PER_JOB * len(self._shop.jobs)
+            self.search.improve(self._effort // move_effort, self._seconds_left)
+
+    def _improve_prices(self) -> None:
+        jobs, target = self._shop.jobs, self._highest_target
+        if len(jobs) > MAX_PRICED_JOBS or self._seconds_left == 0:
+            return
+        cells = min(target, MAX_SIDE) ** 2 // 2 * len(jobs)
+        steps = (
+            PRICE_SHARE * self._effort // (PRICE_STEP_EFFORT + cells // NETWORK_CELLS_PER_EFFORT)
+        )
+        if self._pricing is None and steps >= MIN_PRICE_STEPS:
+            self._pricing = prices.Pricing(jobs, self._run.allow_idle, target)
+        if self._pricing is not None:
+            self._pricing.improve(target, steps, self._run)
+
+    def _attack_from_above(self, backward: bool) -> None:
+        """Look for a better sequence. If there is none, that is the proof."""
+        while self._ask(self._highest_target, backward, self._effort) == FOUND:
+            pass
+
+    def _attack_from_below(self, backward: bool) -> None:
+        """Try targets near the bound, where the tests cut most. Refuting one raises the bound."""
+        stride, effort = 1, int(LOW_TARGET_SHARE * self._effort)
+        while (target := self.bracket.bound + stride - 1) < self._highest_target:
+            if self._ask(target, backward, effort) != REFUTED:
+                break
+            stride *= 2
+
+    def _ask(self, target: int, backward: bool, effort: int) -> int:
+        if self._tree is None or self._seconds_left == 0:
+            return UNDECIDED
+        lowest = self.bracket.bound
+        if self._pricing is None:
+            earnings = prices.no_earnings(len(self._shop.jobs))
+        else:
+            earnings = self._pricing.behind() if backward else self._pricing.ahead(lowest, target)
+        question = Question(lowest, target, backward, earnings)
+        verdict = self._tree.ask(question, effort, self._deadline)
+        if verdict == FOUND:
+            self.bracket.offer(self._tree.found(question))
+        elif verdict == REFUTED:
+            self.bracket.raise_bound(target + 1)
+        return verdict
+
+
+def solve(
+    instance: Instance, run: Run, node_limit: int = FOREVER, warm_start: bool = True
+) -> Claim:
+    """Prove an optimum. Without `warm_start`, the tree has to find every sequence by itself."""
+    solver = BranchAndBound(instance, run, node_limit, warm_start)
+    solver.close()
+    return solver.bracket.claim(solver.nodes)
+
+
+def warm_up() -> None:
+    instance, run = generate(3), Run()
+    search.warm_up()
+    solve(instance, run, warm_start=False)
+    pricing = prices.Pricing(shop_of(instance, False).jobs, False, 10)
+    pricing.improve(10, 1, run)
+    pricing.behind()

@@ -1,0 +1,98 @@
+"""Sets up the depth-first search, restarts it, and keeps its memory between questions."""
+
+import numpy as np
+
+from ..bounds.job_sets import all_jobs
+from ..bounds.windows import Shop
+from ..heuristics.chance import random_stream
+from ..run import Run
+from ..steps import Ints
+from .branching import MAX_CHILDREN_PER_JOB, NODE, twins_of
+from .descent import (
+    EFFORT,
+    KEY_PREFIX,
+    NODES,
+    UNDECIDED,
+    Limits,
+    Question,
+    Workspace,
+    answer,
+)
+from .memory import has_room_to_grow, new_memory
+
+#: Past this size the stack would be large, and a search hopeless.
+MAX_JOBS = 1000
+MAX_ROOTS = 100_000
+# A search that went wrong near the root gets a fresh start. Its dead ends stay known.
+MAX_RESTARTS, MIN_RESTART_EFFORT_PER_JOB_CUBED = 16, 200
+EFFORT_PER_ENTRY, FIRST_ENTRIES, MEMORY_GROWTH = 500, 2**13, 8
+
+
+class Tree:
+    """Answers questions of the form "is there a makespan of T or less?" about one instance."""
+
+    def __init__(self, shop: Shop, run: Run, node_limit: int) -> None:
+        n = len(shop.jobs)
+        self._shop, self._run, self._node_limit = shop, run, node_limit
+        self._everything = all_jobs(n)
+        self._entries = FIRST_ENTRIES
+        key_length = KEY_PREFIX + len(self._everything)
+        self._work = Workspace(
+            twins=twins_of(shop.jobs),
+            stack=np.empty(MAX_CHILDREN_PER_JOB * (n * (n + 1) // 2 + 1) + 1, NODE),
+            path=np.empty(n + 1, np.int64),
+            effort_before=np.empty(n + 1, np.int64),
+            key=np.empty(key_length, np.int64),
+            memory=new_memory(self._entries, key_length),
+            stream=random_stream(run.seed),
+            tally=np.zeros(2, np.int64),
+        )
+
+    @property
+    def nodes(self) -> int:
+        """How often a job has been added to a partial sequence."""
+        return int(self._work.tally[NODES])
+
+    @property
+    def effort(self) -> int:
+        """All the effort spent so far."""
+        return int(self._work.tally[EFFORT])
+
+    def ask(self, question: Question, effort: int, deadline: int) -> int:
+        """REFUTED, FOUND, or UNDECIDED if that much effort is not enough."""
+        ends1 = self._roots(question)
+        if ends1 is None:
+            return UNDECIDED
+        self._grow_memory(effort)
+        least = MIN_RESTART_EFFORT_PER_JOB_CUBED * len(self._shop.jobs) ** 3
+        attempts = max(1, min(MAX_RESTARTS, effort // least))
+        for attempt in range(attempts):
+            self._work.key[KEY_PREFIX:] = self._everything
+            until = self.effort + effort // attempts
+            limits = Limits(self._node_limit, until, deadline, self._run.board)
+            roots = np.roll(ends1, len(ends1) * attempt // attempts) if attempt else ends1
+            verdict = answer(self._shop, question, self._work, limits, roots)
+            if verdict != UNDECIDED:
+                break
+        return verdict
+
+    def found(self, question: Question) -> Ints:
+        """The sequence that the last question FOUND."""
+        order: Ints = self._work.stack["job"][self._work.path[1:]]
+        return order[::-1].copy() if question.backward else order
+
+    def _roots(self, question: Question) -> Ints | None:
+        """The times on machine 1 to search from, or None if there are too many."""
+        if not question.backward or self._shop.allow_idle:
+            return np.array([question.target if question.backward else 0])
+        jobs = self._shop.jobs
+        earliest = int(jobs["v1"].sum())
+        latest = int(min(jobs["u1"].sum(), question.target - jobs["v2"].min()))
+        return np.arange(latest, earliest - 1, -1) if latest - earliest < MAX_ROOTS else None
+
+    def _grow_memory(self, effort: int) -> None:
+        """Swap the table for a larger, empty one, while it is cheap to lose what it holds."""
+        wanted = effort // EFFORT_PER_ENTRY
+        if wanted > self._entries and has_room_to_grow(self._work.memory):
+            self._entries = MEMORY_GROWTH * wanted
+            self._work = self._work._replace(memory=new_memory(self._entries, len(self._work.key)))

@@ -1,0 +1,25 @@
+"""Sets of jobs as arrays of bits, so that they hash and compare quickly at any size."""
+
+import numpy as np
+
+from ..compiled import kernel
+from ..steps import Ints
+
+
+def all_jobs(n: int) -> Ints:
+    """The set of jobs 0 to n - 1."""
+    words = np.full((n + 63) // 64, -1, dtype=np.int64)
+    if n % 64:
+        words[-1] = 2 ** (n % 64) - 1
+    return words
+
+
+@kernel
+def contains(jobs: Ints, j: int) -> bool:
+    return bool((jobs[j >> 6] >> (j & 63)) & 1)
+
+
+@kernel
+def toggle(jobs: Ints, j: int) -> None:
+    """Take job j out of the set, or put it back."""
+    jobs[j >> 6] ^= 1 << (j & 63)

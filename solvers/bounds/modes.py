@@ -1,0 +1,109 @@
+"""The two-machine bound: a linear program over each job's four ways of learning.
+
+A *mode* says on which machines a job learns, and so fixes its times and how early each of its
+operations can start. On each machine, the work released from t on must fit between t and the end.
+"""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from ..run import Run
+from ..steps import Floats, Ints, Jobs
+from .linear import new_highs
+
+LEARNS = np.array([[False, True, False, True], [False, False, True, True]])
+MAX_THRESHOLDS = 300
+WEIGHT_TOTAL = 2**30
+
+
+class ModeBound(NamedTuple):
+    """A bound on the makespan, and `learned[machine, job]` in the LP's favourite modes."""
+
+    bound: int
+    learned: NDArray[np.bool_] | None
+
+
+class _Machine(NamedTuple):
+    """For each job and mode, its time and the last of the thresholds that its release reaches."""
+
+    times: Ints
+    levels: Ints
+    thresholds: Ints
+    tail: int
+
+
+def mode_bound(jobs: Jobs, known_bound: int, run: Run, seconds: float) -> ModeBound:
+    """Improve on `known_bound`, a valid bound on the makespan, if the LP can within `seconds`."""
+    machines = _machines(jobs, known_bound)
+    highs = _linear_program(machines, unit=max(known_bound, 1) / len(jobs))
+    highs.setOptionValue("time_limit", min(seconds, run.remaining))
+    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.interrupted))
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return ModeBound(known_bound, None)
+    solution = highs.getSolution()
+    shares = np.reshape(solution.col_value[: 4 * len(jobs)], (-1, 4))
+    bound = _certified(machines, np.array(solution.row_dual[len(jobs) :]))
+    return ModeBound(max(known_bound, bound), LEARNS[:, shares.argmax(axis=1)])
+
+
+def _machines(jobs: Jobs, known_bound: int) -> list[_Machine]:
+    u1, v1, ld1, u2, v2, ld2 = (jobs[column][:, None] for column in jobs.dtype.names or ())
+    times1, times2 = np.where(LEARNS[0], v1, u1), np.where(LEARNS[1], v2, u2)
+    releases1 = np.where(LEARNS[0], ld1, 0)
+    releases2 = np.maximum(releases1 + times1, np.where(LEARNS[1], ld2, 0))
+    machines = []
+    for times, releases, tail in ((times1, releases1, int(v2.min())), (times2, releases2, 0)):
+        # Up to the known bound, a threshold holds even if no work is released after it.
+        capped = np.minimum(releases, known_bound - tail)
+        thresholds = np.unique(capped)
+        thresholds = thresholds[:: -(-len(thresholds) // MAX_THRESHOLDS)]
+        levels = np.searchsorted(thresholds, capped, side="right") - 1
+        machines.append(_Machine(times, levels, thresholds, tail))
+    return machines
+
+
+def _linear_program(machines: list[_Machine], unit: float) -> highspy.Highs:
+    """Minimise the makespan, with one row for each job and for each machine's thresholds.
+
+    A threshold's row reads makespan = threshold + tail + work released since + slack. Subtracting
+    the next row from each leaves every column with three entries at most.
+    """
+    n = len(machines[0].times)
+    highs = new_highs()
+    rows, entries = [np.repeat(np.arange(n), 4)], [np.ones(4 * n)]
+    sides, last_rows = [np.ones(n)], []
+    for machine in machines:
+        first_row = sum(map(len, sides))
+        rows.append(first_row + machine.levels.ravel())
+        entries.append(machine.times.ravel() / unit)
+        sides.append(np.diff(np.append(machine.thresholds + machine.tail, 0)) / unit)
+        last_rows.append(first_row + len(machine.thresholds) - 1)
+    side = np.concatenate(sides)
+    highs.addRows(len(side), side, side, 0, np.zeros(0), np.zeros(0), np.zeros(0))
+    zeros, starts = np.zeros(4 * n), np.arange(0, 12 * n, 3)
+    indices, values = np.column_stack(rows).ravel(), np.column_stack(entries).ravel()
+    highs.addCols(4 * n, zeros, zeros, zeros + 1, 12 * n, starts, indices, values)
+    for row in range(n, len(side)):
+        touched = [row] if row == n or row - 1 in last_rows else [row, row - 1]
+        highs.addCol(0, 0, np.inf, len(touched), np.array(touched), np.array([1.0, -1.0]))
+    highs.addCol(1, 0, np.inf, 2, np.array(last_rows), np.array([-1.0, -1.0]))
+    return highs
+
+
+def _certified(machines: list[_Machine], duals: Floats) -> int:
+    """The bound that the duals prove, in whole numbers: it owes nothing to the LP's tolerances."""
+    weighted = total_weight = 0
+    costs = np.zeros(machines[0].times.shape, dtype=object)
+    for machine in machines:
+        own, duals = duals[: len(machine.thresholds)], duals[len(machine.thresholds) :]
+        weights = np.clip(np.diff(-own, prepend=0), 0, 1) * WEIGHT_TOTAL
+        whole = weights.astype(np.int64).astype(object)
+        costs += np.cumsum(whole)[machine.levels] * machine.times.astype(object)
+        weighted += whole @ (machine.thresholds + machine.tail).astype(object)
+        total_weight += whole.sum()
+    weighted += costs.min(axis=1).sum()
+    return -(-weighted // total_weight) if total_weight else 0

@@ -1,0 +1,97 @@
+"""The one-machine bound: can some choice of learned jobs fit a machine's work into a window?
+
+A job that does not learn *loses* u - v. The window has only so much time to spare for losses, and
+the learned jobs with dates from t on must fit between t and its end. That is a knapsack problem.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compiled import kernel
+from ..run import FOREVER
+from ..steps import ZERO, Ints
+from .job_sets import contains
+
+#: One machine's operations, latest date first.
+Operations = NDArray[Any]
+OPERATION = np.dtype([(field, np.int64) for field in ("job", "u", "v", "date")], align=True)
+
+MIN_WIDTH, WIDTH_PER_JOB, MAX_CELLS = 2048, 32, 300_000_000
+
+
+class Knapsack(NamedTuple):
+    """Two rows of the dynamic program, and a running count of the cells that it has filled."""
+
+    rows: Ints
+    cells: Ints
+
+
+def operations_of(u: Ints, v: Ints, dates: Ints) -> Operations:
+    operations = np.empty(len(u), dtype=OPERATION)
+    order = np.argsort(-dates, kind="stable")
+    operations["job"], operations["date"] = order, dates[order]
+    operations["u"], operations["v"] = u[order], v[order]
+    return operations
+
+
+def new_knapsack(n: int) -> Knapsack:
+    """Rows wide enough for most data. Where they are not, losses are rounded down to fit."""
+    width = min(max(MIN_WIDTH, WIDTH_PER_JOB * n), MAX_CELLS // n)
+    return Knapsack(np.empty((2, width), np.int64), np.zeros(1, np.int64))
+
+
+@kernel
+def add_job(before: Ints, after: Ints, v: int, room: int, loss: int) -> None:
+    """One step of the knapsack. `row[x]` is the least learned work for a total loss of x."""
+    for x in range(len(before)):
+        after[x] = before[x] + v if before[x] + v <= room else FOREVER
+    unreached, unlearned = after[len(before) :], after[loss:]
+    for x in range(len(unreached)):
+        unreached[x] = FOREVER
+    for x in range(len(unlearned)):
+        unlearned[x] = min(unlearned[x], before[x])
+
+
+@kernel
+def fits(
+    operations: Operations, left: Ints, start: int, end: int, exactly: bool, knapsack: Knapsack
+) -> bool:
+    """False only if the jobs `left` cannot run between `start` and `end`.
+
+    With `exactly`, they must fill that window with no gap, as machine 1 does if it may not idle.
+    """
+    spare = end - start
+    greedy_work = greedy_loss = ZERO
+    for op in operations:
+        if not contains(left, op.job):
+            continue
+        spare -= op.v if op.date + op.v <= end else op.u
+        if op.date + greedy_work + op.v <= end:
+            greedy_work += op.v
+        elif op.date + op.v <= end:
+            greedy_loss += op.u - op.v
+    if spare < 0 or greedy_loss == spare or (greedy_loss < spare and not exactly):
+        return spare >= 0
+
+    coarseness = ZERO
+    while spare >> coarseness >= knapsack.rows.shape[1]:
+        coarseness += 1
+    most = spare >> coarseness
+    before, after = knapsack.rows[0], knapsack.rows[1]
+    before[0], width = 0, 1
+    for op in operations:
+        if op.date <= start:
+            break  # This job and all after it learn wherever they go.
+        if contains(left, op.job) and op.date + op.v <= end:
+            loss = (op.u - op.v) >> coarseness
+            wider = min(width + loss, most + 1)
+            add_job(before[:width], after[:wider], op.v, end - op.date, loss)
+            before, after, width = after, before, wider
+            knapsack.cells[0] += width
+
+    for x in range(most if exactly and coarseness == 0 else 0, width):
+        if before[x] < FOREVER:
+            return True
+    return False

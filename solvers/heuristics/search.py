@@ -1,0 +1,125 @@
+"""`search`, our heuristic: start from what the bounds suggest, then anneal."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...models.generator import generate
+from ...models.instance import Instance
+from ..bounds.modes import mode_bound
+from ..bounds.root import window_bound
+from ..bounds.windows import Shop, shop_of
+from ..bracket import Bracket
+from ..result import Claim
+from ..run import Run
+from ..steps import Ints
+from .annealing import Chain, anneal, new_chain
+from .chance import random_stream
+
+# Temperatures, as shares of the mean time of an operation.
+HOT, WARM, COLD = 0.2, 0.04, 0.01
+MAX_STAGES, MIN_STAGE_MOVES_PER_JOB = 400, 40
+#: From this size on, annealing backward and then polishing beats annealing forward alone.
+BACKWARD_FROM_JOBS = 80
+BACKWARD_SHARE = 0.75
+MOVES_PER_JOB_SQUARED = 10_000
+ANNEAL_SHARES = (0.01, 0.04, 0.1, 1)
+#: Each of the two root bounds may take this share of the time that is left.
+BOUND_SHARE = 0.25
+
+
+class Search:
+    """Improves the sequence of a bracket, and stops if that meets the bracket's bound."""
+
+    def __init__(self, shop: Shop, bracket: Bracket, run: Run) -> None:
+        self._jobs, self._bracket, self._run = shop.jobs, bracket, run
+        self._stream = random_stream(run.seed)
+        self._mean_time = float(shop.jobs.view(np.int64).reshape(-1, 6)[:, [0, 1, 3, 4]].mean())
+        bracket.offer(shop.johnson)
+        bracket.offer(np.argsort(np.maximum(shop.jobs["ld1"], shop.jobs["ld2"]), kind="stable"))
+
+    def start_from_modes(self, learned: Ints) -> None:
+        """Try the jobs in order of the dates that they are meant to wait for."""
+        dates1, dates2 = learned[0] * self._jobs["ld1"], learned[1] * self._jobs["ld2"]
+        for lag in np.geomspace(0.25, 4, 17):  # One machine may run well ahead of the other.
+            keys = np.maximum(dates1, lag * dates2)
+            self._bracket.offer(np.argsort(keys, kind="stable"))
+
+    def improve(self, moves: int, seconds: float = math.inf) -> None:
+        """Anneal once from the best sequence, cooling faster if time would run out first."""
+        end = self._run.elapsed + min(seconds, self._run.remaining)
+        order, temperature = self._bracket.order, HOT
+        if len(order) >= BACKWARD_FROM_JOBS:
+            backward_moves = int(BACKWARD_SHARE * moves)
+            order = self._anneal_backward(
+                backward_moves, BACKWARD_SHARE * (end - self._run.elapsed)
+            )
+            moves, temperature = moves - backward_moves, WARM
+        chain = new_chain(self._jobs, self._run.allow_idle, False, order)
+        for cost in self._cool(chain, temperature, moves, end - self._run.elapsed):
+            if cost < self._bracket.makespan:
+                self._bracket.offer(chain.best_order)
+
+    def _anneal_backward(self, moves: int, seconds: float) -> Ints:
+        chain = new_chain(self._jobs, True, True, self._bracket.order[::-1])
+        target = self._bracket.makespan
+        chain.states[0] = -target
+        for overshoot in self._cool(chain, HOT, moves, seconds):
+            self._bracket.offer(chain.best_order[::-1].copy())
+            # Steer towards the target at which the sequence begins just at time 0.
+            target = max(self._bracket.bound, target + round(overshoot / 3))
+            chain.states[0] = -target
+        return chain.best_order[::-1]
+
+    def _cool(self, chain: Chain, hottest: float, moves: int, seconds: float) -> Iterator[int]:
+        """Anneal in ever colder stages, and yield the best cost in each."""
+        run, began = self._run, self._run.elapsed
+        stages = max(1, min(MAX_STAGES, moves // (MIN_STAGE_MOVES_PER_JOB * len(chain.order))))
+        for stage in range(stages):
+            late = (run.elapsed - began) / seconds if seconds > 0 else 1
+            if late >= 1 or self._bracket.closed or run.interrupted:
+                return
+            progress = max(late, (stage + 0.5) / stages)
+            temperature = self._mean_time * hottest * (COLD / hottest) ** progress
+            deadline = run.deadline(max(0.01, seconds / stages))
+            yield anneal(chain, moves // stages, temperature, self._stream, run.board, deadline)
+
+
+def solve(instance: Instance, run: Run) -> Claim:
+    """Anneal for an effort that grows with the instance, within the time limit."""
+    return find(instance, run, MOVES_PER_JOB_SQUARED, time_share=1).claim()
+
+
+def find(instance: Instance, run: Run, moves_per_job_squared: int, time_share: float) -> Bracket:
+    """Anneal a few times, ever more slowly, unless the root bounds prove a sequence optimal."""
+    end = run.elapsed + time_share * run.remaining
+    shop = shop_of(instance, run.allow_idle)
+    bracket = Bracket(shop.jobs, run)
+    search = Search(shop, bracket, run)
+    bracket.raise_bound(window_bound(shop, run, BOUND_SHARE * run.remaining))
+    use_modes(shop, bracket, search, run)
+    moves = moves_per_job_squared * len(instance) ** 2
+    for share in ANNEAL_SHARES:
+        search.improve(int(share * moves), share * (end - run.elapsed))
+    return bracket
+
+
+def use_modes(shop: Shop, bracket: Bracket, search: Search | None, run: Run) -> None:
+    """Solve the two-machine LP, for its bound and as a source of sequences."""
+    if bracket.closed or run.remaining == 0:
+        return
+    bound, learned = mode_bound(shop.jobs, bracket.bound, run, BOUND_SHARE * run.remaining)
+    bracket.raise_bound(bound)
+    if search is not None and learned is not None:
+        search.start_from_modes(learned.astype(np.int64))
+
+
+def warm_up() -> None:
+    run, shop = Run(), shop_of(generate(3), False)
+    bracket = Bracket(shop.jobs, run)
+    search = Search(shop, bracket, run)
+    use_modes(shop, bracket, search, run)
+    bracket.bound = 0  # Or it might not anneal.
+    search.improve(1)
+    window_bound(shop, run)

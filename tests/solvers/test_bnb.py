@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stepshop import Instance, generate, solve
+from stepshop.solvers.bnb import memory, tree
+from stepshop.solvers.bnb import solve as rounds
+from stepshop.solvers.bnb.descent import FOUND, REFUTED, Question
+from stepshop.solvers.bounds.prices import Pricing, no_earnings
+from stepshop.solvers.bounds.windows import shop_of
+from stepshop.solvers.run import FOREVER, Run
+from stepshop.solvers.steps import makespan_of
+from support import PAPER_CELLS, brute_force, reference_cases, tiny_instances
+
+OURS = ["auto", "bnb", "bnb+warm_start=false"]
+
+
+@pytest.mark.parametrize("method", OURS)
+def test_reference_optima(method):
+    for instance, allow_idle, optimum in reference_cases():
+        result = solve(instance, method, allow_idle=allow_idle)
+        assert (result.status, result.makespan) == ("optimal", optimum), instance.name
+
+
+@settings(max_examples=300)
+@given(tiny_instances(8, (2, 6, 30, 10**7)), st.booleans(), st.sampled_from(OURS))
+def test_agrees_with_enumeration(instance, allow_idle, method):
+    result = solve(instance, method, allow_idle=allow_idle)
+    optimum = solve(instance, "enumerate", allow_idle=allow_idle).makespan
+    assert (result.status, result.makespan) == ("optimal", optimum)
+
+
+@settings(max_examples=400)
+@given(tiny_instances(7), st.booleans(), st.booleans(), st.booleans(), st.booleans(), st.data())
+def test_each_direction_alone_answers_every_question(
+    instance, allow_idle, backward, priced, cramped, data
+):
+    """One tree takes targets in any order, so its memory of one must not spoil another."""
+    optimum = solve(instance, "enumerate", allow_idle=allow_idle).makespan
+    shop, run = shop_of(instance, allow_idle), Run(allow_idle)
+    pricing = Pricing(shop.jobs, allow_idle, optimum + 3)
+    pricing.improve(optimum + 3, 20, run)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(memory, "MAX_BYTES", 200 if cramped else 10**5)
+        searcher = tree.Tree(shop, run, FOREVER)
+        for target in data.draw(st.permutations(range(max(0, optimum - 3), optimum + 3))):
+            lowest = data.draw(st.integers(0, min(target, optimum)))
+            earnings = pricing.behind() if backward else pricing.ahead(lowest, target)
+            earnings = earnings if priced else no_earnings(len(instance))
+            question = Question(lowest, target, backward, earnings)
+            verdict = searcher.ask(question, 10**12, FOREVER)
+            assert verdict == (FOUND if target >= optimum else REFUTED)
+            if verdict == FOUND:
+                order = searcher.found(question)
+                assert sorted(order) == list(range(len(instance)))
+                assert makespan_of(shop.jobs, order, allow_idle) <= target
+
+
+@pytest.mark.parametrize("allow_idle", [False, True])
+@pytest.mark.parametrize(("w1", "w2"), PAPER_CELLS)
+def test_with_prices_from_the_first_round(w1, w2, allow_idle, monkeypatch):
+    monkeypatch.setattr(rounds, "FIRST_EFFORT_PER_JOB_SQUARED", 2_000_000)
+    instance = generate(10, w1, w2, seed=5)
+    result = solve(instance, "bnb", allow_idle=allow_idle, warm_start=False)
+    optimum = solve(instance, "bnb-basic", allow_idle=allow_idle).makespan
+    assert (result.status, result.makespan) == ("optimal", optimum)
+
+
+@given(tiny_instances(), st.booleans(), st.booleans(), st.integers(0, 40))
+def test_the_bound_is_valid_when_stopped_early(instance, allow_idle, warm_start, limit):
+    result = solve(instance, "bnb", allow_idle=allow_idle, warm_start=warm_start, node_limit=limit)
+    assert result.nodes <= limit
+    assert result.lower_bound <= brute_force(instance, allow_idle)
+
+
+def test_identical_jobs_are_placed_in_one_order_only():
+    instance = Instance(*([value] * 70 for value in (9, 4, 100, 8, 5, 150)))
+    result = solve(instance, "bnb", warm_start=False)
+    assert result.status == "optimal"
+    assert result.nodes < 10_000
+
+
+def test_a_run_repeats_exactly():
+    first, second = (solve(generate(20), "bnb") for _ in range(2))
+    assert (first.sequence, first.nodes) == (second.sequence, second.nodes)
+
+
+@pytest.mark.parametrize("method", ["auto", "bnb", "search"])
+@pytest.mark.parametrize("limit", [1e-6, 0.3])
+def test_a_large_instance_gets_a_schedule_and_a_bound_in_any_time(method, limit):
+    result = solve(generate(1200), method, time_limit=limit)
+    assert result.status == "feasible"
+    assert 0 < result.lower_bound < result.makespan
+
+
+def test_the_memory_has_a_ceiling():
+    assert memory.new_memory(10**12, 3).nbytes <= memory.MAX_BYTES < 1.5 * 2**30
+
+
+def test_the_memory_answers_only_for_its_own_key_and_room():
+    table, key = memory.new_memory(2, 3), np.array([1, 2, 3])
+    memory.remember(table, key, 10, 0)
+    assert memory.is_dead_end(table, key, 10)
+    assert not memory.is_dead_end(table, key, 11)
+    assert not memory.is_dead_end(table, np.array([1, 2, 4]), 0)

@@ -1,0 +1,163 @@
+"""Each bound by itself, against enumeration from a random prefix or before a random suffix."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stepshop import Instance, generate, solve
+from stepshop.models.schedule import schedule_of
+from stepshop.solvers.bounds import modes, network
+from stepshop.solvers.bounds.job_sets import all_jobs, contains, toggle
+from stepshop.solvers.bounds.one_machine import Knapsack, fits
+from stepshop.solvers.bounds.prices import Pricing
+from stepshop.solvers.bounds.root import root_bound, window_bound
+from stepshop.solvers.bounds.windows import may_fit, shop_of
+from stepshop.solvers.run import Run
+from support import brute_force, reference_cases, tiny_instances
+
+thorough = settings(max_examples=250)
+any_scale = tiny_instances(6, (2, 6, 30, 10**7))
+
+
+@st.composite
+def cut_schedules(draw):
+    """An instance, an idle rule, a prefix, and the schedules of all sequences that begin so."""
+    instance, allow_idle = draw(any_scale).in_ticks, draw(st.booleans())
+    order = draw(st.permutations(range(len(instance))))
+    cut = draw(st.integers(0, len(order) - 1))
+    prefix, rest = order[:cut], order[cut:]
+    tails = itertools.permutations(rest)
+    schedules = [schedule_of(instance, [*prefix, *tail], allow_idle) for tail in tails]
+    return instance, allow_idle, prefix, schedules
+
+
+def without(n, jobs):
+    left = all_jobs(n)
+    for j in jobs:
+        toggle(left, j)
+    return left
+
+
+def ends(schedule, count):
+    return (schedule.jobs[count - 1].end1, schedule.jobs[count - 1].end2) if count else (0, 0)
+
+
+def knapsack_of(width):
+    return Knapsack(np.empty((2, width), np.int64), np.zeros(1, np.int64))
+
+
+def test_job_sets_span_several_words():
+    left = without(130, [0, 63, 64, 129])
+    assert [j for j in range(192) if not contains(left, j)] == [0, 63, 64, *range(129, 192)]
+
+
+@thorough
+@given(cut_schedules(), st.sampled_from([1, 3, 2048]))
+def test_the_one_machine_bound_admits_every_schedule(case, width):
+    instance, allow_idle, prefix, schedules = case
+    shop, left = shop_of(instance, allow_idle), without(len(instance), prefix)
+    start1, start2 = ends(schedules[0], len(prefix))
+    for end1, end2 in {ends(schedule, len(instance)) for schedule in schedules}:
+        assert fits(shop.machine1, left, start1, end1, not allow_idle, knapsack_of(width))
+        assert fits(shop.machine2, left, start2, end2, False, knapsack_of(width))
+
+
+@given(tiny_instances())
+def test_the_one_machine_bound_is_exact_for_one_machine_that_may_wait(instance):
+    zeros = [0] * len(instance)
+    alone = Instance(instance.u1, instance.v1, instance.ld1, zeros, zeros, zeros)
+    optimum, shop = brute_force(alone, True), shop_of(alone, True)
+    assert not fits(shop.machine1, all_jobs(len(alone)), 0, optimum - 1, False, shop.knapsack)
+
+
+def test_a_machine_that_may_not_idle_cannot_end_just_anywhere():
+    shop = shop_of(Instance([5, 5], [2, 2], [9, 3], [0, 0], [0, 0], [0, 0]), False)
+    possible = [t for t in range(11) if fits(shop.machine1, all_jobs(2), 0, t, True, shop.knapsack)]
+    assert possible == [7, 10]
+
+
+@thorough
+@given(cut_schedules())
+def test_the_windows_admit_the_best_completion_of_a_prefix(case):
+    instance, allow_idle, prefix, schedules = case
+    best = min(schedule.makespan for schedule in schedules)
+    start1, start2 = ends(schedules[0], len(prefix))
+    left = without(len(instance), prefix)
+    assert may_fit(shop_of(instance, allow_idle), left, start1, best, start2, best, False)
+
+
+@thorough
+@given(cut_schedules(), st.data())
+def test_the_windows_admit_whatever_precedes_a_suffix(case, data):
+    instance, allow_idle, _, schedules = case
+    shop, count = shop_of(instance, allow_idle), data.draw(st.integers(1, len(instance)))
+    for schedule in schedules:
+        left = without(len(instance), schedule.order[count:])
+        end1, end2 = ends(schedule, count)
+        assert may_fit(shop, left, 0, end1, 0, end2, not allow_idle)
+
+
+@given(tiny_instances(), st.data())
+def test_johnsons_bound_is_exact_when_jobs_learn_always_or_never(instance, data):
+    n = len(instance)
+    dates = st.lists(st.sampled_from([0, math.inf]), min_size=n, max_size=n)
+    u1, v1, _, u2, v2, _ = instance.columns
+    fixed = Instance(u1, v1, data.draw(dates), u2, v2, data.draw(dates))
+    assert window_bound(shop_of(fixed, False), Run()) == brute_force(fixed)
+
+
+@thorough
+@given(cut_schedules(), st.sampled_from([2, 300]), st.floats(0.5, 1))
+def test_the_mode_bound_holds_for_the_jobs_left(case, thresholds, known_share):
+    """The LP runs at the root only, so the jobs left become an instance of their own."""
+    instance, allow_idle, prefix, _ = case
+    rest = [j for j in range(len(instance)) if j not in prefix]
+    left = Instance(*(column[rest] for column in instance.columns))
+    optimum, jobs = brute_force(left, allow_idle), shop_of(left, allow_idle).jobs
+    known = max(int(known_share * optimum), int(jobs["v2"].min()))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(modes, "MAX_THRESHOLDS", thresholds)
+        assert modes.mode_bound(jobs, known, Run(), math.inf).bound <= optimum
+
+
+def test_the_mode_bound_can_beat_the_one_machine_bound():
+    instance = generate(400, 0.5, 0.5, seed=1)
+    assert root_bound(instance, False) > window_bound(shop_of(instance, False), Run())
+
+
+@thorough
+@given(cut_schedules(), st.sampled_from([8, 300]), st.integers(0, 25), st.booleans(), st.data())
+def test_the_network_admits_every_schedule_at_any_prices(case, side, steps, at_random, data):
+    instance, allow_idle, _, schedules = case
+    schedule = min(schedules, key=lambda candidate: candidate.makespan)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(network, "MAX_SIDE", side)
+        pricing = Pricing(shop_of(instance, allow_idle).jobs, allow_idle, schedule.makespan)
+    pricing.improve(schedule.makespan, steps, Run())
+    if at_random:
+        prices = st.integers(-network.MAX_PRICE, network.MAX_PRICE)
+        pricing._best = np.array([data.draw(prices) for _ in pricing._best], dtype=np.int64)
+    ahead, behind = pricing.ahead(schedule.makespan, schedule.makespan), pricing.behind()
+    for count in range(len(instance) + 1):
+        cell = tuple(time >> ahead.coarseness for time in ends(schedule, count))
+        assert ahead.table[cell] >= ahead.prices[list(schedule.order[count:])].sum()
+        assert behind.table[cell] >= behind.prices[list(schedule.order[:count])].sum()
+
+
+def test_the_prices_can_refute_what_the_root_bounds_cannot():
+    instance = generate(12, 0.25, 0.25, seed=1)
+    target = root_bound(instance, False)
+    pricing = Pricing(shop_of(instance, False).jobs, False, target)
+    pricing.improve(target, 300, Run())
+    ahead = pricing.ahead(0, target)
+    assert ahead.table[0, 0] < ahead.prices.sum()
+    assert solve(instance, "bnb-basic").makespan > target
+
+
+def test_the_root_bound_respects_the_reference_optima():
+    for instance, allow_idle, optimum in reference_cases():
+        assert root_bound(instance, allow_idle) <= optimum, instance.name
