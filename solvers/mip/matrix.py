@@ -41,7 +41,7 @@ class Matrix:
 
     @cached_property
     def column(self) -> dict[str, int]:
-        """Each variable's column, by its name. Pyomo gives none to a fixed or unused variable."""
+        """Each variable's column, by its name. Unused ones have none, nor has Pyomo's fixed one."""
         return {variable.name: i for i, variable in enumerate(self.variables)}
 
     def fixed(self, values: Mapping[int, float]) -> Matrix:
@@ -143,6 +143,8 @@ def _from_pulp(model: Any) -> Matrix:
         starts.append(len(columns))
     shape = (1 + len(constraints), len(variables))
     table = csr_array((coefficients, columns, starts), shape=shape, dtype=float)
+    used = np.unique(table.indices)  # As in Pyomo, an unused variable gets no column.
+    table, variables = table[:, used], [variables[i] for i in used]
     return Matrix(
         cost=table[:1].toarray()[0],
         offset=float(model.objective.constant),

@@ -13,7 +13,7 @@ from ..result import Claim
 from ..run import Run
 from .limits import MAX_JOBS
 
-SUMMARIES = {"bigm": "the paper's program, linearised"}
+SUMMARIES = {"bigm": "the paper's program, linearised", "tight": "the strengthened formulation"}
 TITLES = {"pyomo": "Pyomo", "pulp": "PuLP", "highs": "HiGHS", "cbc": "CBC"}
 # PuLP 3, which Python 3.11 gets, brings a CBC of its own. HiGHS writes the file that CBC reads.
 CBC_PACKAGE = "cbcbox" if sys.version_info >= (3, 12) else "pulp"

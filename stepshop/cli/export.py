@@ -1,0 +1,42 @@
+"""`stepshop export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .common import AllowIdle, InstanceFile, err, require_not_input
+
+
+def export(
+    file: InstanceFile,
+    out: Annotated[
+        Path, typer.Option("--out", metavar="MODEL", help="The file to write: .lp or .mps.")
+    ],
+    method: Annotated[
+        str, typer.Option("--method", metavar="M", help="A bigm-* or tight-* method.")
+    ] = "bigm-pyomo-highs",
+    allow_idle: AllowIdle = False,
+) -> None:
+    """Write the model that a MIP method solves, for any other solver to read."""
+    from ..models.files.output import require_writable
+    from ..models.files.reading import read
+    from ..models.mip.export import require_model_file, write_model
+    from ..solvers.mip.methods import formulation_of
+    from ..solvers.registry import find_method
+
+    chosen = find_method(method)
+    require_model_file(out)
+    require_writable(out)
+    require_not_input(out, [file])
+    instance = read(file)
+    model = formulation_of(chosen, instance, allow_idle).model
+    write_model(model, str(chosen.arguments["library"]), out)
+    err.print(
+        f"Wrote {out}. In x, jobs count from 0 in the order of the file, and so do positions."
+    )
+    if instance.scale != 1:
+        err.print(
+            f"Times are multiplied by {instance.scale:,} to make them whole; "
+            f"divide the objective by {instance.scale:,}."
+        )
