@@ -82,8 +82,10 @@ def run_validation(
     if isinstance(method, UserMethod):
         rules = rules[:1]
         plan = _plan_for_user(method, rules[0])
+    elif method is not None:
+        plan, depth = _plan_for_own([method]), depth * suites.ALONE
     else:
-        plan = _plan_for_own([method] if method else [x for x in exact if not x.missing])
+        plan = _plan_for_own([x for x in exact if not x.missing])
     sections = [
         run_campaign(subject(), suite.cases(rule, depth, seed), rule, folder, on_progress)
         for subject, suite in plan

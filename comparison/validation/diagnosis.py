@@ -9,6 +9,7 @@ from itertools import permutations
 from ...models.errors import InputError
 from ...models.schedule import schedule_of
 from ...solvers.mip.matrix import PlainlyInfeasible
+from ...solvers.mip.outcome import SolverFailure
 from ...solvers.user_code import UserCodeError
 from .cases import Case, Order
 from .families import tempting_cases
@@ -60,7 +61,7 @@ def diagnose(finding: Finding, compiled: Compiler) -> str:
     admitted = finding.too_low or finding.check is Check.LARGEST
     causes = [ADMITTED if admitted else CUT_OFF]
     # A model that breaks on a further instance gives no further evidence.
-    with suppress(UserCodeError, InputError, PlainlyInfeasible):
+    with suppress(UserCodeError, InputError, PlainlyInfeasible, SolverFailure, TimeoutError):
         program = compiled(finding.case)
         if fault := _fault_of_form(finding, program):
             return f"{ADMITTED} {fault}" if fault == NO_SEQUENCE else fault

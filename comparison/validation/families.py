@@ -136,6 +136,12 @@ def tempting_cases(n: int, index: int, allow_idle: bool, seed: int) -> list[Case
     return cases
 
 
+def magnified(case: Case) -> Case:
+    """The same choices in a unit a thousand times finer, where each M is that much larger."""
+    rows = [tuple(1000 * number for number in row) for row in case.rows]
+    return Case.of(LARGE, rows, case.allow_idle, case.aimed_at)
+
+
 def _subtle_mistakes(n: int, allow_idle: bool) -> Iterator[Misreading]:
     mistakes = [misreadings.STRICT_DATE, misreadings.ONE_EARLY]
     if allow_idle:

@@ -33,7 +33,10 @@ MISLED = (
     "At its usual tolerances HiGHS gave a wrong value in {count} of the solves, which an exact "
     "re-solve put right. That is no fault of logic, but a smaller M would make the model safer."
 )
-OPEN = "The solvers left {count} of the checks open, by a time-out or by their tolerances."
+OPEN = "The solvers could not agree on {count} of the checks, which are not counted."
+TOO_SLOW = (
+    "A solve with {n} jobs timed out, so the other instances of that size or more were skipped."
+)
 CONSTANT_M = (
     "The largest coefficient is {m:g} whatever the data. If that is an M, the model fails once "
     "the times add up to about as much."
@@ -48,6 +51,7 @@ class ModelSubject(Subject):
         self.build = build
         self._has_x = True
         self._time_indexed = False
+        self._too_many_jobs = math.inf
 
     def prepare(self, allow_idle: bool) -> None:
         """See how the model responds when all times are multiplied by ten."""
@@ -73,7 +77,7 @@ class ModelSubject(Subject):
         if case.work > MOST_WORK_IF_TIME_INDEXED and self._time_indexed:
             self.remarks[TIME_INDEXED] += 1
             return False
-        return case.enumerable or self._has_x
+        return len(case.rows) < self._too_many_jobs and (case.enumerable or self._has_x)
 
     def examine(self, case: Case) -> Finding | None:
         return self._first(case, self._every_check)
@@ -107,6 +111,10 @@ class ModelSubject(Subject):
     ) -> Finding | None:
         try:
             return next(filter(None, checks(self.program(case), case)), None)
+        except TimeoutError:
+            self._too_many_jobs = len(case.rows)
+            self.remarks[TOO_SLOW.format(n=len(case.rows))] += 1
+            return None
         except PlainlyInfeasible:
             order = case.aimed_at
             return Finding(Check.SMALLEST, case, order, case.makespan(order), math.inf)

@@ -55,8 +55,14 @@ def agree(found: float, expected: float) -> bool:
 
 
 def settle(program: Program, expected: float, sign: int = 1) -> Answer | None:
-    """The confirmed answer, or None if the solvers leave it open. `sign` is -1 for a maximum."""
+    """The confirmed answer, or None if the solvers leave it open. `sign` is -1 for a maximum.
+
+    Raises TimeoutError if the program is too hard to be worth a second opinion.
+    """
+    clock = Run(time_limit=SOLVE_SECONDS)
     outcomes = [highs(program.matrix)]
+    if clock.remaining == 0:
+        raise TimeoutError
     first = _answer(program, outcomes[0])
     if first is not None and agree(first.makespan, expected):
         return first
