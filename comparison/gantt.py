@@ -135,9 +135,7 @@ def _draw_rows(ax: Axes, machine: _Machine, layout: _Layout) -> None:
     ax.plot(x[late], y[late], marker=">", color=machine.colour, **look)
 
 
-def _draw_bars(
-    ax: Axes, machine: _Machine, y: NDArray[np.float64], height: float, outline: float
-) -> None:
+def _draw_bars(ax: Axes, machine: _Machine, y: NDArray[Any], height: float, outline: float) -> None:
     """Learned operations are solid and the others pale. A time of zero is a stroke."""
     left, right, low, high = machine.start, machine.end, y - height / 2, y + height / 2
     corners = np.array([(left, low), (right, low), (right, high), (left, high)]).transpose(2, 0, 1)

@@ -118,18 +118,20 @@ def _without_totals(rows: list[Row], header: Header, findings: Findings) -> Iter
         last = k == len(rows) - 1 and k >= 2
         cells = row.cells if last else [cell_at(row, header, JOB)]
         labelled = any(isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()) for cell in cells)
-        adds_up = last and all(_adds_up(rows, header, column) for column in _TIMES)
         nameless = JOB in header.positions and is_blank(cell_at(row, header, JOB))
-        if adds_up and (labelled or nameless):
+        if last and (labelled or nameless) and _adds_up(rows, header, _TIMES):
             findings.warn("this row adds up the rows above, and was left out as their total", row)
             continue
-        if adds_up or labelled:
+        if labelled or (last and _adds_up(rows, header, COLUMNS)):
             findings.warn("this looks like a total but was taken as a job; delete a total", row)
         yield row
 
 
-def _adds_up(rows: list[Row], header: Header, column: str) -> bool:
-    """Whether the last row holds the sum of the others, under some decimal mark."""
-    *above, total = (readings(cell_at(row, header, column)) for row in rows)
-    sums = {mark: sum(option.get(mark, math.nan) for option in above) for mark in total}
-    return any(math.isclose(total[mark], sums[mark], rel_tol=1e-3) for mark in total)
+def _adds_up(rows: list[Row], header: Header, columns: tuple[str, ...]) -> bool:
+    """Whether the last row holds these columns' sums, under either decimal mark."""
+
+    def is_sum(column: str, mark: str) -> bool:
+        *above, last = (readings(cell_at(row, header, column)).get(mark, math.nan) for row in rows)
+        return math.isclose(last, sum(above), rel_tol=1e-3) and (last > 0 or column != "u1")
+
+    return any(all(is_sum(column, mark) for column in columns) for mark in ".,")

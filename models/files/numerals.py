@@ -7,7 +7,7 @@ custom is refused.
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .grid import Cell, Figure, Findings, Row, Unusable, cited
@@ -72,54 +72,49 @@ def _value(match: re.Match[str]) -> float:
 def values_of(entries: Sequence[Entry], delimiter: str | None, findings: Findings) -> list[float]:
     """Each entry's number, or NaN where a fault was recorded."""
     options = [readings(entry.cell) for entry in entries]
-    witnesses = [
-        (entry, *option) for entry, option in zip(entries, options, strict=True) if len(option) == 1
-    ]
+    pairs = list(zip(entries, options, strict=True))
+    witnesses = [(entry, mark) for entry, option in pairs if len(option) == 1 for mark in option]
     custom = "," if delimiter == ";" else "."
     marks = [mark for _, mark in witnesses]
     mark = max((custom, *_NUMERALS), key=marks.count)
     values = [option.get(mark, math.nan) for option in options]
 
-    for entry, option in zip(entries, options, strict=True):
+    for entry, option in pairs:
         if mark not in option:
             fault = _other_mark(entry, mark, witnesses) if option else _no_number(entry)
             findings.fault(fault, entry.row, entry.column)
-    if mark != custom or not witnesses:
-        twofold = [k for k, option in enumerate(options) if len(set(option.values())) > 1]
-        refused = _doubt([entries[k] for k in twofold], mark, bool(witnesses), delimiter, findings)
-        for k in refused:
-            values[twofold[k]] = math.nan
+    twofold = [k for k, option in enumerate(options) if len(set(option.values())) > 1]
+    decimals = [k for k in twofold if mark in _text(entries[k])]
+    thousands = [k for k in twofold if mark not in _text(entries[k])]
+    if decimals and not witnesses and delimiter != ",":
+        _warn_of_guess(entries[decimals[0]], mark, findings)
+    if thousands and not witnesses and delimiter != ",":
+        for k in thousands:
+            _refuse_as_ambiguous(entries[k], findings)
+            values[k] = math.nan
+    elif thousands and (not witnesses or mark != custom):
+        _warn_of_guess(entries[thousands[0]], mark, findings)
     return values
 
 
-def _doubt(
-    entries: list[Entry], mark: str, settled: bool, delimiter: str | None, findings: Findings
-) -> Iterator[int]:
-    """Warn of the first numeral with two readings, and yield those that are refused."""
-    warned = False
-    for k, entry in enumerate(entries):
-        text = str(entry.cell).strip().translate(_FULL_WIDTH_MARKS)
-        is_decimal = mark in text
-        if is_decimal and (settled or delimiter == ","):
-            continue
-        whole = re.sub("[.,]", "", text)
-        decimal = re.sub("[.,]", mark, text) + "0"
-        if is_decimal or settled or delimiter == ",":
-            taken, other = (decimal, whole) if is_decimal else (whole, decimal)
-            if not warned:
-                kind = "a decimal mark" if is_decimal else "a thousands separator"
-                doubt = f"{cited(text)} is ambiguous; its mark was taken as {kind}, here and below"
-                findings.warn(
-                    f"{doubt}. Write {taken} to confirm that, or else {other}",
-                    entry.row,
-                    entry.column,
-                )
-            warned = True
-        else:
-            doubt = "is ambiguous: its mark may be a thousands separator or a decimal mark"
-            mend = f"write {whole} or {text}0, or save the file as xlsx"
-            findings.fault(f"{cited(text)} {doubt}; {mend}", entry.row, entry.column)
-            yield k
+def _text(entry: Entry) -> str:
+    return str(entry.cell).strip().translate(_FULL_WIDTH_MARKS)
+
+
+def _warn_of_guess(entry: Entry, mark: str, findings: Findings) -> None:
+    text = _text(entry)
+    whole, decimal = re.sub("[.,]", "", text), re.sub("[.,]", mark, text) + "0"
+    taken, other = (decimal, whole) if mark in text else (whole, decimal)
+    kind = "a decimal mark" if mark in text else "a thousands separator"
+    doubt = f"{cited(text)} is ambiguous; in it and others like it, the mark was taken as {kind}"
+    findings.warn(f"{doubt}; write {taken} to confirm, or else {other}", entry.row, entry.column)
+
+
+def _refuse_as_ambiguous(entry: Entry, findings: Findings) -> None:
+    text = _text(entry)
+    doubt = "is ambiguous: its mark may be a thousands separator or a decimal mark"
+    mend = f"write {re.sub('[.,]', '', text)} or {text}0, or use xlsx with number cells"
+    findings.fault(f"{cited(text)} {doubt}; {mend}", entry.row, entry.column)
 
 
 def _other_mark(entry: Entry, mark: str, witnesses: Sequence[tuple[Entry, str]]) -> str:

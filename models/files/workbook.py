@@ -74,20 +74,17 @@ def _load(data: bytes, results: bool) -> Any:
 
 
 def _job_sheet(sheets: list[Any], source: str) -> Any:
-    """The sheet with the fullest header, and a shown one before a hidden one."""
-
-    def merit(sheet: Any) -> tuple[int, bool]:
-        header = find_header(_rows(sheet, source, set()))
-        return header.score if header else 0, sheet.sheet_state == "visible"
-
-    merits = [merit(sheet) for sheet in sheets]
-    best = [sheet for sheet, its in zip(sheets, merits, strict=True) if its == max(merits)]
-    if len(best) > 1 and max(merits)[0] == len(COLUMNS):
-        titles = " and ".join(cited(sheet.title) for sheet in best[:5])
+    """The sheet with most of a header. A mistyped column must not send us to another sheet."""
+    headers = {sheet: find_header(_rows(sheet, source, set())) for sheet in sheets}
+    scores = {sheet: header.score if header else 0 for sheet, header in headers.items()}
+    tables = [sheet for sheet in sheets if scores[sheet] >= len(COLUMNS) / 2]
+    shown = [sheet for sheet in tables if sheet.sheet_state == "visible"] or tables
+    if len(shown) > 1:
+        titles = " and ".join(cited(sheet.title) for sheet in shown[:5])
         raise InputError(
             f"{source}: the sheets {titles} each hold jobs; hide or delete all but the one to use"
         )
-    return best[0]
+    return shown[0] if shown else max(sheets, key=scores.__getitem__)
 
 
 def _uncalculated(sheet: Any, data: bytes, source: str) -> set[Place]:

@@ -7,13 +7,13 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
 from ..models.errors import InputError, InputWarning
-from .common import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, err, out
+from .common import BAD_INPUT, FAILED, INTERRUPTED, PIPE_CLOSED, err, out
 from .compare import compare
 from .errata import errata
 from .evaluate import evaluate
@@ -105,9 +105,10 @@ def _exit_statuses() -> Iterator[None]:
         err.print("Interrupted.")
         raise typer.Exit(INTERRUPTED) from None
     except BrokenPipeError:
-        # Python flushes standard output as it exits, which would fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise typer.Exit(PIPE_CLOSED) from None
+    except OSError as error:  # A full disk, say.
+        err.print(f"error: {error}", style="red")
+        raise typer.Exit(FAILED) from None
 
 
 def _register(command: Callable[..., None]) -> None:
@@ -127,14 +128,22 @@ def main() -> None:
     try:
         app(prog_name="stepshop")
     except SystemExit as ending:
+        _drop_unwritable_output()
         if ending.code == INTERRUPTED:
             _leave_abandoned_work()
         raise
 
 
+def _drop_unwritable_output() -> None:
+    """Python flushes standard output as it exits, and would complain if that failed again."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _leave_abandoned_work() -> None:
     """Exit at once if a compiler or solver is still busy: Python's own exit could hang or crash."""
     if any(thread.name.startswith("stepshop-") for thread in threading.enumerate()):
-        with suppress(OSError):
-            sys.stdout.flush()
         os._exit(INTERRUPTED)

@@ -1,7 +1,6 @@
 """`stepshop generate`."""
 
 import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -49,8 +48,7 @@ def generate(
     elif count not in (None, 1):
         raise InputError(f"{count} instances need a file each; give --out FOLDER")
     elif path in (None, "-"):
-        sys.stdout.write(csv_of(first))
-        sys.stdout.flush()
+        print(csv_of(first), end="", flush=True)
     else:
         write(first, str(path))
         out.print(path)

@@ -23,9 +23,11 @@ def methods() -> None:
         installed = "no" if method.missing else "yes"
         rows.add_row(method.name, method.kind, most, installed, _description(method))
     out.print(rows)
-    out.print("\nOptions follow the name, as in --method ga+population=50+fitness=worst")
+    out.print("\nOptions follow the name, as in --method ga+population=50+fitness=worst\n")
+    rows = table("methods", "options")
     for options, names in _names_by_options(list(METHODS.values())).items():
-        out.print(f"  {', '.join(names)}\n      {options}", soft_wrap=False)
+        rows.add_row("\n".join(names), options)
+    out.print(rows)
 
 
 def _description(method: Method) -> str:

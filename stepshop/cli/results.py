@@ -1,7 +1,6 @@
 """Printing and saving a result, for `solve` and `evaluate`."""
 
 import json
-import sys
 from pathlib import Path
 
 from ..comparison.style import require_picture, save_figure
@@ -31,14 +30,16 @@ def require_outputs(files: list[Path], gantt: Path | None, schedule: Path | None
 def deliver(result: Result, as_json: bool, gantt: Path | None, path: Path | None = None) -> None:
     """Print a result and save its files. A failure of the one does not lose the other."""
     try:
-        _print_json(result) if as_json else _print_text(result)
+        if as_json:
+            _print_json(result)
+        else:
+            _print_text(result)
     finally:
         _save(result, gantt, path)
 
 
 def _print_json(result: Result) -> None:
-    sys.stdout.write(json.dumps(result.to_dict()) + "\n")
-    sys.stdout.flush()
+    print(json.dumps(result.to_dict()), flush=True)
     if result.message:
         err.print(f"{visible(result.instance)}: {result.message}")
 

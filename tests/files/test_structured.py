@@ -54,13 +54,13 @@ def test_the_jobs_are_found_on_any_sheet_and_anywhere_on_it(load):
 def test_two_sheets_of_jobs_are_refused_until_one_is_hidden(load, faults):
     book = workbook()
     other = book.copy_worksheet(book.active)
-    other["B2"] = "x"
+    other["B1"] = "w1"
     assert "'Sheet' and 'Sheet Copy' each hold jobs" in faults(saved(book), "a.xlsx")[0]
     other.sheet_state = "hidden"
     assert load(saved(book)) == EXPECTED
     other.sheet_state, book.active.sheet_state = "visible", "hidden"
     assert faults(saved(book), "a.xlsx")[0].startswith(
-        "a.xlsx, sheet 'Sheet Copy', row 2, column u1"
+        "a.xlsx, sheet 'Sheet Copy', row 1, column u1"
     )
 
 
