@@ -33,7 +33,7 @@ def solve_by_earliest_states(instance: Instance, allow_idle: bool = False) -> Sc
     jobs = list(zip(*(column.tolist() for column in instance.in_ticks.columns), strict=True))
     states_by_set = {frozenset[int](): [State(0, 0, ())]}
     for _ in jobs:
-        reached = defaultdict(list)
+        reached: dict[frozenset[int], list[State]] = defaultdict(list)
         for done, states in states_by_set.items():
             for j, (u1, v1, ld1, u2, v2, ld2) in enumerate(jobs):
                 if j in done:

@@ -38,7 +38,8 @@ class _Batch(NamedTuple):
 
 def run_experiment(design: Design, out: Path, workers: int) -> pd.DataFrame:
     """Run what `out` lacks, and return one row for each (n, w1, w2, instance, method)."""
-    parts, cells = [], {}
+    parts = []
+    cells: dict[str, tuple[int, float, float, int]] = {}
     for n, w1, w2, count, methods in _batches(design):
         instances = [generate(n, w1, w2, design.seed, index=index) for index in range(count)]
         cells |= {instance.name: (n, w1, w2, index) for index, instance in enumerate(instances)}

@@ -14,8 +14,8 @@ from ..style import BLACK, BLUE, LIGHT_GREY, ORANGE
 from . import published
 from .sweeps import SWEEPS
 
-OURS = {"facecolor": BLUE, "edgecolor": BLACK, "alpha": 0.6}
-PAPERS = {"facecolor": "white", "edgecolor": ORANGE, "hatch": "////"}
+OURS: dict[str, Any] = {"facecolor": BLUE, "edgecolor": BLACK, "alpha": 0.6}
+PAPERS: dict[str, Any] = {"facecolor": "white", "edgecolor": ORANGE, "hatch": "////"}
 
 #: Draws one shape for each column, at the given places and in the given look.
 Shapes = Callable[[Axes, pd.DataFrame, Any, dict[str, Any]], None]

@@ -90,7 +90,9 @@ def _summary(
     processors = " and ".join(dict.fromkeys(machine["cpu"] for machine in used))
     parts = [f"`{design.command}`, on {processors}. {extent(design)}", tally(verdicts)]
     for section in sections:
-        parts += [f"### {section.title}", section.text, _markdown(section.table)]
+        if not section.table.empty:
+            title = section.title.partition(" (Figure")[0]
+            parts += [f"### {title}", section.text, _markdown(section.table)]
     return "\n\n".join(parts) + "\n"
 
 

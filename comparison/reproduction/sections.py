@@ -41,8 +41,8 @@ def headlines(outcome: Outcome, verdicts: list[Verdict]) -> Iterator[Section]:
     yield Section(
         "bound",
         "Distance from a valid bound",
-        "The mean percentage by which a makespan exceeds stepshop's root bound. No method is "
-        "further than this from the optimum. The paper's tables have no such figure.",
+        "The mean percentage by which a makespan exceeds stepshop's root bound. On average no "
+        "method is further from the optimum. The paper's tables have no such figure.",
         by_size(outcome.above_bound).rename_axis("n").reset_index(),
         figures.bound_distances(outcome.above_bound),
     )
@@ -72,7 +72,7 @@ def headlines(outcome: Outcome, verdicts: list[Verdict]) -> Iterator[Section]:
         "Readings: the GA's fitness and start",
         "The fitness is 1 / makespan (inverse) or the generation's worst makespan less one's own "
         "(worst). The first generation is random, or holds the four heuristics' sequences.",
-        tables.ga_readings(outcome),
+        tables.ga_readings(outcome) if outcome.design.all_readings else pd.DataFrame(),
     )
 
 

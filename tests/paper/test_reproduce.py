@@ -11,14 +11,16 @@ from typer.testing import CliRunner
 import stepshop
 from stepshop.cli.app import app
 from stepshop.comparison.reproduction import experiment, sweeps
-from stepshop.comparison.reproduction.design import Design, Fitness, Reference
+from stepshop.comparison.reproduction.design import Design, Reference
 from stepshop.comparison.reproduction.findings import judge
 from stepshop.comparison.reproduction.outcome import Outcome
+from stepshop.comparison.reproduction.tables import ga_readings
 from stepshop.solvers.bounds.root import root_bound
 
 WEIGHTS = (0.25, 0.5, 0.75)
 FIVE = ["j2ld-pi", "j2u-pi", "j2v-pi", "j2uv-pi", "ga"]
 OPTIONS = ["--count", "2", "--workers", "1", "--sweeps", "--large-sweep-count", "3"]
+OPTIONS += ["--all-readings"]
 
 
 def stand_in(jobs, w1, w2, seed=0, *, index=0):
@@ -105,7 +107,8 @@ def test_a_sweep_runs_the_ga_with_each_value(folder):
 
 def test_the_summary_gives_its_command_and_the_same_verdicts(folder):
     summary = (folder / "summary.md").read_text(encoding="utf-8")
-    assert summary.startswith("`stepshop reproduce --count 2 --sweeps --large-sweep-count 3`")
+    command = "stepshop reproduce --count 2 --all-readings --sweeps --large-sweep-count 3"
+    assert summary.startswith(f"`{command}`")
     findings = read_table(folder, "findings")
     for finding, answer in findings[["finding", "reproduces"]].to_numpy():
         assert f"| {finding} | {answer} |" in summary
@@ -131,9 +134,13 @@ def test_a_verdict_turns_when_the_runs_do(folder):
     assert not verdict("Large n: the GA is best")
 
 
-def test_the_readings_name_the_gas_options():
-    assert Design(fitness=Fitness.WORST).ga == "ga+fitness=worst+start=random"
-    assert len({reading.ga for reading in Design(all_readings=True).ga_readings}) == 4
+def test_each_reading_has_its_own_runs_and_its_own_row(folder):
+    design = Design(2, all_readings=True)
+    runs = experiment.run_experiment(design, folder, workers=1)
+    runs.loc[runs["method"] == "ga+fitness=worst+start=random", "makespan"] *= 2
+    errors = ga_readings(Outcome(runs, design)).set_index("fitness, start")["GA's AEP"]
+    assert len(errors) == len(read_table(folder, "readings")) == 5
+    assert list(errors.index[errors >= 100]) == ["worst, random"]
 
 
 def test_a_failed_run_is_reported_and_no_table_is_written(tmp_path, monkeypatch):
