@@ -16,6 +16,7 @@ from .relaxation import Relaxation, relaxations, too_wide
 from .rows import Row, model_rows
 from .search import search_trace
 from .sequences import Sequences, find_sequences, heuristics_for
+from .tight_groups import TIGHT_GROUPS
 
 FOLDER = Path(__file__).parent
 RULES = {"paper": False, "waiting": True}
@@ -45,6 +46,7 @@ def build_page(instance: Instance, time_limit: float) -> str:
         time_limit=time_limit,
         heuristics=heuristics_for(instance),
         derivations=derivations(ticks),
+        tight_groups=TIGHT_GROUPS,
         too_wide=too_wide(ticks),
         rules=rules,
         script_data=_script_data(instance, rules),

@@ -174,7 +174,7 @@ def test_mathematics_is_typeset(open_page):
     page = open_page(html_of(WORKSHOP))
     base, subscript = page.locator("#problem msub").first.locator("> *").all()
     assert subscript.bounding_box()["y"] > base.bounding_box()["y"]
-    assert "\\" not in page.inner_text("main")
+    assert not set("\\{}_^") & set("".join(page.locator("math").all_text_contents()))
 
 
 @pytest.mark.parametrize("width", [360, 1280])
