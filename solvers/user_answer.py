@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Iterable, Mapping
-from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -80,7 +79,7 @@ def _require_objective(model: Any) -> None:
 
 
 def _positions(x: Any, n: int, model: Any) -> dict[tuple[int, int], Any]:
-    entries = {key: _entry(x, *key) for key in product(range(n), repeat=2)}
+    entries = {(j, k): _entry(x, j, k) for j in range(n) for k in range(n)}
     for (j, k), entry in entries.items():
         if entry is None:
             from_one = _entry(x, n, n) is not None or _entry(x, n - 1, n) is not None

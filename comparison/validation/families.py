@@ -5,6 +5,8 @@ from functools import cache
 from itertools import product
 from random import Random
 
+from ...data import FOLDER
+from ...models.files.reading import read
 from ...models.generator import PAPER_WEIGHTS, generate
 from ...models.schedule import operation
 from . import misreadings
@@ -80,7 +82,7 @@ def _any_edge(rng: Random, start: int, work: int) -> int:
     return rng.choice([0, NEVER, start, start + 1, start + 1, _spread(rng, start, work)])
 
 
-_ANY_DATES = [_any_edge, _any_edge, _spread, _zero_or_never]
+_ANY_DATES: list[DateMaker] = [_any_edge, _any_edge, _spread, _zero_or_never]
 #: For each family, the ways to draw its times and its dates.
 FAMILIES: dict[str, tuple[list[TimesMaker], list[DateMaker]]] = {
     GENERATED: ([], []),
@@ -134,6 +136,14 @@ def tempting_cases(n: int, index: int, allow_idle: bool, seed: int) -> list[Case
         if rows := _tempting_rows(rng, n, mistake, allow_idle):
             cases.append(_shuffled(rng, TEMPTING, rows, allow_idle))
     return cases
+
+
+@cache
+def known_traps(allow_idle: bool) -> list[Case]:
+    """The shipped counterexamples. An unsound dominance rule rarely shows on random jobs."""
+    instances = map(read, sorted((FOLDER / "counterexamples").glob("*.csv")))
+    family = "the shipped counterexamples"
+    return [Case(family, x.in_ticks, allow_idle, tuple(range(len(x)))) for x in instances]
 
 
 def magnified(case: Case) -> Case:

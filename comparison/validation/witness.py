@@ -76,7 +76,7 @@ def settle(program: Program, expected: float, sign: int = 1) -> Answer | None:
         if sign * found < sign * expected and not agree(found, expected):
             return Answer(found, point)
         exact.append(point)
-    best = min(exact, key=lambda point: round(program.matrix.cost @ point, 4), default=None)
+    best = min(exact, key=lambda point: round(float(program.matrix.cost @ point), 4), default=None)
     if best is not None and agree(best[program.makespan], expected):
         return Answer(expected, best, first is None or abs(first.makespan - expected) >= 0.5)
     return _agreed(program, outcomes, best)

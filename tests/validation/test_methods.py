@@ -47,6 +47,15 @@ def test_the_printed_search_fails_and_its_counterexample_is_saved(tmp_path):
     assert stepshop.solve(instance, "bnb-paper").makespan > brute_force(instance)
 
 
+@pytest.mark.parametrize("switched_off", ["lemma1", "lemma2"])
+def test_each_lemma_alone_is_refuted(switched_off, small_suites, monkeypatch):
+    monkeypatch.setattr(suites, "SEARCH", replace(suites.SEARCH, traps=True))
+    method = f"bnb-paper+printed_bound=false+{switched_off}=false"
+    (failure,) = stepshop.validate(method, allow_idle=False).failures
+    (culprit,) = {"lemma1", "lemma2"} - {switched_off}
+    assert f"With {culprit}=false" in failure.cause
+
+
 def test_a_bound_above_the_optimum_is_caught_in_a_heuristic_too(small_suites):
     def overconfident(instance, run):
         order = range(len(instance))
