@@ -46,11 +46,12 @@ class Run:
         self._best = Claim()
         self._stoppers: list[Callable[[], object]] = []
         self._started = time.perf_counter()
+        self._ended: float | None = None
 
     @property
     def elapsed(self) -> float:
-        """Seconds since the run began."""
-        return time.perf_counter() - self._started
+        """Seconds for which the method has worked."""
+        return (self._ended or time.perf_counter()) - self._started
 
     @property
     def remaining(self) -> float:
@@ -91,13 +92,14 @@ class Run:
         done = threading.Event()
 
         def record_outcome() -> None:
+            self._started = time.perf_counter()
             try:
                 outcome.append(work())
             except BaseException as error:
                 outcome.append(error)
+            self._ended = time.perf_counter()
             done.set()
 
-        self._started = time.perf_counter()
         try:
             threading.Thread(target=record_outcome, name="stepshop-method", daemon=True).start()
             self._keep_clock(done, on_progress)

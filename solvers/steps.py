@@ -14,8 +14,8 @@ Floats = NDArray[np.float64]
 Jobs = NDArray[Any]
 Job = Any
 
-# Numba compiles a kernel a second time when it is called with a literal 0.
-ZERO = cast(int, np.int64(0))
+# Numba compiles a kernel a second time when it is called with a literal such as 0.
+ZERO, FALSE = cast(int, np.int64(0)), cast(bool, np.False_)
 
 JOB = np.dtype([(column, np.int64) for column in COLUMNS], align=True)
 
@@ -58,6 +58,15 @@ def makespan_of(jobs: Jobs, order: Ints, allow_idle: bool) -> int:
     for j in order:
         end1, end2 = advance(jobs[j], end1, end2, allow_idle)
     return end2
+
+
+@kernel
+def mean_time(jobs: Jobs) -> float:
+    """The mean of all normal and learned times: the scale of an instance."""
+    total = 0.0
+    for job in jobs:
+        total += job.u1 + job.v1 + job.u2 + job.v2
+    return total / max(1, 4 * len(jobs))
 
 
 @kernel

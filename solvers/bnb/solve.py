@@ -20,8 +20,8 @@ from . import tree
 from .descent import FOUND, REFUTED, UNDECIDED, Question
 
 # What things cost, in the tree's unit of effort.
-FIRST_EFFORT_PER_JOB_SQUARED = 2500
-MOVE_EFFORT, MOVE_EFFORT_PER_JOB = 120, 3
+FIRST_EFFORT_PER_JOB_SQUARED = 5000
+MOVE_EFFORT, MOVE_EFFORT_PER_JOB = 400, 3
 LP_EFFORT = 10_000_000
 PRICE_STEP_EFFORT, NETWORK_CELLS_PER_EFFORT = 2_000_000, 2
 #: Prices are not worth starting on until a round can pay for this many steps.

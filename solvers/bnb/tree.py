@@ -25,7 +25,7 @@ MAX_JOBS = 1000
 MAX_ROOTS = 100_000
 # A search that went wrong near the root gets a fresh start. Its dead ends stay known.
 MAX_RESTARTS, MIN_RESTART_EFFORT_PER_JOB_CUBED = 16, 200
-EFFORT_PER_ENTRY, FIRST_ENTRIES, MEMORY_GROWTH = 500, 2**13, 8
+EFFORT_PER_ENTRY, FIRST_ENTRIES, MEMORY_GROWTH = 500, 2**10, 8
 
 
 class Tree:

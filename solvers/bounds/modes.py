@@ -10,12 +10,16 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from ..run import Run
+from ...models.instance import COLUMNS
+from ..run import FOREVER, Run
 from ..steps import Floats, Ints, Jobs
 from .linear import new_highs
 
+Mask = NDArray[np.bool_]
+
 LEARNS = np.array([[False, True, False, True], [False, False, True, True]])
 MAX_THRESHOLDS = 300
+MAX_GUESSES, PRECISION = 6, 2e-4
 WEIGHT_TOTAL = 2**30
 
 
@@ -23,7 +27,7 @@ class ModeBound(NamedTuple):
     """A bound on the makespan, and `learned[machine, job]` in the LP's favourite modes."""
 
     bound: int
-    learned: NDArray[np.bool_] | None
+    learned: Mask | None
 
 
 class _Machine(NamedTuple):
@@ -36,25 +40,39 @@ class _Machine(NamedTuple):
 
 
 def mode_bound(jobs: Jobs, known_bound: int, run: Run, seconds: float) -> ModeBound:
-    """Improve on `known_bound`, a valid bound on the makespan, if the LP can within `seconds`."""
-    machines = _machines(jobs, known_bound)
-    highs = _linear_program(machines, unit=max(known_bound, 1) / len(jobs))
-    highs.setOptionValue("time_limit", min(seconds, run.remaining))
-    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.interrupted))
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return ModeBound(known_bound, None)
-    solution = highs.getSolution()
-    shares = np.reshape(solution.col_value[: 4 * len(jobs)], (-1, 4))
-    bound = _certified(machines, np.array(solution.row_dual[len(jobs) :]))
-    return ModeBound(max(known_bound, bound), LEARNS[:, shares.argmax(axis=1)])
+    """Improve on `known_bound`, a valid bound on the makespan, if the LP can within `seconds`.
+
+    A guess at the makespan rules out the modes that end later. Then either the guess is too low,
+    or the LP's bound holds. The best guess is found by bisection.
+    """
+    give_up = run.elapsed + min(seconds, run.remaining)
+    low, high, guess, learned = known_bound, FOREVER, known_bound, None
+    for _ in range(MAX_GUESSES):
+        machines, possible = _machines(jobs, low, guess)
+        highs = _linear_program(machines, possible, unit=max(low, 1) / len(jobs))
+        highs.setOptionValue("time_limit", max(0.0, give_up - run.elapsed))
+        highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.interrupted))
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            break
+        solution = highs.getSolution()
+        learned = LEARNS[:, np.reshape(solution.col_value[: possible.size], (-1, 4)).argmax(axis=1)]
+        bound = _certified(machines, possible, np.array(solution.row_dual[len(jobs) :]))
+        low, high = max(low, min(bound, guess + 1)), min(high, max(bound, guess))
+        if high - low <= PRECISION * low:
+            break
+        guess = (low + 3 * high) // 4
+    return ModeBound(low, learned)
 
 
-def _machines(jobs: Jobs, known_bound: int) -> list[_Machine]:
-    u1, v1, ld1, u2, v2, ld2 = (jobs[column][:, None] for column in jobs.dtype.names or ())
+def _machines(jobs: Jobs, known_bound: int, guess: int) -> tuple[list[_Machine], Mask]:
+    """The data of both machines, and the modes that each job can have in a makespan of `guess`."""
+    u1, v1, ld1, u2, v2, ld2 = (jobs[column][:, None] for column in COLUMNS)
     times1, times2 = np.where(LEARNS[0], v1, u1), np.where(LEARNS[1], v2, u2)
     releases1 = np.where(LEARNS[0], ld1, 0)
     releases2 = np.maximum(releases1 + times1, np.where(LEARNS[1], ld2, 0))
+    possible = releases2 + times2 <= guess
+    possible[:, 0] = True  # Keeps the LP feasible.
     machines = []
     for times, releases, tail in ((times1, releases1, int(v2.min())), (times2, releases2, 0)):
         # Up to the known bound, a threshold holds even if no work is released after it.
@@ -63,10 +81,10 @@ def _machines(jobs: Jobs, known_bound: int) -> list[_Machine]:
         thresholds = thresholds[:: -(-len(thresholds) // MAX_THRESHOLDS)]
         levels = np.searchsorted(thresholds, capped, side="right") - 1
         machines.append(_Machine(times, levels, thresholds, tail))
-    return machines
+    return machines, possible
 
 
-def _linear_program(machines: list[_Machine], unit: float) -> highspy.Highs:
+def _linear_program(machines: list[_Machine], possible: Mask, unit: float) -> highspy.Highs:
     """Minimise the makespan, with one row for each job and for each machine's thresholds.
 
     A threshold's row reads makespan = threshold + tail + work released since + slack. Subtracting
@@ -86,7 +104,7 @@ def _linear_program(machines: list[_Machine], unit: float) -> highspy.Highs:
     highs.addRows(len(side), side, side, 0, np.zeros(0), np.zeros(0), np.zeros(0))
     zeros, starts = np.zeros(4 * n), np.arange(0, 12 * n, 3)
     indices, values = np.column_stack(rows).ravel(), np.column_stack(entries).ravel()
-    highs.addCols(4 * n, zeros, zeros, zeros + 1, 12 * n, starts, indices, values)
+    highs.addCols(4 * n, zeros, zeros, zeros + possible.ravel(), 12 * n, starts, indices, values)
     for row in range(n, len(side)):
         touched = [row] if row == n or row - 1 in last_rows else [row, row - 1]
         highs.addCol(0, 0, np.inf, len(touched), np.array(touched), np.array([1.0, -1.0]))
@@ -94,7 +112,7 @@ def _linear_program(machines: list[_Machine], unit: float) -> highspy.Highs:
     return highs
 
 
-def _certified(machines: list[_Machine], duals: Floats) -> int:
+def _certified(machines: list[_Machine], possible: Mask, duals: Floats) -> int:
     """The bound that the duals prove, in whole numbers: it owes nothing to the LP's tolerances."""
     weighted = total_weight = 0
     costs = np.zeros(machines[0].times.shape, dtype=object)
@@ -105,5 +123,5 @@ def _certified(machines: list[_Machine], duals: Floats) -> int:
         costs += np.cumsum(whole)[machine.levels] * machine.times.astype(object)
         weighted += whole @ (machine.thresholds + machine.tail).astype(object)
         total_weight += whole.sum()
-    weighted += costs.min(axis=1).sum()
+    weighted += np.where(possible, costs, costs[:, :1]).min(axis=1).sum()
     return -(-weighted // total_weight) if total_weight else 0

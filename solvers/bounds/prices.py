@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from ..run import Run
-from ..steps import Ints, Jobs
+from ..steps import Ints, Jobs, mean_time
 from .linear import new_highs
 from .network import (
     MAX_PRICE,
@@ -58,8 +58,7 @@ class Pricing:
         self._best = self._trial = np.zeros(n, np.int64)
         self._best_bound = -np.inf
         self._walk_ends: list[int] = []
-        times = sum(self._network.jobs[column].sum() for column in ("u1", "v1", "u2", "v2"))
-        self._radius = TRUST_REGION * RESOLUTION * times / max(4 * n, 1)
+        self._radius = TRUST_REGION * RESOLUTION * mean_time(self._network.jobs)
         # The variables are the prices and the bound; each walk found limits the bound.
         self._master = new_highs()
         self._master.addVars(n + 1, np.full(n + 1, -np.inf), np.full(n + 1, np.inf))

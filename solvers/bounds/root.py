@@ -3,25 +3,32 @@
 import math
 
 from ...models.instance import Instance
+from ..compiled import expired, kernel
 from ..run import Run
+from ..steps import FALSE, ZERO, Ints
 from .job_sets import all_jobs
 from .modes import mode_bound
 from .windows import Shop, may_fit, shop_of
 
 
-def window_bound(shop: Shop, run: Run, seconds: float = math.inf) -> int:
-    """The least makespan that `may_fit` does not rule out, or what bisection knows by then."""
-    jobs, everything = shop.jobs, all_jobs(len(shop.jobs))
-    low = int(max(jobs["v1"].sum() + jobs["v2"].min(), jobs["v2"].sum() + jobs["v1"].min()))
-    high = int(jobs["u1"].sum() + jobs["u2"].sum())
-    give_up = run.elapsed + seconds
-    while low < high and run.remaining > 0 and run.elapsed < give_up:
+@kernel
+def bisect_windows(shop: Shop, everything: Ints, board: Ints, deadline: int) -> int:
+    work1 = work2 = high = ZERO
+    for job in shop.jobs:
+        work1, work2, high = work1 + job.v1, work2 + job.v2, high + job.u1 + job.u2
+    low = max(work1, work2)
+    while low < high and not expired(board, deadline):
         target = (low + high) // 2
-        if may_fit(shop, everything, 0, target, 0, target, False):
+        if may_fit(shop, everything, ZERO, target, ZERO, target, FALSE):
             high = target
         else:
             low = target + 1
     return low
+
+
+def window_bound(shop: Shop, run: Run, seconds: float = math.inf) -> int:
+    """The least makespan that `may_fit` does not rule out, or what bisection knows in `seconds`."""
+    return bisect_windows(shop, all_jobs(len(shop.jobs)), run.board, run.deadline(seconds))
 
 
 def root_bound(instance: Instance, allow_idle: bool) -> int:

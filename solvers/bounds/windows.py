@@ -8,7 +8,7 @@ from ...models.instance import Instance
 from ..compiled import kernel
 from ..heuristics.johnson import johnson_order
 from ..run import FOREVER
-from ..steps import Ints, Jobs, finish, jobs_of
+from ..steps import FALSE, Ints, Jobs, finish, jobs_of
 from .job_sets import contains
 from .one_machine import Knapsack, Operations, fits, new_knapsack, operations_of
 
@@ -57,6 +57,6 @@ def may_fit(
         return False
 
     end1, start2 = min(end1, end2 - last_time), max(start2, first_arrival)
-    return fits(shop.machine2, left, start2, end2, np.False_, shop.knapsack) and fits(
+    return fits(shop.machine2, left, start2, end2, FALSE, shop.knapsack) and fits(
         shop.machine1, left, start1, end1, exactly1, shop.knapsack
     )

@@ -11,7 +11,7 @@ MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407
 
 def random_stream(seed: int) -> Ints:
     """The state of a generator, which each draw advances."""
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64).view(np.int64)
+    return np.array([(seed + 1) * 0x9E3779B97F4A7C15 % 2**63], dtype=np.int64)
 
 
 @kernel

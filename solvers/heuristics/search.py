@@ -13,7 +13,7 @@ from ..bounds.windows import Shop, shop_of
 from ..bracket import Bracket
 from ..result import Claim
 from ..run import Run
-from ..steps import Ints
+from ..steps import Ints, mean_time
 from .annealing import Chain, anneal, new_chain
 from .chance import random_stream
 
@@ -35,7 +35,7 @@ class Search:
     def __init__(self, shop: Shop, bracket: Bracket, run: Run) -> None:
         self._jobs, self._bracket, self._run = shop.jobs, bracket, run
         self._stream = random_stream(run.seed)
-        self._mean_time = float(shop.jobs.view(np.int64).reshape(-1, 6)[:, [0, 1, 3, 4]].mean())
+        self._mean_time = mean_time(shop.jobs)
         bracket.offer(shop.johnson)
         bracket.offer(np.argsort(np.maximum(shop.jobs["ld1"], shop.jobs["ld2"]), kind="stable"))
 
