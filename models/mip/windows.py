@@ -16,7 +16,7 @@ class Windows(NamedTuple):
 
 def windows_of(data: Constants, modes: list[Mode], horizon: int, allow_idle: bool) -> Windows:
     """Count the least work before each position, and the least work from it on."""
-    n, least = data.n, {m: _least_times(data, modes, m) for m in MACHINES}
+    n, least = data.n, {m: least_times(data, modes, m) for m in MACHINES}
     earliest1 = _earliest_ends(data, 1, head=0)
     arrivals = [*earliest1[1:], earliest1[n] + min(least[2])]
     earliest2 = list(map(max, _earliest_ends(data, 2, head=earliest1[1]), arrivals))
@@ -39,7 +39,8 @@ def windows_of(data: Constants, modes: list[Mode], horizon: int, allow_idle: boo
     return Windows({1: earliest1, 2: earliest2}, {1: latest1, 2: latest2})
 
 
-def _least_times(data: Constants, modes: list[Mode], m: int) -> list[int]:
+def least_times(data: Constants, modes: list[Mode], m: int) -> list[int]:
+    """Each job's shortest time on machine m, among its possible modes."""
     learners = {mode.job for mode in modes if mode.learned(m)}
     return [data.v[m][j] if j in learners else data.u[m][j] for j in range(data.n)]
 

@@ -1,6 +1,5 @@
 """The methods `bigm-*` and `tight-*`."""
 
-from dataclasses import replace
 from functools import partial
 
 from ...models.generator import generate
@@ -9,6 +8,7 @@ from ...models.mip import catalog
 from .. import head_start as head
 from ..result import Claim
 from ..run import Run
+from .fallback import no_worse_than
 from .limits import require_safe_range
 from .routes import Builder, solve_formulation
 
@@ -35,11 +35,7 @@ def solve(
     if first is None:
         return solve_formulation(build, instance, run, solver)
     claim = solve_formulation(build, instance, run, solver, first.order)
-    if claim.error is None and (claim.makespan is None or claim.makespan > first.makespan):
-        claim = replace(claim, order=first.order, makespan=first.makespan)
-    if claim.error is None and formulation == "tight":
-        claim = replace(claim, lower_bound=max(claim.lower_bound or 0, first.lower_bound))
-    return claim
+    return no_worse_than(claim, first, with_bound=formulation == "tight")
 
 
 def warm_up(formulation: str, library: str, solver: str) -> None:

@@ -4,7 +4,7 @@ from ...models.errors import InputError
 from ...models.instance import Instance
 from ...models.mip.constants import longest_makespan
 
-MAX_JOBS = {"bigm": 200, "tight": 100}
+MAX_JOBS = {"bigm": 200, "tight": 100, "cpsat": 200}
 #: No M is larger than the longest makespan, and a solver takes 1 - 1e-6 for 1.
 MAX_TICKS = 250_000
 

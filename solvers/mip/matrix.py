@@ -38,6 +38,8 @@ class Matrix:
     #: The library's own objects, in the order of the columns and of the rows.
     variables: list[Any]
     constraints: list[Any]
+    #: Pyomo's variables lose their names once nothing holds their model.
+    model: Any
 
     @cached_property
     def column(self) -> dict[str, int]:
@@ -125,6 +127,7 @@ def _from_pyomo(model: Any) -> Matrix:
         integer=np.array([variable.is_integer() for variable in form.columns], dtype=bool),
         variables=list(form.columns),
         constraints=[row.constraint for row in form.rows],
+        model=model,
     )
 
 
@@ -157,6 +160,7 @@ def _from_pulp(model: Any) -> Matrix:
         integer=np.array([variable.cat == pulp.LpInteger for variable in variables], dtype=bool),
         variables=variables,
         constraints=constraints,
+        model=model,
     )
 
 

@@ -26,7 +26,7 @@ INSTALL = {
 
 
 def mip_methods() -> Iterator[Method]:
-    """One method for each formulation, modelling library and solver."""
+    """One method for each formulation, modelling library and solver, and their peer."""
     for formulation, library, solver in product(SUMMARIES, LIBRARIES, ("highs", "cbc")):
         modules = [library, "highspy", *([CBC_PACKAGE] if solver == "cbc" else [])]
         yield Method(
@@ -40,6 +40,15 @@ def mip_methods() -> Iterator[Method]:
             needs={module: INSTALL[module] for module in modules},
             max_jobs=MAX_JOBS[formulation],
         )
+    yield Method(
+        "cpsat",
+        "exact",
+        "a constraint program on OR-Tools' CP-SAT",
+        "mip.cpsat:solve",
+        options={"warm_start": bool},
+        needs={"ortools": 'pip install ".[cpsat]"'},
+        max_jobs=MAX_JOBS["cpsat"],
+    )
 
 
 def formulation_of(method: Method, instance: Instance, allow_idle: bool = False) -> Formulation:

@@ -1,0 +1,52 @@
+import importlib.util
+
+import pytest
+from hypothesis import given, settings
+
+from stepshop import InputError, Instance, generate, solve
+from stepshop.models.files.examples import example
+from support import brute_force, reference_cases, tiny_instances
+
+pytest.importorskip("ortools")
+
+each_start = pytest.mark.parametrize("warm_start", [False, True])
+
+
+@each_start
+def test_reference_optima_and_counterexamples(warm_start):
+    traps = {"printed-bound": 13, "lemma-1": 17, "lemma-2": 19}
+    traps |= {"earlier-is-not-better": 12, "waiting-pays": 16}
+    cases = reference_cases(7) + [(example(name), False, value) for name, value in traps.items()]
+    for instance, allow_idle, optimum in cases:
+        result = solve(instance, "cpsat", allow_idle=allow_idle, warm_start=warm_start)
+        assert (result.status, result.makespan) == ("optimal", optimum), instance.name
+
+
+@each_start
+@pytest.mark.parametrize("allow_idle", [False, True])
+@settings(max_examples=60)
+@given(instance=tiny_instances(max_times=(2, 6, 30, 10**9)))
+def test_agrees_with_enumeration(warm_start, allow_idle, instance):
+    result = solve(instance, "cpsat", allow_idle=allow_idle, warm_start=warm_start)
+    assert (result.status, result.makespan) == ("optimal", brute_force(instance, allow_idle))
+
+
+def test_one_tick_counts_among_trillions():
+    big = 10**12
+    instance = Instance([big, 1, big], [big, 1, 1], [0, 0, big + 1], [1, 2, 3], [1] * 3, [0] * 3)
+    result = solve(instance, "cpsat", warm_start=False)
+    assert (result.status, result.makespan) == ("optimal", big + 3)
+
+
+@each_start
+def test_a_time_out_gives_a_valid_bound(warm_start):
+    instance = generate(40, 0.5, 0.25, seed=1)
+    result = solve(instance, "cpsat", time_limit=0.01, warm_start=warm_start)
+    assert result.status == ("feasible" if warm_start else "no_solution")
+    assert 0 < result.lower_bound <= solve(instance, "j2v-pi").makespan
+
+
+def test_without_the_extra_the_message_names_it(monkeypatch):
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    with pytest.raises(InputError, match=r'pip install "\.\[cpsat\]"'):
+        solve(generate(2), "cpsat")

@@ -1,0 +1,57 @@
+"""Instances on which one tick in many decides. Run as a script, this measures the safe range."""
+
+import random
+import sys
+from collections import Counter
+
+import pytest
+
+from stepshop import Instance, solve
+from stepshop.models.mip.constants import longest_makespan
+from stepshop.solvers.mip import limits
+
+METHODS = ["bigm-pulp-highs", "bigm-pulp-cbc", "tight-pulp-highs", "tight-pulp-cbc"]
+
+
+def knife_edge(span, seed, n=4):
+    """Times that nearly tie, and dates on a start of the best sequence or one tick after it."""
+    draw = random.Random(seed)
+    steps = [[draw.randint(1, 4) for _ in range(n)] for _ in range(2)]
+    unit = (span - 3 * n) // (sum(map(max, *steps)) + max(map(min, *steps)))
+    columns = []
+    for machine in steps:
+        u = [k * unit + draw.randint(0, 2) for k in machine]
+        v = [min(x, draw.randint(0, 2) * unit + draw.randint(0, 2)) for x in u]
+        columns += [u, v, [draw.randint(0, span // 2) for _ in range(n)]]
+    for _ in range(2):
+        best = solve(Instance(*columns), "enumerate").schedule
+        for j, job in zip(best.order, best.jobs, strict=True):
+            columns[2][j] = job.start1 + draw.randint(0, 1)
+            columns[5][j] = job.start2 + draw.randint(0, 1)
+    return Instance(*columns)
+
+
+def verdict(instance, method, allow_idle):
+    result = solve(instance, method, allow_idle=allow_idle, time_limit=60)
+    if result.status != "optimal":
+        return result.status
+    optimum = solve(instance, "enumerate", allow_idle=allow_idle).makespan
+    return "right" if result.makespan == optimum else "wrong optimum"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_exact_at_the_widest_range_accepted(method):
+    for seed in range(10):
+        instance = knife_edge(limits.MAX_TICKS, seed)
+        assert 0.99 < longest_makespan(instance) / limits.MAX_TICKS <= 1
+        assert verdict(instance, method, allow_idle=seed % 2) == "right"
+
+
+if __name__ == "__main__":
+    limits.MAX_TICKS = 10**15
+    count, *spans = map(int, sys.argv[1:])
+    for span in spans:
+        instances = [knife_edge(span, seed) for seed in range(count)]
+        for method in METHODS:
+            verdicts = Counter(verdict(x, method, i % 2) for i, x in enumerate(instances))
+            print(f"{span:,}", method, dict(verdicts), flush=True)

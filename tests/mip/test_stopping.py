@@ -1,0 +1,126 @@
+"""Ctrl-C, a killed parent, and a solver that hangs or crashes."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from stepshop import generate, solve
+from stepshop.solvers.mip import cbc, process
+from stepshop.solvers.registry import find_method
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends signals")
+
+HANG_GUARD = 120
+LONG_SOLVE = """
+import signal, sys, stepshop
+from stepshop.solvers.registry import find_method
+from stepshop.solvers.result import Interrupted
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+find_method(sys.argv[1]).load()
+print("loaded", flush=True)
+try:
+    stepshop.solve(stepshop.generate(int(sys.argv[2]), 0.5, 0.25, seed=1), sys.argv[1])
+except Interrupted as stop:
+    print(stop.result.status)
+"""
+
+
+def wait_until(condition):
+    give_up = time.monotonic() + HANG_GUARD
+    while not condition():
+        assert time.monotonic() < give_up
+        time.sleep(0.05)
+
+
+def has_ended(child):
+    try:
+        return not child.is_running() or child.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.fixture
+def solving(tmp_path):
+    """Start a long solve; return its process and their children once it is well under way."""
+    started = []
+
+    def start(method, jobs=14):
+        command = [sys.executable, "-c", LONG_SOLVE, method, str(jobs)]
+        env = os.environ | {"TMPDIR": str(tmp_path)}
+        parent = psutil.Popen(command, stdout=subprocess.PIPE, text=True, env=env)
+        started.append(parent)
+        assert parent.stdout.readline() == "loaded\n"
+
+        def cpu_seconds():
+            return sum(p.cpu_times().user for p in [parent, *parent.children()])
+
+        before = cpu_seconds()
+        wait_until(lambda: cpu_seconds() > before + 2)
+        return parent, parent.children()
+
+    yield start
+    for parent in started:
+        if parent.poll() is None:
+            parent.kill()
+        parent.communicate()
+
+
+@pytest.mark.parametrize(
+    ("method", "jobs"), [("bigm-pyomo-highs", 14), ("bigm-pulp-cbc", 14), ("cpsat", 60)]
+)
+def test_ctrl_c_keeps_the_incumbent_and_leaves_nothing(solving, tmp_path, method, jobs):
+    if find_method(method).missing:
+        pytest.skip(f"{method} is not installed")
+    parent, children = solving(method, jobs)
+    parent.send_signal(signal.SIGINT)
+    assert parent.communicate(timeout=HANG_GUARD)[0] == "feasible\n"
+    assert all(map(has_ended, children))
+    assert not list(tmp_path.glob("stepshop-*"))
+
+
+def test_cbc_does_not_outlive_a_killed_parent(solving):
+    parent, children = solving("bigm-pulp-cbc")
+    assert "cbc" in [child.name() for child in children]
+    parent.kill()
+    wait_until(lambda: all(map(has_ended, children)))
+
+
+@pytest.fixture
+def fake_cbc(tmp_path, monkeypatch):
+    def install(script):
+        find_method("bigm-pulp-cbc").load()
+        path = tmp_path / "cbc"
+        path.write_text(f"#!/bin/sh\n{script}\n", encoding="utf-8")
+        path.chmod(0o755)
+        monkeypatch.setattr(cbc, "executable", lambda: str(path))
+
+    return install
+
+
+def test_a_cbc_that_hangs_past_its_limit_is_killed(fake_cbc, monkeypatch):
+    monkeypatch.setattr(process, "KILL_AFTER_SECONDS", 0.5)
+    fake_cbc("trap '' INT; exec sleep 600")
+    result = solve(generate(3), "bigm-pulp-cbc", time_limit=0.3)
+    assert result.status == "no_solution"
+    assert result.seconds < HANG_GUARD
+
+
+def test_a_cbc_that_crashes_is_an_error_with_its_last_words(fake_cbc):
+    fake_cbc("echo 'débordement'; exit 3")
+    result = solve(generate(3), "bigm-pulp-cbc")
+    assert result.status == "error"
+    assert "exit code 3: débordement" in result.message
+
+
+def test_cbc_gets_a_zero_gap_wall_time_and_no_thread_count(fake_cbc):
+    fake_cbc('echo "$@"; exit 1')
+    arguments = solve(generate(3), "bigm-pulp-cbc", time_limit=100).message
+    assert "-ratio 0 -timeMode elapsed" in arguments
+    assert "-sec " in arguments
+    assert "threads" not in arguments
