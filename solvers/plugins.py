@@ -7,12 +7,14 @@ a sequence of job names, or a formulation `(model, x, makespan)`.
 import sys
 from contextlib import ExitStack, redirect_stdout
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
+from typing import cast
 
 from ..models.errors import InputError
 from ..models.instance import Instance
 from .method import Method, Solver
+from .registry import METHODS
 from .result import Claim
 from .run import Run
 from .user_answer import UserModel, ask
@@ -42,11 +44,11 @@ class UserMethod(Method):
 
     def load(self) -> Solver:
         """Import the user's file and libraries. The function itself is not called."""
-        function = self.function
+        function, solver = self.function, str(self.arguments["solver"])
         import_ahead(function)
         for library in {"pyomo", "pulp"} & set(sys.modules):
-            _warm_up(library, str(self.arguments["solver"]))
-        return partial(_solve, function=function, solver=str(self.arguments["solver"]))
+            METHODS[f"bigm-{library}-{solver}"].load()  # Warms up the library and the solver.
+        return partial(_solve, function=function, solver=solver)
 
 
 def user_method(spec: object) -> UserMethod:
@@ -73,7 +75,7 @@ def user_method(spec: object) -> UserMethod:
     )
     import_ahead(method.function)  # A file that cannot be loaded is refused before any work.
     options = dict(setting.partition("=")[::2] for setting in settings)
-    return replace(method, **vars(method.with_options(options)))
+    return cast(UserMethod, method.with_options(options))
 
 
 def _solve(instance: Instance, run: Run, function: UserFunction, solver: str) -> Claim:
@@ -103,11 +105,3 @@ def _solve_model(model: UserModel, instance: Instance, run: Run, solver: str) ->
 @lru_cache(maxsize=32)
 def _load_once(path: Path, name: str, modified: int) -> UserFunction:
     return load_function(f"{path}:{name}")
-
-
-@cache
-def _warm_up(library: str, solver: str) -> None:
-    from .registry import METHODS
-
-    if route := METHODS.get(f"bigm-{library}-{solver}"):
-        route.load()
