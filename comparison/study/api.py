@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...solvers.registry import METHODS, MethodLike
+from ...solvers.registry import MethodLike
 from .agreement import contradictions
 from .folder import StudyFolder
 from .plan import DEFAULT_TIME_LIMIT, Settings
@@ -23,7 +23,6 @@ DEFAULT_METHODS = (
     *("tight-pyomo-highs", "bnb"),
     *("j2ld-pi", "j2u-pi", "j2v-pi", "j2uv-pi", "ga"),
 )
-DEFAULT_METHODS = tuple(x for x in DEFAULT_METHODS if x in METHODS)  # TEMPORARY
 
 
 def compare(

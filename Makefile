@@ -1,0 +1,37 @@
+# Each target builds the virtual environment that it needs. Only python3 and make are assumed.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-course lint benchmark
+
+demo: $(VENV)/.has-core
+	rm -rf out/demo
+	$(BIN)/stepshop compare data/examples/workshop.csv --out out/demo
+	$(BIN)/stepshop solve data/examples/workshop.csv --gantt out/demo/gantt.png
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# The notebooks, and the pages in a browser. Needs Chromium on the PATH.
+test-course: $(VENV)/.has-test
+	$(BIN)/pytest -m course
+
+lint: $(VENV)/.has-test $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	.ci/typecheck $(abspath $(BIN))/python
+
+benchmark: $(VENV)/.has-cpsat
+	$(BIN)/python benchmarks/methods.py --out out/benchmark
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
