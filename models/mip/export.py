@@ -18,12 +18,20 @@ def require_model_file(path: Path) -> None:
 def write_model(model: Any, library: str, path: Path) -> None:
     """Write the file whole or not at all."""
     require_model_file(path)
-    kind = path.suffix.lower().removeprefix(".")
+    is_lp = path.suffix.lower() == ".lp"
     with replacing(path) as draft:
-        if library == "pulp":
-            (model.writeLP if kind == "lp" else model.writeMPS)(str(draft))
+        if library == "pyomo":
+            _write_pyomo(model, draft, is_lp)
+        elif is_lp:
+            model.writeLP(str(draft))
         else:
-            options = {"symbolic_solver_labels": True}
-            if kind == "mps":
-                options["skip_objective_sense"] = True  # CBC 2.10 misreads the section.
-            model.write(str(draft), format=kind, io_options=options)
+            model.writeMPS(str(draft))
+
+
+def _write_pyomo(model: Any, path: Path, is_lp: bool) -> None:
+    from pyomo.opt import WriterFactory
+
+    options = {"symbolic_solver_labels": True}
+    if not is_lp:
+        options["skip_objective_sense"] = True  # Not every reader knows that section.
+    WriterFactory("lp" if is_lp else "mps")(model, str(path), lambda _: True, options)

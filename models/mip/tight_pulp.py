@@ -53,7 +53,8 @@ def add_learning(model: Any, var: Variables, y: Any, known: Tightening) -> None:
     """The job in a position sets its time, and narrows its window from one side. No M is needed."""
     x, jobs, u, v = var.x, range(var.n), known.data.u, known.data.v
     for m, j, k in y:
-        link = y[m, j, k] == x[j, k] if known.must_learn(m, j, k) else y[m, j, k] <= x[j, k]
+        unlearned = x[j, k] - y[m, j, k]
+        link = unlearned == 0 if known.must_learn(m, j, k) else unlearned >= 0
         model += link, f"learned_in_place_{m}_{j}_{k}"
     for (m, k), start in var.start.items():
         saving = pulp.lpSum((u[m][j] - v[m][j]) * y[m, j, k] for j in jobs)

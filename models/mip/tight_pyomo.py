@@ -51,7 +51,8 @@ def add_learning(model: Any, known: Tightening) -> None:
     x, y, jobs, u, v = model.x, model.y, model.J, known.data.u, known.data.v
 
     def learned_in_place(_: Any, m: int, j: int, k: int) -> Any:
-        return y[m, j, k] == x[j, k] if known.must_learn(m, j, k) else y[m, j, k] <= x[j, k]
+        unlearned = x[j, k] - y[m, j, k]
+        return unlearned == 0 if known.must_learn(m, j, k) else unlearned >= 0
 
     def time_taken(_: Any, m: int, k: int) -> Any:
         saving = sum((u[m][j] - v[m][j]) * y[m, j, k] for j in jobs)

@@ -1,27 +1,34 @@
 """The methods `bigm-*` and `tight-*`."""
 
+from __future__ import annotations
+
 from functools import partial
+from typing import TYPE_CHECKING
 
 from ...models.generator import generate
 from ...models.instance import Instance
 from ...models.mip import catalog
-from .. import head_start as head
 from ..result import Claim
 from ..run import Run
 from .fallback import no_worse_than
 from .limits import require_safe_range
 from .routes import Builder, solve_formulation
 
+if TYPE_CHECKING:
+    from ..head_start import HeadStart
+
 
 def prepare(
     instance: Instance, run: Run, formulation: str, library: str, warm_start: bool
-) -> tuple[Builder, head.HeadStart | None]:
+) -> tuple[Builder, HeadStart | None]:
     """The function that builds the method's model, and the head start if it takes one."""
     require_safe_range(instance)
     build = partial(catalog.build, formulation, library, allow_idle=run.allow_idle)
     if not warm_start:
         return build, None
-    first = head.head_start(instance, run)
+    from ..head_start import head_start
+
+    first = head_start(instance, run)
     if formulation == "tight":
         return partial(build, horizon=first.makespan, lower_bound=first.lower_bound), first
     return build, first
@@ -39,5 +46,4 @@ def solve(
 
 
 def warm_up(formulation: str, library: str, solver: str) -> None:
-    head.warm_up()
     solve(generate(2), Run(), formulation, library, solver, warm_start=False)

@@ -1,9 +1,14 @@
 """What a method reports when its solver stops before it has matched the head start."""
 
-from dataclasses import replace
+from __future__ import annotations
 
-from ..head_start import HeadStart
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 from ..result import Claim
+
+if TYPE_CHECKING:
+    from ..head_start import HeadStart
 
 
 def no_worse_than(claim: Claim, first: HeadStart, with_bound: bool) -> Claim:

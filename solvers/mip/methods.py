@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Iterator
+from functools import cache
 from itertools import product
 
 from ...models.errors import InputError
 from ...models.instance import Instance
 from ...models.mip.catalog import LIBRARIES
 from ...models.mip.formulation import Formulation
-from ..method import Method
+from ..method import Method, Solver
 from ..result import Claim
 from ..run import Run
 from .limits import MAX_JOBS
@@ -25,11 +26,28 @@ INSTALL = {
 }
 
 
+class _Route(Method):
+    """Compiles the head start only if it takes one, so that plain `bigm` needs no Numba."""
+
+    def load(self) -> Solver:
+        solver = super().load()
+        if self.arguments["warm_start"]:
+            _warm_up_head_start()
+        return solver
+
+
+@cache
+def _warm_up_head_start() -> None:
+    from ..head_start import warm_up
+
+    warm_up()
+
+
 def mip_methods() -> Iterator[Method]:
     """One method for each formulation, modelling library and solver, and their peer."""
     for formulation, library, solver in product(SUMMARIES, LIBRARIES, ("highs", "cbc")):
         modules = [library, "highspy", *([CBC_PACKAGE] if solver == "cbc" else [])]
-        yield Method(
+        yield _Route(
             f"{formulation}-{library}-{solver}",
             "exact",
             f"{SUMMARIES[formulation]}, in {TITLES[library]} on {TITLES[solver]}",

@@ -50,6 +50,7 @@ def test_both_solvers_read_back_the_optimum(jobs, tmp_path, formulation, library
     for flags in ([], ["--allow-idle"]):
         done = export(jobs, "--method", f"{formulation}-{library}-highs", "--out", path, *flags)
         assert done.exit_code == 0, done.output
+        assert done.stdout == ""
         assert "one_position" in path.read_text()
         optima.append(brute_force(generate(4, seed=5), allow_idle=bool(flags)))
         assert optimum_by_highs(path) == pytest.approx(optima[-1])
