@@ -15,7 +15,7 @@ POLL_SECONDS = 0.05
 #: Past the time limit, the program is asked to stop after this long, and killed after this long.
 ASK_AFTER_SECONDS, KILL_AFTER_SECONDS = 0.3, 2.0
 #: After Ctrl-C it has this long to write its best solution; `Run` waits a little longer.
-INTERRUPT_SECONDS = 0.9
+INTERRUPT_SECONDS = 0.7
 
 
 class Ended(NamedTuple):

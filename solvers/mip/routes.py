@@ -78,7 +78,7 @@ def _completed(
 
 
 def _claim(outcome: Outcome, matrix: Matrix, x: Any, makespan: Any, n: int) -> Claim:
-    bound = None if outcome.bound is None else max(0, math.ceil(outcome.bound - ROUNDING))
+    bound = _whole_bound(outcome)
     if outcome.values is None or outcome.objective is None:
         return Claim(lower_bound=bound)
     matrix.load(outcome.values)
@@ -93,6 +93,13 @@ def _claim(outcome: Outcome, matrix: Matrix, x: Any, makespan: Any, n: int) -> C
     chosen = np.array([[(value_of(x[j, k]) or 0) > 0.5 for k in range(n)] for j in range(n)])
     unfinished = outcome.status != "optimal" or bound is None
     return Claim(_order(chosen), round(value), bound, may_have_slack=unfinished, note=note)
+
+
+def _whole_bound(outcome: Outcome) -> int | None:
+    """Stopped before its root LP, a solver gives 0 where it knows no bound."""
+    if outcome.bound is None or (outcome.bound <= 0 and outcome.status != "optimal"):
+        return None
+    return math.ceil(outcome.bound - ROUNDING)
 
 
 def _measure(matrix: Matrix) -> ModelFacts:
