@@ -14,8 +14,8 @@ Floats = NDArray[np.float64]
 Jobs = NDArray[Any]
 Job = Any
 
-# Numba compiles a kernel a second time when it is called with a literal such as 0.
-ZERO, FALSE = cast(int, np.int64(0)), cast(bool, np.False_)
+# Numba compiles a kernel a second time when it is called with a literal 0.
+ZERO = cast(int, np.int64(0))
 
 JOB = np.dtype([(column, np.int64) for column in COLUMNS], align=True)
 

@@ -1,8 +1,7 @@
 """A node's children, when a sequence grows from its first job or from its last.
 
-Going forward, a node is a prefix, which ends at `time1` and at `low2` = `high2`. Going backward,
-it is a suffix: the jobs before it must leave machine 1 at `time1` (or by then, if machines may
-wait), and machine 2 at a time from `low2` to `high2`.
+A node has a range of times for each machine. Going forward it is a prefix, and each range is the one
+time at which that ends. Going backward it is a suffix, and the jobs before it must end in the ranges.
 """
 
 from typing import Any
@@ -14,13 +13,11 @@ from ..compiled import kernel
 from ..steps import ZERO, Job, Jobs, advance, retreat
 
 #: `worth` is the sum of the prices of the jobs left. Siblings are tried by falling `promise`.
-NODE = np.dtype(
-    [(field, np.int64) for field in ("job", "time1", "low2", "high2", "worth", "promise")],
-    align=True,
-)
+NODE_FIELDS = ("job", "low1", "high1", "low2", "high2", "worth", "promise")
+NODE = np.dtype([(field, np.int64) for field in NODE_FIELDS], align=True)
 Node = Any
 Nodes = NDArray[Any]
-MAX_CHILDREN_PER_JOB = 4
+MAX_CHILDREN_PER_JOB = 8
 
 
 def twins_of(jobs: Jobs) -> NDArray[np.int64]:
@@ -34,39 +31,46 @@ def twins_of(jobs: Jobs) -> NDArray[np.int64]:
 
 
 @kernel
-def place(node: Node, time1: int, low2: int, high2: int) -> None:
-    node.time1, node.low2, node.high2 = time1, low2, high2
+def place(node: Node, low1: int, high1: int, low2: int, high2: int) -> int:
+    """Set a node's ranges. Returns 1, or 0 if one of them is empty."""
+    node.low1, node.high1, node.low2, node.high2 = low1, high1, low2, high2
+    return int(low1 <= high1 and low2 <= high2)
 
 
 @kernel
 def append_job(job: Job, parent: Node, allow_idle: bool, target: int, children: Nodes) -> int:
     """Put `job` after a prefix. Returns how many children were written."""
-    end1, end2 = advance(job, parent.time1, parent.high2, allow_idle)
-    place(children[0], end1, end2, end2)
-    return int(end2 <= target)
+    end1, end2 = advance(job, parent.high1, parent.high2, allow_idle)
+    return place(children[0], end1, end1, end2, min(end2, target))
+
+
+@kernel
+def starts_for(low: int, high: int, u: int, v: int, date: int, learned: bool) -> tuple[int, int]:
+    """The starts from which an operation runs learned, or unlearned, and ends in a range."""
+    if learned:
+        return max(low - v, date), high - v
+    return max(low - u, 0), min(high - u, date - 1)
 
 
 @kernel
 def prepend_job(job: Job, parent: Node, allow_idle: bool, children: Nodes) -> int:
     """Put `job` before a suffix, in each way that the idle rule allows. Returns how many."""
     if allow_idle:
-        start1, start2 = retreat(job, parent.time1, parent.high2)
-        place(children[0], start1, ZERO, start2)
-        return int(start1 >= 0)
+        start1, start2 = retreat(job, parent.high1, parent.high2)
+        return place(children[0], ZERO, start1, ZERO, start2)
 
-    count, end1 = 0, parent.time1
-    for learned1 in (True, False):
-        start1 = end1 - (job.v1 if learned1 else job.u1)
-        if start1 < 0 or (start1 >= job.ld1) != learned1:
+    count = 0
+    for learned2 in (True, False):
+        low2, high2 = starts_for(parent.low2, parent.high2, job.u2, job.v2, job.ld2, learned2)
+        if low2 > high2:
             continue
-        for learned2 in (True, False):
-            # The job must start on machine 2 at a time from `low` to `high`.
-            if learned2:
-                low, high = max(parent.low2 - job.v2, job.ld2), parent.high2 - job.v2
-            else:
-                low, high = parent.low2 - job.u2, min(parent.high2 - job.u2, job.ld2 - 1)
-            if max(low, end1) <= high:
-                # If it arrives too early, only the job before it can hold it back.
-                place(children[count], start1, low if end1 < low else ZERO, high)
-                count += 1
+        for learned1 in (True, False):
+            # The job arrives at machine 2 within that range of starts, and may follow any job...
+            low, high = max(parent.low1, low2), min(parent.high1, high2)
+            low1, high1 = starts_for(low, high, job.u1, job.v1, job.ld1, learned1)
+            count += place(children[count], low1, high1, ZERO, high2)
+            # ...or it arrives sooner, and the job before it must hold the machine until then.
+            low, high = parent.low1, min(parent.high1, low2 - 1)
+            low1, high1 = starts_for(low, high, job.u1, job.v1, job.ld1, learned1)
+            count += place(children[count], low1, high1, low2, high2)
     return count

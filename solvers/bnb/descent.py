@@ -8,7 +8,7 @@ from ..bounds.windows import Shop, may_fit
 from ..compiled import expired, kernel
 from ..heuristics.chance import random_below
 from ..steps import ZERO, Ints
-from .branching import Node, Nodes, append_job, place, prepend_job
+from .branching import MAX_CHILDREN_PER_JOB, Node, Nodes, append_job, place, prepend_job
 from .memory import is_dead_end, remember
 
 REFUTED, FOUND, UNDECIDED = range(3)
@@ -57,22 +57,19 @@ class Limits(NamedTuple):
 
 
 @kernel
-def set_key(key: Ints, node: Node, question: Question, allow_idle: bool) -> int:
+def set_key(key: Ints, node: Node, question: Question, allow_idle: bool) -> tuple[int, int]:
     """Complete the node's key, and return its room: with the same key, less room cannot help."""
-    room: int
     if question.backward:
-        key[0], key[1], room = -1 - node.time1, node.low2, node.high2
-    elif allow_idle:
-        key[0], key[1], room = 1 + node.time1, question.target, -node.high2
-    else:
-        key[0], key[1], room = 1 + node.time1, node.high2, question.target
-    return room
+        key[0], key[1] = -1 - node.high1, node.low2
+        return node.high2, -node.low1
+    key[0], key[1] = 1 + node.high1, 0 if allow_idle else node.high2
+    return question.target, -node.high2
 
 
 @kernel
 def surplus(node: Node, earnings: Earnings) -> int:
     """How much more a walk can earn than the jobs left are worth. Below 0, they cannot all run."""
-    row, column = node.time1 >> earnings.coarseness, node.high2 >> earnings.coarseness
+    row, column = node.high1 >> earnings.coarseness, node.high2 >> earnings.coarseness
     difference: int = earnings.table[row, column] - node.worth
     return difference
 
@@ -81,11 +78,8 @@ def surplus(node: Node, earnings: Earnings) -> int:
 def passes_bounds(shop: Shop, left: Ints, node: Node, question: Question) -> bool:
     """Whether the jobs left may fit before the suffix, or after the prefix."""
     if question.backward:
-        start1, end1, start2, end2 = ZERO, node.time1, ZERO, node.high2
-    else:
-        start1, end1, start2, end2 = node.time1, question.target, node.high2, question.target
-    exactly1 = question.backward and not shop.allow_idle
-    return may_fit(shop, left, start1, end1, start2, end2, exactly1)
+        return may_fit(shop, left, ZERO, node.low1, node.high1, ZERO, node.high2)
+    return may_fit(shop, left, node.high1, ZERO, question.target, node.high2, question.target)
 
 
 @kernel
@@ -93,7 +87,7 @@ def push_children(shop: Shop, question: Question, work: Workspace, top: int, mos
     """Stack the children of `stack[top]` that the prices allow, best last. Returns the new top."""
     stack, left = work.stack, work.key[KEY_PREFIX:]
     parent, first = stack[top], top + 1
-    new = stack[len(stack) - 4 :]
+    new = stack[len(stack) - MAX_CHILDREN_PER_JOB :]
     for j in range(len(shop.jobs)):
         if not contains(left, j) or (work.twins[j] >= 0 and contains(left, work.twins[j])):
             continue
@@ -138,8 +132,7 @@ def descend(shop: Shop, question: Question, work: Workspace, limits: Limits) -> 
             if depth > 0:
                 toggle(left, node.job)
             if depth == n:
-                starts_at_zero = node.low2 == 0 and (shop.allow_idle or node.time1 == 0)
-                if starts_at_zero or not question.backward:
+                if not question.backward or node.low1 == node.low2 == 0:
                     return FOUND
             elif not is_dead_end(work.memory, key, room):
                 shop.knapsack.cells[0] = 0
@@ -160,17 +153,14 @@ def descend(shop: Shop, question: Question, work: Workspace, limits: Limits) -> 
 
 
 @kernel
-def answer(shop: Shop, question: Question, work: Workspace, limits: Limits, ends1: Ints) -> int:
-    """Search from each root in turn. A backward search has one for each end of machine 1."""
+def answer(shop: Shop, question: Question, work: Workspace, limits: Limits, roots: Ints) -> int:
+    """Search from each root in turn. A root is a row of four numbers: its two ranges."""
     root = work.stack[0]
     root.worth = 0
     for price in question.earnings.prices:
         root.worth += price
-    for end1 in ends1:
-        if question.backward:
-            place(root, end1, ZERO if shop.allow_idle else question.lowest, question.target)
-        else:
-            place(root, end1, end1, end1)
+    for k in range(len(roots)):
+        place(root, roots[k, 0], roots[k, 1], roots[k, 2], roots[k, 3])
         if surplus(root, question.earnings) >= 0:
             verdict = descend(shop, question, work, limits)
             if verdict != REFUTED:

@@ -6,8 +6,8 @@ from ..compiled import kernel
 from ..steps import Ints, copy_into
 
 MAX_BYTES = 1200 * 2**20
-# An entry holds its room, what it cost to refute, and then its key.
-ROOM, COST, KEY = range(3)
+# An entry holds two measures of its room, what it cost to refute, and then its key.
+ROOM, OTHER_ROOM, COST, KEY = range(4)
 GOLDEN_RATIO = 0x1E3779B97F4A7C15
 
 
@@ -40,24 +40,22 @@ def holds(entry: Ints, key: Ints) -> bool:
 
 
 @kernel
-def is_dead_end(memory: Ints, key: Ints, room: int) -> bool:
+def is_dead_end(memory: Ints, key: Ints, room: tuple[int, int]) -> bool:
     """Whether this key has failed before, with as much room or more. No key is all zeros."""
     bucket = memory[bucket_of(memory, key)]
-    for slot in range(2):  # noqa: SIM110
-        if bucket[slot, ROOM] >= room and holds(bucket[slot], key):
+    for entry in (bucket[0], bucket[1]):
+        if entry[ROOM] >= room[0] and entry[OTHER_ROOM] >= room[1] and holds(entry, key):
             return True
     return False
 
 
 @kernel
-def remember(memory: Ints, key: Ints, room: int, cost: int) -> None:
+def remember(memory: Ints, key: Ints, room: tuple[int, int], cost: int) -> None:
     """A bucket keeps its costliest dead end first, and its newest second."""
     bucket = memory[bucket_of(memory, key)]
-    entry = bucket[0]
-    if not holds(entry, key):
-        if cost >= entry[COST]:
-            copy_into(bucket[1], entry)
-        else:
-            entry = bucket[1]
-    entry[ROOM], entry[COST] = room, cost
+    entry = bucket[1]
+    if cost >= bucket[0, COST]:
+        copy_into(entry, bucket[0])
+        entry = bucket[0]
+    entry[ROOM], entry[OTHER_ROOM], entry[COST] = room[0], room[1], cost
     copy_into(entry[KEY:], key)

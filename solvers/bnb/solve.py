@@ -27,6 +27,7 @@ PRICE_STEP_EFFORT, NETWORK_CELLS_PER_EFFORT = 2_000_000, 2
 #: Prices are not worth starting on until a round can pay for this many steps.
 MIN_PRICE_STEPS = 10
 MAX_PRICED_JOBS = 100
+FIRST_STRIDES_IN_GAP = 64
 PRICE_SHARE, LOW_TARGET_SHARE = 2, 0.25
 
 
@@ -46,7 +47,6 @@ class BranchAndBound:
         self._pricing: prices.Pricing | None = None
         self._used_modes = False
         self._effort = FIRST_EFFORT_PER_JOB_SQUARED * n**2
-        self._stride = 1
         self._deadline = run.deadline()
         self.bracket.raise_bound(window_bound(self._shop, run, search.BOUND_SHARE * run.remaining))
 
@@ -107,7 +107,8 @@ class BranchAndBound:
 
     def _attack_from_below(self, backward: bool) -> None:
         """Try targets near the bound, where the tests cut most. Refuting one raises the bound."""
-        stride, effort = 1, int(LOW_TARGET_SHARE * self._effort)
+        stride = 1 + (self._highest_target - self.bracket.bound) // FIRST_STRIDES_IN_GAP
+        effort = int(LOW_TARGET_SHARE * self._effort)
         while (target := self.bracket.bound + stride - 1) < self._highest_target:
             if self._ask(target, backward, effort) != REFUTED:
                 break

@@ -22,7 +22,6 @@ from .memory import has_room_to_grow, new_memory
 
 #: Past this size the stack would be large, and a search hopeless.
 MAX_JOBS = 1000
-MAX_ROOTS = 100_000
 # A search that went wrong near the root gets a fresh start. Its dead ends stay known.
 MAX_RESTARTS, MIN_RESTART_EFFORT_PER_JOB_CUBED = 16, 200
 EFFORT_PER_ENTRY, FIRST_ENTRIES, MEMORY_GROWTH = 500, 2**10, 8
@@ -60,9 +59,7 @@ class Tree:
 
     def ask(self, question: Question, effort: int, deadline: int) -> int:
         """REFUTED, FOUND, or UNDECIDED if that much effort is not enough."""
-        ends1 = self._roots(question)
-        if ends1 is None:
-            return UNDECIDED
+        roots = self._roots(question)
         self._grow_memory(effort)
         least = MIN_RESTART_EFFORT_PER_JOB_CUBED * len(self._shop.jobs) ** 3
         attempts = max(1, min(MAX_RESTARTS, effort // least))
@@ -70,10 +67,10 @@ class Tree:
             self._work.key[KEY_PREFIX:] = self._everything
             until = self.effort + effort // attempts
             limits = Limits(self._node_limit, until, deadline, self._run.board)
-            roots = np.roll(ends1, len(ends1) * attempt // attempts) if attempt else ends1
             verdict = answer(self._shop, question, self._work, limits, roots)
             if verdict != UNDECIDED:
                 break
+            roots = np.roll(roots, len(roots) // attempts, axis=0)
         return verdict
 
     def found(self, question: Question) -> Ints:
@@ -81,14 +78,16 @@ class Tree:
         order: Ints = self._work.stack["job"][self._work.path[1:]]
         return order[::-1].copy() if question.backward else order
 
-    def _roots(self, question: Question) -> Ints | None:
-        """The times on machine 1 to search from, or None if there are too many."""
-        if not question.backward or self._shop.allow_idle:
-            return np.array([question.target if question.backward else 0])
-        jobs = self._shop.jobs
-        earliest = int(jobs["v1"].sum())
-        latest = int(min(jobs["u1"].sum(), question.target - jobs["v2"].min()))
-        return np.arange(latest, earliest - 1, -1) if latest - earliest < MAX_ROOTS else None
+    def _roots(self, question: Question) -> Ints:
+        """The ranges of the empty prefix, or of the empty suffix."""
+        target = question.target
+        if not question.backward:
+            return np.zeros((1, 4), np.int64)
+        if self._shop.allow_idle or question.earnings.coarseness > 0:
+            return np.array([[0, target, 0, target]])
+        # An exact network tells machine 1's end times apart, so each of them gets its own root.
+        ends1 = np.arange(target, self._shop.jobs["v1"].sum() - 1, -1)
+        return np.column_stack(np.broadcast_arrays(ends1, ends1, question.lowest, target))
 
     def _grow_memory(self, effort: int) -> None:
         """Swap the table for a larger, empty one, while it is cheap to lose what it holds."""

@@ -56,11 +56,12 @@ def add_job(before: Ints, after: Ints, v: int, room: int, loss: int) -> None:
 
 @kernel
 def fits(
-    operations: Operations, left: Ints, start: int, end: int, exactly: bool, knapsack: Knapsack
+    operations: Operations, left: Ints, start: int, soonest: int, end: int, knapsack: Knapsack
 ) -> bool:
     """False only if the jobs `left` cannot run between `start` and `end`.
 
-    With `exactly`, they must fill that window with no gap, as machine 1 does if it may not idle.
+    Their times must also add up to an end no sooner than `soonest`. That is for machine 1 when it
+    may not idle; otherwise give 0.
     """
     spare = end - start
     greedy_work = greedy_loss = ZERO
@@ -72,7 +73,8 @@ def fits(
             greedy_work += op.v
         elif op.date + op.v <= end:
             greedy_loss += op.u - op.v
-    if spare < 0 or greedy_loss == spare or (greedy_loss < spare and not exactly):
+    least_loss = max(0, spare - (end - soonest))
+    if spare < 0 or least_loss <= greedy_loss <= spare:
         return spare >= 0
 
     coarseness = ZERO
@@ -91,7 +93,7 @@ def fits(
             before, after, width = after, before, wider
             knapsack.cells[0] += width
 
-    for x in range(most if exactly and coarseness == 0 else 0, width):
+    for x in range(least_loss if coarseness == 0 else 0, width):
         if before[x] < FOREVER:
             return True
     return False

@@ -5,7 +5,7 @@ import math
 from ...models.instance import Instance
 from ..compiled import expired, kernel
 from ..run import Run
-from ..steps import FALSE, ZERO, Ints
+from ..steps import ZERO, Ints
 from .job_sets import all_jobs
 from .modes import mode_bound
 from .windows import Shop, may_fit, shop_of
@@ -19,7 +19,7 @@ def bisect_windows(shop: Shop, everything: Ints, board: Ints, deadline: int) -> 
     low = max(work1, work2)
     while low < high and not expired(board, deadline):
         target = (low + high) // 2
-        if may_fit(shop, everything, ZERO, target, ZERO, target, FALSE):
+        if may_fit(shop, everything, ZERO, ZERO, target, ZERO, target):
             high = target
         else:
             low = target + 1

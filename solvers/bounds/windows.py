@@ -8,7 +8,7 @@ from ...models.instance import Instance
 from ..compiled import kernel
 from ..heuristics.johnson import johnson_order
 from ..run import FOREVER
-from ..steps import FALSE, Ints, Jobs, finish, jobs_of
+from ..steps import ZERO, Ints, Jobs, finish, jobs_of
 from .job_sets import contains
 from .one_machine import Knapsack, Operations, fits, new_knapsack, operations_of
 
@@ -37,11 +37,11 @@ def shop_of(instance: Instance, allow_idle: bool) -> Shop:
 
 @kernel
 def may_fit(
-    shop: Shop, left: Ints, start1: int, end1: int, start2: int, end2: int, exactly1: bool
+    shop: Shop, left: Ints, start1: int, soonest1: int, end1: int, start2: int, end2: int
 ) -> bool:
     """False only if the jobs `left`, of which there are some, cannot run in these windows.
 
-    With `exactly1`, machine 1 must finish at `end1` and no sooner.
+    Machine 1 must end from `soonest1` to `end1`.
     """
     johnson1, johnson2 = start1, start2
     first_arrival = last_time = FOREVER
@@ -53,10 +53,10 @@ def may_fit(
             arrival = finish(start1, job.u1, job.v1, job.ld1, shop.allow_idle)
             first_arrival = min(first_arrival, arrival)
             last_time = min(last_time, job.v2 if job.ld2 + job.v2 <= end2 else job.u2)
-    if johnson2 > end2 or (exactly1 and end1 + last_time > end2):
+    if johnson2 > end2 or soonest1 + last_time > end2:
         return False
 
     end1, start2 = min(end1, end2 - last_time), max(start2, first_arrival)
-    return fits(shop.machine2, left, start2, end2, FALSE, shop.knapsack) and fits(
-        shop.machine1, left, start1, end1, exactly1, shop.knapsack
+    return fits(shop.machine2, left, start2, ZERO, end2, shop.knapsack) and fits(
+        shop.machine1, left, start1, soonest1, end1, shop.knapsack
     )

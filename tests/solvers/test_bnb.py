@@ -7,6 +7,7 @@ from stepshop import Instance, generate, solve
 from stepshop.solvers.bnb import memory, tree
 from stepshop.solvers.bnb import solve as rounds
 from stepshop.solvers.bnb.descent import FOUND, REFUTED, Question
+from stepshop.solvers.bounds import network
 from stepshop.solvers.bounds.prices import Pricing, no_earnings
 from stepshop.solvers.bounds.windows import shop_of
 from stepshop.solvers.run import FOREVER, Run
@@ -32,16 +33,24 @@ def test_agrees_with_enumeration(instance, allow_idle, method):
 
 
 @settings(max_examples=400)
-@given(tiny_instances(7), st.booleans(), st.booleans(), st.booleans(), st.booleans(), st.data())
+@given(
+    tiny_instances(7, (2, 6, 30, 10**7)),
+    st.booleans(),
+    st.booleans(),
+    st.booleans(),
+    st.booleans(),
+    st.data(),
+)
 def test_each_direction_alone_answers_every_question(
     instance, allow_idle, backward, priced, cramped, data
 ):
     """One tree takes targets in any order, so its memory of one must not spoil another."""
     optimum = solve(instance, "enumerate", allow_idle=allow_idle).makespan
     shop, run = shop_of(instance, allow_idle), Run(allow_idle)
-    pricing = Pricing(shop.jobs, allow_idle, optimum + 3)
-    pricing.improve(optimum + 3, 20, run)
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(network, "MAX_SIDE", 300)
+        pricing = Pricing(shop.jobs, allow_idle, optimum + 3)
+        pricing.improve(optimum + 3, 20, run)
         patch.setattr(memory, "MAX_BYTES", 200 if cramped else 10**5)
         searcher = tree.Tree(shop, run, FOREVER)
         for target in data.draw(st.permutations(range(max(0, optimum - 3), optimum + 3))):
@@ -100,7 +109,8 @@ def test_the_memory_has_a_ceiling():
 
 def test_the_memory_answers_only_for_its_own_key_and_room():
     table, key = memory.new_memory(2, 3), np.array([1, 2, 3])
-    memory.remember(table, key, 10, 0)
-    assert memory.is_dead_end(table, key, 10)
-    assert not memory.is_dead_end(table, key, 11)
-    assert not memory.is_dead_end(table, np.array([1, 2, 4]), 0)
+    memory.remember(table, key, (10, 5), 0)
+    assert memory.is_dead_end(table, key, (10, 4))
+    assert not memory.is_dead_end(table, key, (11, 5))
+    assert not memory.is_dead_end(table, key, (10, 6))
+    assert not memory.is_dead_end(table, np.array([1, 2, 4]), (0, 0))

@@ -62,8 +62,10 @@ def test_the_one_machine_bound_admits_every_schedule(case, width):
     shop, left = shop_of(instance, allow_idle), without(len(instance), prefix)
     start1, start2 = ends(schedules[0], len(prefix))
     for end1, end2 in {ends(schedule, len(instance)) for schedule in schedules}:
-        assert fits(shop.machine1, left, start1, end1, not allow_idle, knapsack_of(width))
-        assert fits(shop.machine2, left, start2, end2, False, knapsack_of(width))
+        assert fits(
+            shop.machine1, left, start1, 0 if allow_idle else end1, end1, knapsack_of(width)
+        )
+        assert fits(shop.machine2, left, start2, 0, end2, knapsack_of(width))
 
 
 @given(tiny_instances())
@@ -71,12 +73,12 @@ def test_the_one_machine_bound_is_exact_for_one_machine_that_may_wait(instance):
     zeros = [0] * len(instance)
     alone = Instance(instance.u1, instance.v1, instance.ld1, zeros, zeros, zeros)
     optimum, shop = brute_force(alone, True), shop_of(alone, True)
-    assert not fits(shop.machine1, all_jobs(len(alone)), 0, optimum - 1, False, shop.knapsack)
+    assert not fits(shop.machine1, all_jobs(len(alone)), 0, 0, optimum - 1, shop.knapsack)
 
 
 def test_a_machine_that_may_not_idle_cannot_end_just_anywhere():
     shop = shop_of(Instance([5, 5], [2, 2], [9, 3], [0, 0], [0, 0], [0, 0]), False)
-    possible = [t for t in range(11) if fits(shop.machine1, all_jobs(2), 0, t, True, shop.knapsack)]
+    possible = [t for t in range(11) if fits(shop.machine1, all_jobs(2), 0, t, t, shop.knapsack)]
     assert possible == [7, 10]
 
 
@@ -87,7 +89,7 @@ def test_the_windows_admit_the_best_completion_of_a_prefix(case):
     best = min(schedule.makespan for schedule in schedules)
     start1, start2 = ends(schedules[0], len(prefix))
     left = without(len(instance), prefix)
-    assert may_fit(shop_of(instance, allow_idle), left, start1, best, start2, best, False)
+    assert may_fit(shop_of(instance, allow_idle), left, start1, 0, best, start2, best)
 
 
 @thorough
@@ -98,7 +100,7 @@ def test_the_windows_admit_whatever_precedes_a_suffix(case, data):
     for schedule in schedules:
         left = without(len(instance), schedule.order[count:])
         end1, end2 = ends(schedule, count)
-        assert may_fit(shop, left, 0, end1, 0, end2, not allow_idle)
+        assert may_fit(shop, left, 0, 0 if allow_idle else end1, end1, 0, end2)
 
 
 @given(tiny_instances(), st.data())
