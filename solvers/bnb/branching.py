@@ -1,7 +1,8 @@
 """A node's children, when a sequence grows from its first job or from its last.
 
-A node has a range of times for each machine. Going forward it is a prefix, and each range is the one
-time at which that ends. Going backward it is a suffix, and the jobs before it must end in the ranges.
+A node has a range of times for each machine. Going forward it is a prefix, and each range is the
+one time at which that ends. Going backward it is a suffix, and the jobs before it must end within
+the ranges.
 """
 
 from typing import Any

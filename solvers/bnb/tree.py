@@ -63,7 +63,7 @@ class Tree:
         self._grow_memory(effort)
         least = MIN_RESTART_EFFORT_PER_JOB_CUBED * len(self._shop.jobs) ** 3
         attempts = max(1, min(MAX_RESTARTS, effort // least))
-        for attempt in range(attempts):
+        for _ in range(attempts):
             self._work.key[KEY_PREFIX:] = self._everything
             until = self.effort + effort // attempts
             limits = Limits(self._node_limit, until, deadline, self._run.board)

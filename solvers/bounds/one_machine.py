@@ -93,7 +93,8 @@ def fits(
             before, after, width = after, before, wider
             knapsack.cells[0] += width
 
-    for x in range(least_loss if coarseness == 0 else 0, width):
+    lowest = least_loss if coarseness == 0 else 0
+    for x in range(lowest, width):  # noqa: SIM110
         if before[x] < FOREVER:
             return True
     return False

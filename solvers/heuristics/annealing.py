@@ -18,6 +18,13 @@ from .chance import random_below, random_fraction
 NEAR, FAR_ONE_IN = 12, 4
 
 
+#: The cost sees only the machine that is critical, so a move is also charged for the work it adds.
+FORWARD_WORK_WEIGHT, BACKWARD_WORK_WEIGHT = 0.2, 0.5
+
+# A state: the time on the machine that is ahead, that on the other, and the last job's work.
+LEAD, COST, WORK = range(3)
+
+
 class Chain(NamedTuple):
     """A sequence, the `states` after each of its prefixes, and room to try a change to both."""
 
@@ -32,18 +39,22 @@ class Chain(NamedTuple):
 
 
 def new_chain(jobs: Jobs, allow_idle: bool, backward: bool, order: Ints) -> Chain:
-    states = np.zeros((len(jobs) + 1, 2), np.int64)
+    states = np.zeros((len(jobs) + 1, 3), np.int64)
     copies = (order.copy(), states, order.copy(), states.copy(), order.copy())
     return Chain(jobs, allow_idle, backward, *copies)
 
 
 @kernel
-def step(job: Job, lead: int, cost: int, allow_idle: bool, backward: bool) -> tuple[int, int]:
-    """The state after one more job. Backward times are negated, so that lower is better."""
+def step(job: Job, lead: int, cost: int, allow_idle: bool, backward: bool) -> tuple[int, int, int]:
+    """The state after one more job, and the time that the job takes on the two machines.
+
+    Backward times are negated, so that lower is better.
+    """
     if backward:
         start1, start2 = retreat(job, -cost, -lead)
-        return -start2, -start1
-    return advance(job, lead, cost, allow_idle)
+        return -start2, -start1, (-lead - start2) + (min(-cost, start2) - start1)
+    end1, end2 = advance(job, lead, cost, allow_idle)
+    return end1, end2, (end1 - lead) + (end2 - max(end1, cost))
 
 
 @kernel
@@ -68,20 +79,23 @@ def propose(order: Ints, trial: Ints, stream: Ints) -> tuple[int, int]:
 
 @kernel
 def try_move(chain: Chain, first: int, last: int, allowance: float) -> int:
-    """Score the trial. Returns how many of its states to keep, or 0 if it costs too much more."""
-    n, states = len(chain.order), chain.states
-    lead, cost = states[first, 0], states[first, 1]
-    for k in range(first, n):
-        j = chain.trial_order[k] if k <= last else chain.order[k]
-        lead, cost = step(chain.jobs[j], lead, cost, chain.allow_idle, chain.backward)
-        chain.trial_states[k + 1, 0], chain.trial_states[k + 1, 1] = lead, cost
-        if k >= last:
-            lead_delay, cost_delay = lead - states[k + 1, 0], cost - states[k + 1, 1]
-            if lead_delay == 0 and cost_delay == 0:
-                return k + 1  # From here on nothing changes.
-            if chain.backward and min(lead_delay, cost_delay) > allowance:
-                return 0  # Backward, a delay on both machines is never made up.
-    return n if cost - states[n, 1] <= allowance else 0
+    """Score the trial. Returns how many of its states to keep, or 0 to reject it."""
+    n, states, trial = len(chain.order), chain.states, chain.trial_states
+    lead, cost, more_work = states[first, LEAD], states[first, COST], 0
+    work_weight = BACKWARD_WORK_WEIGHT if chain.backward else FORWARD_WORK_WEIGHT
+    for k in range(first + 1, n + 1):
+        j = chain.trial_order[k - 1] if k <= last + 1 else chain.order[k - 1]
+        lead, cost, work = step(chain.jobs[j], lead, cost, chain.allow_idle, chain.backward)
+        trial[k, LEAD], trial[k, COST], trial[k, WORK] = lead, cost, work
+        more_work += work - states[k, WORK]
+        if k > last:
+            lead_delay, delay = lead - states[k, LEAD], cost - states[k, COST]
+            allowed = allowance - work_weight * more_work
+            if k == n or lead_delay == delay == 0:  # From here on nothing changes.
+                return k if delay <= allowed else 0
+            if chain.backward and min(lead_delay, delay) > allowed:
+                break  # Backward, a delay on both machines is never made up.
+    return 0
 
 
 @kernel
@@ -90,11 +104,12 @@ def anneal(
 ) -> int:
     """Try moves at one temperature, from `states[0]`. Returns the cost of `best_order`."""
     n, order, states = len(chain.order), chain.order, chain.states
-    for k in range(n):
-        states[k + 1, 0], states[k + 1, 1] = step(
-            chain.jobs[order[k]], states[k, 0], states[k, 1], chain.allow_idle, chain.backward
-        )
-    best: int = states[n, 1]
+    lead, cost = states[0, LEAD], states[0, COST]
+    for k in range(1, n + 1):
+        job = chain.jobs[order[k - 1]]
+        lead, cost, work = step(job, lead, cost, chain.allow_idle, chain.backward)
+        states[k, LEAD], states[k, COST], states[k, WORK] = lead, cost, work
+    best: int = cost
     copy_into(chain.best_order, order)
     for _ in range(moves):
         if expired(board, deadline):
@@ -104,8 +119,9 @@ def anneal(
         if kept > 0:
             copy_into(order[first:], chain.trial_order[first : last + 1])
             for k in range(first + 1, kept + 1):
-                states[k, 0], states[k, 1] = chain.trial_states[k, 0], chain.trial_states[k, 1]
-            if states[n, 1] < best:
-                best = states[n, 1]
+                for field in (LEAD, COST, WORK):
+                    states[k, field] = chain.trial_states[k, field]
+            if states[n, COST] < best:
+                best = states[n, COST]
                 copy_into(chain.best_order, order)
     return best

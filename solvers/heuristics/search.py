@@ -21,7 +21,7 @@ from .chance import random_stream
 HOT, WARM, COLD = 0.2, 0.04, 0.01
 MAX_STAGES, MIN_STAGE_MOVES_PER_JOB = 400, 40
 #: From this size on, annealing backward and then polishing beats annealing forward alone.
-BACKWARD_FROM_JOBS = 80
+BACKWARD_FROM_JOBS = 60
 BACKWARD_SHARE = 0.75
 MOVES_PER_JOB_SQUARED = 10_000
 ANNEAL_SHARES = (0.01, 0.04, 0.1, 1)
@@ -63,13 +63,10 @@ class Search:
 
     def _anneal_backward(self, moves: int, seconds: float) -> Ints:
         chain = new_chain(self._jobs, True, True, self._bracket.order[::-1])
-        target = self._bracket.makespan
-        chain.states[0] = -target
-        for overshoot in self._cool(chain, HOT, moves, seconds):
+        # Aiming too low leaves every date some slack, which a machine that may not idle needs.
+        chain.states[0] = -self._bracket.bound
+        for _ in self._cool(chain, HOT, moves, seconds):
             self._bracket.offer(chain.best_order[::-1].copy())
-            # Steer towards the target at which the sequence begins just at time 0.
-            target = max(self._bracket.bound, target + round(overshoot / 3))
-            chain.states[0] = -target
         return chain.best_order[::-1]
 
     def _cool(self, chain: Chain, hottest: float, moves: int, seconds: float) -> Iterator[int]:
