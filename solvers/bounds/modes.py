@@ -101,7 +101,7 @@ def _linear_program(machines: list[_Machine], possible: Mask, unit: float) -> hi
         sides.append(np.diff(np.append(machine.thresholds + machine.tail, 0)) / unit)
         last_rows.append(first_row + len(machine.thresholds) - 1)
     side = np.concatenate(sides)
-    highs.addRows(len(side), side, side, 0, np.zeros(0), np.zeros(0), np.zeros(0))
+    highs.addRows(len(side), side, side, 0, [], [], [])
     zeros, starts = np.zeros(4 * n), np.arange(0, 12 * n, 3)
     indices, values = np.column_stack(rows).ravel(), np.column_stack(entries).ravel()
     highs.addCols(4 * n, zeros, zeros, zeros + possible.ravel(), 12 * n, starts, indices, values)

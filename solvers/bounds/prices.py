@@ -121,7 +121,7 @@ class Pricing:
 
     def _propose_prices(self) -> bool:
         """Step towards the prices that look best from the walks so far. False if none do."""
-        best, n = self._best, len(self._best)
+        best, n = self._best.astype(np.float64), len(self._best)
         self._master.changeColsBounds(n, np.arange(n), best - self._radius, best + self._radius)
         self._master.run()
         if self._master.getModelStatus() != highspy.HighsModelStatus.kOptimal:
