@@ -24,9 +24,11 @@ def methods() -> None:
         rows.add_row(method.name, method.kind, most, installed, _description(method))
     out.print(rows)
     out.print("\nOptions follow the name, as in --method ga+population=50+fitness=worst\n")
-    rows = table("methods", "options")
-    for options, names in _names_by_options(list(METHODS.values())).items():
-        rows.add_row("\n".join(names), options)
+    rows = table("method", "options")
+    rows.columns[0].no_wrap = True
+    for method in METHODS.values():
+        if method.options:
+            rows.add_row(method.name, _options(method))
     out.print(rows)
 
 
@@ -38,13 +40,8 @@ def _description(method: Method) -> str:
     return text + "".join(f"; needs: {command}" for command in commands)
 
 
-def _names_by_options(methods: list[Method]) -> dict[str, list[str]]:
-    groups: dict[str, list[str]] = {}
-    for method in methods:
-        options = " ".join(
-            f"+{key}={'|'.join(kind) if isinstance(kind, tuple) else _PLACEHOLDERS[kind]}"
-            for key, kind in method.options.items()
-        )
-        if options:
-            groups.setdefault(options, []).append(method.name)
-    return groups
+def _options(method: Method) -> str:
+    return " ".join(
+        f"+{key}={'|'.join(kind) if isinstance(kind, tuple) else _PLACEHOLDERS[kind]}"
+        for key, kind in method.options.items()
+    )
