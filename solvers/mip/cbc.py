@@ -2,7 +2,6 @@
 
 import importlib.util
 import math
-import os
 import re
 import shutil
 import tempfile
@@ -39,7 +38,7 @@ def executable() -> str:
     found = shutil.which(path)
     if found is None:
         raise InputError(f"CBC is not installed; run: {INSTALL}")
-    return os.path.normpath(found)
+    return str(Path(found).resolve())
 
 
 def minimize(

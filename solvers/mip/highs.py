@@ -21,6 +21,16 @@ ENDINGS: dict[Any, Ending] = {
     Status.kInterrupt: "stopped",
 }
 OPTIONS = {"threads": 1, "mip_rel_gap": 0.0}
+#: Our warm starts are nearly always optimal, so after one the time is better spent on nodes.
+PROOF_OPTIONS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 2,
+}
 
 
 def loaded(matrix: Matrix) -> Any:
@@ -54,6 +64,7 @@ def minimize(
     highs = loaded(matrix)
     _set(highs, **OPTIONS, time_limit=run.remaining, random_seed=run.seed % 2**31)
     if start is not None:
+        _set(highs, **PROOF_OPTIONS)
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     _listen(highs, run, on_solution)
     # HiGHS refuses to run if other code started its pool of threads with another size.

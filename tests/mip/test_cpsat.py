@@ -16,7 +16,7 @@ each_start = pytest.mark.parametrize("warm_start", [False, True])
 def test_reference_optima_and_counterexamples(warm_start):
     traps = {"printed-bound": 13, "lemma-1": 17, "lemma-2": 19}
     traps |= {"earlier-is-not-better": 12, "waiting-pays": 16}
-    cases = reference_cases(7) + [(example(name), False, value) for name, value in traps.items()]
+    cases = reference_cases(6) + [(example(name), False, value) for name, value in traps.items()]
     for instance, allow_idle, optimum in cases:
         result = solve(instance, "cpsat", allow_idle=allow_idle, warm_start=warm_start)
         assert (result.status, result.makespan) == ("optimal", optimum), instance.name

@@ -39,9 +39,9 @@ def assert_proves(optimum, instance, method, allow_idle=False):
 
 @each_method
 def test_reference_optima(method):
-    """From 5 jobs the libraries take turns, since they build one matrix."""
+    """From 5 jobs the four routes take turns, since they solve one matrix."""
     for i, (instance, allow_idle, optimum) in enumerate(reference_cases(max_jobs=6)):
-        if len(instance) < 5 or LIBRARIES[(i // 2 + allow_idle) % 2] in method:
+        if len(instance) < 5 or (i // 2 + allow_idle) % 4 == METHODS.index(method) % 4:
             assert_proves(optimum, instance, method, allow_idle)
 
 

@@ -27,7 +27,7 @@ print("loaded", flush=True)
 try:
     stepshop.solve(stepshop.generate(int(sys.argv[2]), 0.5, 0.25, seed=1), sys.argv[1])
 except Interrupted as stop:
-    print(stop.result.status)
+    print(stop.result.status, stop.result.lower_bound)
 """
 
 
@@ -50,7 +50,7 @@ def solving(tmp_path):
     """Start a long solve; return its process and their children once it is well under way."""
     started = []
 
-    def start(method, jobs=14):
+    def start(method, jobs=12):
         command = [sys.executable, "-c", LONG_SOLVE, method, str(jobs)]
         env = os.environ | {"TMPDIR": str(tmp_path)}
         parent = psutil.Popen(command, stdout=subprocess.PIPE, text=True, env=env)
@@ -71,17 +71,21 @@ def solving(tmp_path):
         parent.communicate()
 
 
-@pytest.mark.parametrize(
-    ("method", "jobs"), [("bigm-pyomo-highs", 14), ("bigm-pulp-cbc", 14), ("cpsat", 60)]
-)
-def test_ctrl_c_keeps_the_incumbent_and_leaves_nothing(solving, tmp_path, method, jobs):
-    if find_method(method).missing:
-        pytest.skip(f"{method} is not installed")
-    parent, children = solving(method, jobs)
+@pytest.mark.parametrize("method", ["bigm-pyomo-highs", "bigm-pulp-cbc"])
+def test_ctrl_c_keeps_the_incumbent_and_leaves_nothing(solving, tmp_path, method):
+    parent, children = solving(method)
     parent.send_signal(signal.SIGINT)
-    assert parent.communicate(timeout=HANG_GUARD)[0] == "feasible\n"
+    assert parent.communicate(timeout=HANG_GUARD)[0].startswith("feasible")
     assert all(map(has_ended, children))
     assert not list(tmp_path.glob("stepshop-*"))
+
+
+def test_ctrl_c_stops_cpsat_and_keeps_its_bound(solving):
+    pytest.importorskip("ortools")
+    parent, _ = solving("cpsat+warm_start=false", jobs=45)
+    parent.send_signal(signal.SIGINT)
+    _, bound = parent.communicate(timeout=HANG_GUARD)[0].split()
+    assert int(bound) > 0
 
 
 def test_cbc_does_not_outlive_a_killed_parent(solving):

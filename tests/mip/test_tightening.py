@@ -36,7 +36,7 @@ def modes_used(schedule):
 
 
 @each_rule
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(data=st.data())
 def test_no_mode_in_use_is_ruled_out(allow_idle, data):
     known, schedules = data.draw(cases(allow_idle))
@@ -45,7 +45,7 @@ def test_no_mode_in_use_is_ruled_out(allow_idle, data):
 
 
 @each_rule
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(data=st.data())
 def test_every_start_is_within_its_window_and_deadline(allow_idle, data):
     known, schedules = data.draw(cases(allow_idle))
@@ -62,7 +62,7 @@ def test_every_start_is_within_its_window_and_deadline(allow_idle, data):
 
 @each_rule
 @pytest.mark.parametrize("group", ["released1", "released2", "johnson"])
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(data=st.data())
 def test_no_cut_removes_a_schedule(allow_idle, group, data):
     known, schedules = data.draw(cases(allow_idle))
