@@ -43,6 +43,7 @@ class _Layout(NamedTuple):
     """Sizes that follow from the number of jobs and the room. Job k's row is at y = k."""
 
     span: float
+    axis_end: float
     lane: float
     row_points: float
     points_per_time: float
@@ -67,6 +68,8 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
         raise InputError(f"expected a Schedule, not a {kind}; pass the result's schedule")
     if ax is None:
         ax = new_axes(*figure_size(len(schedule.jobs)))
+    if len(ax.get_shared_y_axes().get_siblings(ax)) > 1:
+        raise InputError("each chart names its own rows; make the axes without sharey")
     layout, machines = _layout(schedule, ax), _machines(schedule)
     for machine in machines:
         _draw_lane(ax, machine, layout, schedule.sequence)
@@ -97,7 +100,15 @@ def _layout(schedule: Schedule, ax: Axes) -> _Layout:
     legend_lines = 1 if width > 430 else 3
     height = max(height - _legend_points(legend_lines), 20)
     lane = max(1.1, jobs * min(0.2, 26 / height))
-    return _Layout(span, lane, height / (jobs + 2.25 * lane), 0.95 * width / span, legend_lines)
+    axis_end = max((RIGHT_EDGE + 0.015) * span, _shared_axis_end(ax))
+    row_points = height / (jobs + 2.25 * lane)
+    return _Layout(span, axis_end, lane, row_points, 0.99 * width / axis_end, legend_lines)
+
+
+def _shared_axis_end(ax: Axes) -> float:
+    """Under `sharex`, a shorter time axis would cut off the charts that are already drawn."""
+    in_use = any(other.has_data() for other in ax.get_shared_x_axes().get_siblings(ax))
+    return ax.get_xlim()[1] if in_use else 0.0
 
 
 def _legend_points(lines: int) -> float:
@@ -156,7 +167,7 @@ def _draw_frame(ax: Axes, schedule: Schedule, layout: _Layout) -> None:
         for k in range(0, jobs, 2):
             ax.axhspan(k - 0.5, k + 0.5, color=LIGHT_GREY, alpha=0.35, lw=0, zorder=0)
     ax.axhline(-0.5, color=GREY, lw=0.6)
-    ax.set_xlim(-0.012 * layout.span, (RIGHT_EDGE + 0.015) * layout.span)
+    ax.set_xlim(-0.012 * layout.axis_end, layout.axis_end)
     top = lanes[0] - layout.lane / 2
     ax.vlines(schedule.makespan, top, jobs, color=GREY, lw=0.8, linestyle="--", zorder=1)
     ax.set_ylim(jobs - 0.5, top - _legend_points(layout.legend_lines) / layout.row_points)

@@ -63,6 +63,20 @@ def test_stacked_charts_keep_their_room():
     assert all(ax.get_position().height > 0.3 for ax in figure.axes)
 
 
+@pytest.mark.parametrize("times", [(0.1, 0.01), (0.01, 0.1), (50, 5)])
+def test_a_shared_time_axis_holds_the_longest_chart(times):
+    axes = Figure().subplots(2, sharex=True)
+    for ax, time in zip(axes, times, strict=True):
+        plot_gantt(evaluate(Instance(*[[time]] * 6), ["1"]), ax)
+    assert 2 * max(times) < axes[0].get_xlim()[1] < 2.2 * max(times)
+
+
+def test_shared_rows_are_refused_since_they_would_bear_another_charts_names():
+    left, _ = Figure().subplots(1, 2, sharey=True)
+    with pytest.raises(InputError, match="sharey"):
+        plot_gantt(evaluate(example(), example().names), left)
+
+
 def test_odd_names_and_zero_times_are_drawn(tmp_path):
     names = [r"$\bad{$", "\x1b\0\n", "x" * 500, r"\$a$"]
     _, ax = chart(Instance(*[[0] * 4] * 6, names, name="$^$"))
