@@ -22,7 +22,7 @@ def instance_of(grid: Grid, name: str) -> Instance:
     if len(rows) > MAX_JOBS:
         raise InputError(too_many_jobs(grid.source))
     names = _names(rows, header, findings)
-    _mention_code_page(grid, rows, names, findings)
+    _mention_code_page(grid, rows, header, findings)
     columns = [column for column in COLUMNS if column in header.positions]
     entries = [Entry(row, c, cell_at(row, header, c)) for row in rows for c in columns]
     values = _rounded(entries, values_of(entries, grid.delimiter, findings), findings)
@@ -84,13 +84,13 @@ def _mention_unused_names(rows: list[Row], header: Header, findings: Findings) -
         findings.warn(f"there is no column job, so the jobs are numbered; {mend}", header.row)
 
 
-def _mention_code_page(
-    grid: Grid, rows: list[Row], names: list[str] | None, findings: Findings
-) -> None:
-    for row, name in zip(rows, names or (), strict=False):
-        if grid.code_page and not name.isascii():
+def _mention_code_page(grid: Grid, rows: list[Row], header: Header, findings: Findings) -> None:
+    """The cell counts before it is trimmed: one code page's letter is another's no-break space."""
+    for row in rows if grid.code_page else ():
+        cell = cell_at(row, header, JOB)
+        if isinstance(cell, str) and not cell.isascii():
             guess = f"the file is not UTF-8, so its encoding was taken to be {grid.code_page}"
-            mend = f"if {cited(name)} or another name is misspelt, {decoding.MEND}"
+            mend = f"if {cited(_shown(cell))} or another name is misspelt, {decoding.MEND}"
             findings.warn(f"{guess}; {mend}", row, JOB)
             return
 

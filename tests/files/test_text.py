@@ -72,6 +72,12 @@ def test_a_code_page_is_guessed_aloud(load, code_page, names):
         assert list(load(text.encode(code_page)).names) == names
 
 
+def test_no_single_byte_of_a_code_page_passes_in_silence(load):
+    for byte in range(0x80, 0x100):
+        with pytest.warns(InputWarning, match="not UTF-8"):
+            load(HEADER.encode() + b"Paran%c,1,1,1,1,1,1\n" % byte)
+
+
 def test_one_stray_byte_does_not_garble_a_utf8_file(faults):
     content = (HEADER + "Größe Tür,1,1,1,1,1,1\n").encode() + b"Fr\xe4se,1,1,1,1,1,1\n"
     assert faults(content)[0].startswith("jobs.csv, row 3: the file's encoding is UTF-8")
