@@ -76,10 +76,18 @@ def _names(rows: list[Row], header: Header, findings: Findings) -> list[str] | N
 
 
 def _mention_unused_names(rows: list[Row], header: Header, findings: Findings) -> None:
-    """A first column of distinct words was probably meant to name the jobs."""
-    cells = [row.cells[0] for row in rows]
-    words = {cell for cell in cells if not is_blank(cell) and not readings(cell)}
-    if cells and len(words) == len(cells) and [0] not in header.positions.values():
+    """A first column of distinct cells was probably meant to name the jobs.
+
+    Numbers count too: beside the IDs 3, 1, 2, a sequence of our own numbers would mislead.
+    """
+    first = next(k for k, cell in enumerate(header.row.cells) if not is_blank(cell))
+    headed = [first] not in header.positions.values()
+    position = first if headed else 0
+    cells = [_shown(cell) for row in rows for cell in row.cells[position : position + 1]]
+    # With no heading, numbers are the row labels that pandas or R wrote.
+    names = {cell for cell in cells if cell and (headed or not readings(cell))}
+    ours = [str(k + 1) for k in range(len(rows))]
+    if len(names) == len(rows) and cells != ours and [position] not in header.positions.values():
         mend = "to use the names in the first column, head it job"
         findings.warn(f"there is no column job, so the jobs are numbered; {mend}", header.row)
 

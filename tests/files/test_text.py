@@ -44,6 +44,12 @@ def test_each_form_gives_the_clean_instance_without_a_word(load, content):
     assert load(content) == EXPECTED
 
 
+@pytest.mark.parametrize(("heading", "labels"), [("No", "12"), ("", "01")])
+def test_row_numbers_are_no_lost_names(load, heading, labels):
+    text = CLEAN.replace("007", labels[0]).replace("NA", labels[1]).replace("job", heading)
+    assert load(text).names == ("1", "2")
+
+
 def test_aligned_columns_may_hold_names_with_spaces(load):
     text = "job       u1  v1  LD 1  u2  v2  LD 2\nPart 7     4   2     8   3   1    21\n"
     assert load(text).names == ("Part 7",)
@@ -206,6 +212,8 @@ def test_totals_and_notes_are_left_out_aloud(load, content):
         (CLEAN + "Total,4,2,8,3,1,21\n", 3, "looks like a total"),
         (CLEAN + "C,11,6,13,11,3,35\n", 3, "looks like a total"),
         (CLEAN.replace("job", "task").replace("007", "Cut"), 2, "jobs are numbered"),
+        (CLEAN.replace("job", "ID").replace("007", "2").replace("NA", "1"), 2, "jobs are numbered"),
+        (",Part,u1,v1,ld1,u2,v2,ld2\n,Cut,4,2,8,3,1,21\n", 1, "jobs are numbered"),
         (CLEAN.replace("u1", "u1 (h)").replace("ld1", "ld1 (days)"), 2, "one unit"),
         (HEADER[:-1] + ",weight\nA,4,2,3,1,1,9\n", 1, "7 cells under a header of 8"),
         (HEADER[:-1] + ',note\nA,4,2,8,3,1,21,"\nB,4,2,8,3,1,21,"\n', 1, "another job"),
