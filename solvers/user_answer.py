@@ -51,6 +51,9 @@ def _understood(answer: Any, instance: Instance) -> UserModel | list[int]:
         try:
             return order_of(instance, items)
         except InputError as error:
+            if set(items) == set(range(len(instance))):
+                mend = "return [instance.names[j] for j in order]"
+                raise _WrongShapeError(f"returned indices, not job names; {mend}") from None
             raise _WrongShapeError(f"returned a bad sequence: {'; '.join(error.faults)}") from None
     if len(items) != 3 or not _is_model(items[0]):
         kinds = ", ".join(map(_kind, items[:4]))

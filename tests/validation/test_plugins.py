@@ -98,7 +98,8 @@ def reshaped(change):
     ("function", "message"),
     [
         (lambda instance: None, "returned None"),
-        (lambda instance: range(3), "leaves out: '3'"),
+        (lambda instance: instance.names[:2], "leaves out: '3'"),
+        (lambda instance: instance.u1.argsort(), "instance.names[j] for j in order"),
         (lambda instance: sys.exit(3), "SystemExit"),
         (reshaped(lambda model, x, makespan: model), "returned ConcreteModel"),
         (reshaped(lambda model, x, makespan: (model, x)), "it must return (model, x, makespan)"),
