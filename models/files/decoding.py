@@ -22,6 +22,8 @@ _GARBLED = re.compile(
     r"[\ufffdƒ†‡\u02c6‰\u2039\u203a\u02dc¢¤¦¨¬¯\xb8Ÿ]|[^\0-\x7f\xa0]{3}"
     r"|[a-z][¿³¹¾§„ŠŒì][a-z]|[£¥][a-z\xe0-\xff]"
 )
+# A Western word as Excel for Mac saves it: accented small letters, after a plain letter.
+_MAC_ACCENTS = re.compile(r"(?<=[A-Za-z])[äöüßéèêàáâçñíóúåøæãõ]{1,2}|[ÄÖÜÉÅØ](?=[a-z])")
 _SAMPLE_BYTES = 2**20
 
 
@@ -64,6 +66,8 @@ def _likely_code_page(sample: bytes) -> str:
     """Statistics misjudge a lone "ä", so they are asked only if the Western reading looks wrong."""
     if not _GARBLED.search(sample.decode(_WESTERN, errors="replace")):
         return _WESTERN
+    if _MAC_ACCENTS.sub("", sample.decode("mac_roman")).isascii():
+        return "mac_roman"
     from charset_normalizer import from_bytes
 
     words = [word for word in re.split(rb"[\0-\x2f\x3b]+", sample) if not word.isascii()]

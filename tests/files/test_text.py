@@ -35,6 +35,7 @@ FORMS = {
     "spaces in headings": CLEAN.replace(HEADER, "job,U 1,V 1,LD 1,U 2,v2,LD 2\n").replace(",", " "),
     "several tabs": CLEAN.replace(",", "\t").replace("NA", "NA\t"),
     "markdown": CLEAN.replace(HEADER, HEADER + "---," * 6 + "---\n").replace(",", " | "),
+    "each row in one cell": "".join(f'"{line}"\r\n' for line in CLEAN.splitlines()),
     "note beside the table": CLEAN.replace("ld2", "ld2,") + ",,,,,,,checked\n",
 }
 
@@ -69,6 +70,8 @@ def test_only_quoted_names_keep_their_spaces_and_lose_a_guard(load):
         ("cp1250", ["Łożysko", "Śruba", "Wał"]),
         ("cp1251", ["Фреза", "Шестерня"]),
         ("cp932", ["歯車", "ボルト"]),
+        ("mac_roman", ["Fräse"]),
+        ("mac_roman", ["Größe", "Tür", "Öl", "Café"]),
         ("cp850", ["Fräse", "Größe", "Tür"]),
     ],
 )
