@@ -22,7 +22,8 @@ _CALENDAR = re.compile(
     re.IGNORECASE,
 )
 _MARK_NAMES = {".": "point", ",": "comma"}
-_FULL_WIDTH_MARKS = str.maketrans("\uff0e\uff0c", ".,")
+# Full-width marks become plain ones, and what is pasted unseen from a web page is dropped.
+_PLAIN = str.maketrans("\uff0e\uff0c", ".,", "\u200b\u200e\u200f\u202a\u202c\u202d\u2060\ufeff")
 _LONGEST_NUMERAL = 400
 
 
@@ -53,14 +54,17 @@ def readings(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
     if not isinstance(cell, str):
         return dict.fromkeys(_NUMERALS, cell.value) if isinstance(cell, Figure) else {}
-    text = cell.strip()
+    text = _plain(cell)
     if text.isdecimal() or text.casefold() in NEVER:
         return dict.fromkeys(_NUMERALS, float(text) if text.isdecimal() else math.inf)
     if len(text) > _LONGEST_NUMERAL:
         return {}
-    text = text.translate(_FULL_WIDTH_MARKS)
     matches = {mark: pattern.fullmatch(text) for mark, pattern in _NUMERALS.items()}
     return {mark: _value(match) for mark, match in matches.items() if match}
+
+
+def _plain(text: str) -> str:
+    return (text if text.isascii() else text.translate(_PLAIN)).strip()
 
 
 def _value(match: re.Match[str]) -> float:
@@ -98,7 +102,7 @@ def values_of(entries: Sequence[Entry], delimiter: str | None, findings: Finding
 
 
 def _text(entry: Entry) -> str:
-    return str(entry.cell).strip().translate(_FULL_WIDTH_MARKS)
+    return _plain(str(entry.cell))
 
 
 def _warn_of_guess(entry: Entry, mark: str, findings: Findings) -> None:
@@ -128,7 +132,7 @@ def _other_mark(entry: Entry, mark: str, witnesses: Sequence[tuple[Entry, str]])
 def _no_number(entry: Entry) -> str:
     if isinstance(entry.cell, Unusable):
         return entry.cell.fault
-    text = str(entry.cell).strip()
+    text = _text(entry)
     mend = "give a number" + (", or the word never" if entry.column.startswith("ld") else "")
     if not text:
         return f"the cell is empty; {mend}"
