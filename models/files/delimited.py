@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 
 from ..errors import InputError
-from .grid import MAX_COLUMNS, Exact, Grid, Row, limited
+from .grid import MAX_COLUMNS, Exact, Grid, Row, is_blank, limited
 from .header import find_header
 from .output import FORMULA
 
@@ -36,6 +36,18 @@ def grid_of_text(text: str, source: str, code_page: str | None = None) -> Grid:
         if header is None or len({len(row.cells) for row in rows[header.depth :]}) == 1:
             return grids[-1]
     return grids[0]
+
+
+def unpacked(grid: Grid) -> Grid:
+    """Split again a table that lies in one column, as Excel leaves a CSV of another locale."""
+    if find_header(grid.rows):
+        return grid
+    lines: list[str] = []
+    for number, (first, *others) in grid.rows:
+        if not (isinstance(number, int) and isinstance(first, str) and all(map(is_blank, others))):
+            return grid
+        lines += [""] * (number - 1 - len(lines)) + [first]  # Rows keep their numbers.
+    return grid_of_text("\n".join(lines), grid.source, grid.code_page)
 
 
 def _columns_found(text: str, delimiter: str, source: str) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..instance import Instance
 from .decoding import decode
-from .delimited import grid_of_text
+from .delimited import grid_of_text, unpacked
 from .grid import Grid
 from .output import PathLike
 from .records import grid_of_json, looks_like_json
@@ -97,11 +97,11 @@ def _grid_of(data: bytes, source: str, suffix: str) -> Grid:
     if data.startswith(b"PK\x03\x04"):
         from .workbook import grid_of_workbook
 
-        return grid_of_workbook(data, source)
+        return unpacked(grid_of_workbook(data, source))
     for signature, kind in _FOREIGN_FORMATS.items():
         if data.startswith(signature):
             raise InputError(f"{source}: this is {kind}; save the jobs as plain xlsx or CSV")
     text, code_page = decode(data, source)
     if looks_like_json(text) or (suffix == ".json" and text.strip()):
         return grid_of_json(text, source, code_page)
-    return grid_of_text(text, source, code_page)
+    return unpacked(grid_of_text(text, source, code_page))

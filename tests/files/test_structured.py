@@ -10,7 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from stepshop import InputError, Instance
+from stepshop import InputError, Instance, read
 from stepshop.models.files.workbook import MAX_UNPACKED_BYTES
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -162,3 +162,14 @@ def test_a_frames_fault_names_its_label_and_column():
     frame.loc[20, "u2"] = pd.NA
     with pytest.raises(InputError, match="row 20, column u2: the cell is empty"):
         Instance.from_frame(frame)
+
+
+def test_a_csv_that_was_opened_into_one_column_is_split_and_keeps_its_rows(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "jobs.xlsx"
+    book.active["A2"], book.active["A4"] = "job,u1,v1,ld1,u2,v2,ld2", '"A,1",4.5,2,8,3,1,21'
+    book.save(path)
+    assert read(path) == Instance([4.5], [2], [8], [3], [1], [21], ["A,1"])
+    book.active["A6"] = "B,4,5,8,3,1,21"
+    book.save(path)
+    with pytest.raises(InputError, match="row 6, column v1"):
+        read(path)
