@@ -44,8 +44,11 @@ def connect(address: str) -> Iterator[Client]:
     if importlib.util.find_spec("distributed") is None:
         raise InputError('a scheduler needs Dask; in the clone, run: pip install ".[cluster]"')
     from distributed import Client
+    from distributed.comm import parse_address, parse_host_port
 
     try:
+        # A Client that fails on a malformed address hangs as it closes, and prints a traceback.
+        parse_host_port(parse_address(address)[1])
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         mend = "give the address that `dask scheduler` prints, such as tcp://HOST:8786"

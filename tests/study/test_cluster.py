@@ -97,3 +97,10 @@ def test_without_dask_the_message_has_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"pip install .*\[cluster\]"):
         stepshop.compare(generate(3), "j2u", scheduler="unused")
+
+
+@pytest.mark.parametrize("address", ["", "head-node", "tcp://head-node", "head-node:port"])
+def test_a_malformed_address_is_refused_before_a_client_is_made(address, monkeypatch):
+    monkeypatch.setattr(distributed, "Client", lambda *_, **__: pytest.fail("a client was made"))
+    with pytest.raises(InputError, match="such as tcp://HOST:8786"):
+        stepshop.compare(generate(3), "j2u", scheduler=address)
