@@ -35,7 +35,8 @@ class Worked(NamedTuple):
 def build_page(instance: Instance, time_limit: float) -> str:
     """The page's HTML. The optimum is sought for `time_limit` seconds under each idle rule."""
     ticks = instance.in_ticks
-    rules = {rule: _work(ticks, allow_idle, time_limit) for rule, allow_idle in RULES.items()}
+    sequences = find_sequences(ticks, time_limit)
+    rules = {rule: _work(ticks, idle, sequences[idle]) for rule, idle in RULES.items()}
     template = _environment(instance).get_template("page.html")
     return template.render(
         instance=instance,
@@ -53,9 +54,9 @@ def build_page(instance: Instance, time_limit: float) -> str:
     )
 
 
-def _work(ticks: Instance, allow_idle: bool, time_limit: float) -> Worked:
+def _work(ticks: Instance, allow_idle: bool, sequences: Sequences) -> Worked:
     return Worked(
-        find_sequences(ticks, allow_idle, time_limit),
+        sequences,
         topics(allow_idle),
         model_rows(ticks, allow_idle),
         relaxations(ticks, allow_idle),

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..models.instance import Instance
+from ..models.schedule import evaluate
 from ..solvers.method import Method
 from ..solvers.registry import JOHNSON_RULES, METHODS
 from ..solvers.solve import solve
@@ -36,7 +37,17 @@ def heuristics_for(instance: Instance) -> list[Method]:
     return [METHODS[name] for name in names]
 
 
-def find_sequences(ticks: Instance, allow_idle: bool, time_limit: float) -> Sequences:
+def find_sequences(ticks: Instance, time_limit: float) -> dict[bool, Sequences]:
+    """The sequences without and with waiting. Waiting never looks worse, even with no proof."""
+    paper, waiting = (_under_rule(ticks, allow_idle, time_limit) for allow_idle in (False, True))
+    order = paper.presets["best"].order
+    makespan = evaluate(ticks, [ticks.names[j] for j in order], allow_idle=True).makespan
+    if makespan < waiting.presets["best"].makespan:
+        waiting.presets["best"] = Preset(order, int(makespan))
+    return {False: paper, True: waiting}
+
+
+def _under_rule(ticks: Instance, allow_idle: bool, time_limit: float) -> Sequences:
     """Run the heuristics to their end, and `auto` for at most `time_limit` seconds."""
     presets = {method.name: _run(ticks, method, allow_idle)[0] for method in heuristics_for(ticks)}
     found, bound = _run(ticks, METHODS["auto"], allow_idle, time_limit)

@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 import pytest
 from typer.testing import CliRunner
 
-from stepshop import Instance, example, generate, write
+from stepshop import Instance, example, generate, solve, write
 from stepshop.cli.app import app
-from stepshop.lesson import mathml
+from stepshop.lesson import mathml, sequences
 from stepshop.lesson.derivations import derivations
 from stepshop.lesson.groups import topics
 from stepshop.lesson.limits import LIMITS
@@ -53,6 +53,17 @@ def test_the_command_refuses_bad_paths_and_keeps_the_instance(tmp_path):
     assert explain(tmp_path / "missing.csv", "--out", tmp_path / "page.html").exit_code == 2
     assert list(tmp_path.iterdir()) == [jobs]
     assert jobs.read_bytes() == before
+
+
+def test_waiting_never_looks_worse_when_its_search_is_cut_short(monkeypatch):
+    def unlucky(ticks, method, allow_idle, time_limit):
+        return solve(ticks, "j2ld" if allow_idle else "enumerate", allow_idle=allow_idle)
+
+    jobs = generate(7, seed=1)
+    assert solve(jobs, "j2ld", allow_idle=True).makespan > solve(jobs, "enumerate").makespan
+    monkeypatch.setattr(sequences, "solve", unlucky)
+    found = sequences.find_sequences(jobs, time_limit=1)
+    assert found[True].presets["best"].makespan <= found[False].presets["best"].makespan
 
 
 def test_every_group_of_the_real_model_is_explained():
