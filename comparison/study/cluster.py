@@ -44,7 +44,7 @@ def connect(address: str) -> Iterator[Client]:
     if importlib.util.find_spec("distributed") is None:
         raise InputError('a scheduler needs Dask; in the clone, run: pip install ".[cluster]"')
     from distributed import Client
-    from distributed.comm import parse_address, parse_host_port
+    from distributed.comm.addressing import parse_address, parse_host_port
 
     try:
         # A Client that fails on a malformed address hangs as it closes, and prints a traceback.
