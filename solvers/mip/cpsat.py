@@ -14,6 +14,7 @@ from ...models.schedule import schedule_of
 from .. import head_start as head
 from ..result import Claim
 from ..run import Run
+from .building import UNBUILT, built_in_time
 from .cpsat_model import Program
 from .fallback import no_worse_than
 
@@ -33,11 +34,14 @@ def solve(instance: Instance, run: Run, warm_start: bool = True) -> Claim:
     first = head.head_start(instance, run) if warm_start else None
     began = run.elapsed
     limits = () if first is None else (first.makespan, first.lower_bound)
-    program = Program(tightening_of(instance, run.allow_idle, *limits), run.allow_idle)
+    program = built_in_time(
+        lambda: Program(tightening_of(instance, run.allow_idle, *limits), run.allow_idle), run
+    )
     build_seconds = run.elapsed - began
-    if first is not None:
+    if program is not None and first is not None:
         _hint(program, first.order, run)
-    claim = replace(_search(program, instance, run), build_seconds=build_seconds)
+    claim = Claim(nodes=0, note=UNBUILT) if program is None else _search(program, instance, run)
+    claim = replace(claim, build_seconds=build_seconds)
     return claim if first is None else no_worse_than(claim, first, with_bound=True)
 
 

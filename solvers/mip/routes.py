@@ -13,6 +13,7 @@ from ...models.instance import Instance
 from ...models.schedule import schedule_of
 from ..result import Claim, ModelFacts
 from ..run import Run
+from .building import UNBUILT, built_in_time
 from .drivers import solve_matrix
 from .limits import require_safe_range
 from .matrix import Matrix, PlainlyInfeasible, Vector, matrix_of, value_of
@@ -34,12 +35,14 @@ def solve_formulation(
     """Solve `build(instance)`, which is `(model, x, makespan)`, from `first_order` if given."""
     require_safe_range(instance)
     began = run.elapsed
-    model, x, makespan = build(instance)
     try:
-        matrix = matrix_of(model)
+        built = built_in_time(partial(_compiled, build, instance), run)
     except PlainlyInfeasible as error:
         return Claim(error=f"the model is infeasible: {error}")
     build_seconds = run.elapsed - began
+    if built is None:
+        return Claim(nodes=0, build_seconds=build_seconds, note=UNBUILT)
+    matrix, x, makespan = built
 
     def offer(values: Vector) -> None:
         # So that a schedule outlives a solver that does not stop in time after Ctrl-C.
@@ -56,6 +59,11 @@ def solve_formulation(
         claim = _claim(outcome, matrix, x, makespan, len(instance))
     measure = partial(_measure, matrix)
     return replace(claim, nodes=outcome.nodes, build_seconds=build_seconds, measure_model=measure)
+
+
+def _compiled(build: Builder, instance: Instance) -> tuple[Matrix, Any, Any]:
+    model, x, makespan = build(instance)
+    return matrix_of(model), x, makespan
 
 
 def _columns(matrix: Matrix, x: Any, n: int) -> NDArray[np.int64]:
