@@ -1,6 +1,7 @@
 """Random instances as in Xu et al. (2023), section 5."""
 
 import math
+from numbers import Integral
 
 import numpy as np
 
@@ -26,6 +27,8 @@ def generate(
         The instance is number `index` of the series `seed`. It depends on these five arguments
         alone, so a larger grid of instances keeps those of a smaller one.
     """
+    if not all(isinstance(number, Integral) for number in (jobs, seed, index)):
+        raise InputError("the number of jobs, the seed and the index must be whole numbers")
     if not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"the number of jobs must be from 1 to {MAX_JOBS:,}, not {jobs}")
     if not (0 <= w1 <= 1000 and 0 <= w2 <= 1000):

@@ -138,6 +138,13 @@ class Instance:
         return self.to_frame().to_html(index=False, max_rows=30)
 
 
+def require_instance(candidate: object) -> None:
+    """Raise InputError for a path, a DataFrame, or whatever else was passed as an instance."""
+    if not isinstance(candidate, Instance):
+        kind = type(candidate).__name__
+        raise InputError(f"expected an Instance, not a {kind}; use read or Instance.from_frame")
+
+
 def _as_table(columns: tuple[ArrayLike, ...]) -> NDArray[np.float64]:
     try:
         table = np.array(columns, dtype=float)

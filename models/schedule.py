@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from .errors import InputError
-from .instance import Instance, Time
+from .instance import Instance, Time, require_instance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,6 +95,9 @@ def evaluate(
         Let a machine wait for a learning date where that ends the operation sooner. By default
         each operation starts as soon as it can, as in the paper.
     """
+    require_instance(instance)
+    if not isinstance(sequence, Iterable) or (isinstance(sequence, str) and "," in sequence):
+        raise InputError(f"the sequence must be a list of job names, not {sequence!r}")
     return schedule_of(instance, order_of(instance, sequence), allow_idle)
 
 

@@ -101,6 +101,8 @@ def find_method(spec: MethodLike) -> Method:
         from .plugins import user_method
 
         return user_method(spec)
+    if spec.endswith(".py"):
+        raise InputError(f"name the function too, as in {spec}:FUNCTION")
     name, *settings = spec.strip().split("+")
     if name.lower() not in METHODS:
         nearest = difflib.get_close_matches(name.lower(), METHODS, n=1, cutoff=0.4)

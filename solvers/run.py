@@ -40,7 +40,7 @@ class Run:
     ) -> None:
         self.allow_idle = allow_idle
         self.time_limit = math.inf if time_limit is None else time_limit
-        self.seed = seed
+        self.seed = int(seed)
         self.interrupted = False
         self.board = np.array([0, FOREVER, -1], dtype=np.int64)
         self._best = Claim()

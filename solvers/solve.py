@@ -1,13 +1,13 @@
 """The one path from an instance to a result: load the method, time it, check its answer."""
 
-import math
 import os
 import time
 from collections.abc import Callable
+from numbers import Integral, Real
 from typing import NamedTuple
 
 from ..models.errors import InputError
-from ..models.instance import Instance
+from ..models.instance import Instance, require_instance
 from .method import Method, Option
 from .registry import MethodLike, find_method
 from .result import Claim, Interrupted, Result, check
@@ -69,9 +69,7 @@ def execute(
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Execution:
     """Do the work of `solve`."""
-    if not isinstance(instance, Instance):
-        kind = type(instance).__name__
-        raise InputError(f"expected an Instance, not a {kind}; use read or Instance.from_frame")
+    require_instance(instance)
     require_settings(time_limit, seed)
     method.require_fits(instance)
     solver = method.load()
@@ -95,10 +93,10 @@ def execute(
 
 def require_settings(time_limit: float | None, seed: int) -> None:
     """Raise InputError unless the time limit and the seed can be used."""
-    if time_limit is not None and (math.isnan(time_limit) or time_limit <= 0):
-        raise InputError(f"the time limit must be above 0 seconds, not {time_limit}")
-    if not 0 <= seed < 2**32:
-        raise InputError(f"the seed must be from 0 to {2**32 - 1}, not {seed}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) > 0):
+        raise InputError(f"the time limit must be a number above 0 seconds, not {time_limit!r}")
+    if not (isinstance(seed, Integral) and 0 <= seed < 2**32):
+        raise InputError(f"the seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}")
 
 
 def _cpu_seconds() -> float:

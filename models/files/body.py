@@ -16,6 +16,7 @@ _TOTAL = re.compile(
     r"|итого|合计|合計|average|mean)\W*",
     re.IGNORECASE,
 )
+_SPLIT_NUMBER = re.compile(r"(?<![^,])\d{1,3},\d{3}(?![^,.])")
 _TIMES = ("u1", "v1", "u2", "v2")
 
 
@@ -92,6 +93,8 @@ def _lined_up(rows: list[Row], header: Header, delimiter: str, findings: Finding
     if short:
         counts = f"there are {len(short[0].cells)} cells under a header of {named}"
         findings.warn(f"{counts}; the last ones were taken to be the empty ones", short[0])
+    if delimiter == "," and used < named:
+        _mention_split_numbers(rows, used, findings)
     for row in rows:
         size = len(row.cells)
         spills = not all(map(is_blank, row.cells[width:]))
@@ -105,6 +108,16 @@ def _lined_up(rows: list[Row], header: Header, delimiter: str, findings: Finding
             doubt = "a quoted cell runs on over what looks like another job"
             findings.warn(f"{doubt}; if it is one, remove the stray quotation marks", row)
         yield row
+
+
+def _mention_split_numbers(rows: list[Row], used: int, findings: Findings) -> None:
+    """An unquoted 1,200 pushes the row's last number into the first column that is not used."""
+    pushed = [row for row in rows if any(readings(str(x)) for x in row.cells[used : used + 1])]
+    for row in pushed if len(pushed) < len(rows) else ():
+        if split := _SPLIT_NUMBER.search(",".join(map(str, row.cells[: used + 1]))):
+            doubt = f"{cited(split[0])} was read as two cells"
+            findings.warn(f"{doubt}; if it is one number, write it without the comma", row)
+            return
 
 
 def _swallows_a_row(cell: str, delimiter: str) -> bool:

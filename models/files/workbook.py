@@ -29,7 +29,7 @@ _UNCALCULATED = Unusable(
     "the formula has no stored result; recalculate and save the workbook in a spreadsheet program"
 )
 _PADDED_FORMAT = re.compile(r'((?:"[^"]*"|\\.|-)*)(0+)(?:\.(0+))?')
-_UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|x005F_")
+_UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|x005F_|_x000D_")
 
 
 def grid_of_workbook(data: bytes, source: str) -> Grid:
@@ -134,7 +134,8 @@ def _rows(sheet: Any, source: str, uncalculated: set[Place]) -> Iterator[Row]:
 
 def _cell(cell: Any) -> Cell:
     if isinstance(cell.value, str):  # Typing an apostrophe first marks a text as exact.
-        return Exact(cell.value) if cell.style_array.quotePrefix else cell.value
+        text = cell.value.replace("_x000D_", "\r")  # Excel's spelling, which openpyxl leaves.
+        return Exact(text) if cell.style_array.quotePrefix else text
     value = cell_of(cell.value)
     if isinstance(value, Figure) and (form := _PADDED_FORMAT.fullmatch(cell.number_format)):
         return _as_formatted(value, form)

@@ -244,3 +244,9 @@ def test_every_unreadable_path_is_named(tmp_path):
     assert all(cause in fault for cause, fault in zip(causes, refusal.value.faults, strict=True))
     with pytest.raises(InputError, match="expected a path"):
         read(3)
+
+
+def test_a_thousands_comma_that_spills_into_an_unused_column_gets_a_warning(load):
+    with pytest.warns(InputWarning) as warned:
+        load("job,u1,v1,ld1,u2,v2,ld2,note\nA,4,2,8,3,1,1,200\nB,7,4,5,8,2,14,\n")
+    assert "row 2: '1,200' was read as two cells" in str(warned[0].message)

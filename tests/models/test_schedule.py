@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given
 
-from stepshop import InputError, Instance, evaluate, example
+from stepshop import InputError, Instance, evaluate, example, generate
 from support import brute_force, reference_cases, tiny_instances
 
 
@@ -55,3 +55,17 @@ def test_the_evaluator_gives_the_reference_optima():
 def test_a_sequence_that_is_no_permutation_is_explained():
     with pytest.raises(InputError, match=r"(?s)does not have: 'X'.*repeats: 'A'.*leaves out: 'B'"):
         evaluate(example("lemma-1"), "AAXC")
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: evaluate("jobs.csv", ["1"]), "expected an Instance"),
+        (lambda: evaluate(generate(2), "1,2"), "a list of job names"),
+        (lambda: evaluate(generate(2), None), "a list of job names"),
+        (lambda: generate(2.5), "whole numbers"),
+    ],
+)
+def test_arguments_of_the_wrong_type_are_refused(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()

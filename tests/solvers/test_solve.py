@@ -95,6 +95,9 @@ def test_a_method_that_ignores_ctrl_c_is_left_behind_with_its_best_offer():
         ({"method": "bnb", "node_limit": -1}, "whole number"),
         ({"method": "enumerate"}, "at most 12 jobs"),
         ({"time_limit": 0}, "above 0"),
+        ({"time_limit": "5"}, "a number"),
+        ({"time_limit": float("nan")}, "a number"),
+        ({"method": "mine.py"}, "mine.py:FUNCTION"),
         ({"seed": -1}, "seed"),
     ],
 )
