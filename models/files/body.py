@@ -94,7 +94,7 @@ def _lined_up(rows: list[Row], header: Header, delimiter: str, findings: Finding
         counts = f"there are {len(short[0].cells)} cells under a header of {named}"
         findings.warn(f"{counts}; the last ones were taken to be the empty ones", short[0])
     if delimiter == "," and used < named:
-        _mention_split_numbers(rows, used, findings)
+        _mention_split_numbers([row for row in rows if len(row.cells) <= width], used, findings)
     for row in rows:
         size = len(row.cells)
         spills = not all(map(is_blank, row.cells[width:]))

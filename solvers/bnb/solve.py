@@ -6,6 +6,7 @@ the tree search in both directions. An easy instance never pays for the costly o
 
 import math
 
+from ...models.errors import InputError
 from ...models.generator import generate
 from ...models.instance import Instance
 from ..bounds import prices
@@ -135,6 +136,8 @@ def solve(
     instance: Instance, run: Run, node_limit: int = FOREVER, warm_start: bool = True
 ) -> Claim:
     """Prove an optimum. Without `warm_start`, the tree has to find every sequence by itself."""
+    if len(instance) > tree.MAX_JOBS and node_limit < FOREVER:
+        raise InputError(f"bnb searches no tree past {tree.MAX_JOBS:,} jobs; give a time limit")
     solver = BranchAndBound(instance, run, node_limit, warm_start)
     solver.close()
     return solver.bracket.claim(solver.nodes)

@@ -17,6 +17,7 @@ from ..run import Run
 from .building import UNBUILT, built_in_time
 from .cpsat_model import Program
 from .fallback import no_worse_than
+from .limits import MAX_CPSAT_TICKS, require_safe_range
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
@@ -30,7 +31,8 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 
 
 def solve(instance: Instance, run: Run, warm_start: bool = True) -> Claim:
-    """Solve the constraint program, in whole numbers and so with no tolerance."""
+    """Solve the constraint program, in whole numbers."""
+    require_safe_range(instance, MAX_CPSAT_TICKS)
     first = head.head_start(instance, run) if warm_start else None
     began = run.elapsed
     limits = () if first is None else (first.makespan, first.lower_bound)

@@ -7,15 +7,17 @@ from ...models.mip.constants import longest_makespan
 MAX_JOBS = {"bigm": 200, "tight": 100, "cpsat": 200}
 #: No M is larger than the longest makespan, and a solver takes 1 - 1e-6 for 1.
 MAX_TICKS = 250_000
+#: CP-SAT has no tolerance, but its presolve has given wrong optima from 3e9 ticks on.
+MAX_CPSAT_TICKS = 10**9
 
 
-def require_safe_range(instance: Instance) -> None:
+def require_safe_range(instance: Instance, most: int = MAX_TICKS) -> None:
     """Raise InputError if a solver's tolerance could pass for a whole tick."""
     span = longest_makespan(instance)
-    if span > MAX_TICKS:
+    if span > most:
         raise InputError(
-            f"the times of {instance.name} span too wide a range for a MIP solver's tolerances: "
+            f"the times of {instance.name} span too wide a range for the solver's tolerances: "
             f"a schedule can last {span:,} steps of the data's last digit, and at most "
-            f"{MAX_TICKS:,} are safe; use the method bnb, which is exact at any range, or round "
+            f"{most:,} are safe; use the method bnb, which is exact at any range, or round "
             "the times"
         )

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stepshop import Instance, generate, solve
+from stepshop import InputError, Instance, generate, solve
 from stepshop.solvers.bnb import memory, tree
 from stepshop.solvers.bnb import solve as rounds
 from stepshop.solvers.bnb.descent import FOUND, REFUTED, Question
@@ -101,6 +101,11 @@ def test_a_large_instance_gets_a_schedule_and_a_bound_in_any_time(method, limit)
     result = solve(generate(1200), method, time_limit=limit)
     assert result.status == "feasible"
     assert 0 < result.lower_bound < result.makespan
+
+
+def test_a_node_limit_is_refused_where_it_could_never_be_reached():
+    with pytest.raises(InputError, match="time limit"):
+        solve(generate(tree.MAX_JOBS + 1), "bnb", node_limit=1)
 
 
 def test_the_memory_has_a_ceiling():

@@ -82,6 +82,12 @@ def test_a_machine_that_may_not_idle_cannot_end_just_anywhere():
     assert possible == [7, 10]
 
 
+def test_coarse_losses_need_not_add_up_to_the_true_one():
+    zeros = [0, 0, 0]
+    shop = shop_of(Instance([3, 4, 4], [2, 1, 1], [0, 7, 7], zeros, zeros, zeros), False)
+    assert fits(shop.machine1, all_jobs(3), 0, 10, 10, knapsack_of(3))
+
+
 @thorough
 @given(cut_schedules())
 def test_the_windows_admit_the_best_completion_of_a_prefix(case):
