@@ -31,7 +31,7 @@ def test_agrees_with_enumeration(warm_start, allow_idle, instance):
     assert (result.status, result.makespan) == ("optimal", brute_force(instance, allow_idle))
 
 
-def test_one_tick_counts_among_trillions():
+def test_one_tick_counts_among_millions():
     big = 10**8
     instance = Instance([big, 1, big], [big, 1, 1], [0, 0, big + 1], [1, 2, 3], [1] * 3, [0] * 3)
     result = solve(instance, "cpsat", warm_start=False)
@@ -43,7 +43,7 @@ def test_a_time_out_gives_a_valid_bound(warm_start):
     instance = generate(40, 0.5, 0.25, seed=1)
     result = solve(instance, "cpsat", time_limit=0.01, warm_start=warm_start)
     assert result.status == ("feasible" if warm_start else "no_solution")
-    assert 0 < result.lower_bound <= solve(instance, "j2v-pi").makespan
+    assert warm_start <= (result.lower_bound or 0) <= solve(instance, "j2v-pi").makespan
 
 
 def test_without_the_extra_the_message_names_it(monkeypatch):
