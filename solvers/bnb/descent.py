@@ -15,7 +15,7 @@ REFUTED, FOUND, UNDECIDED = range(3)
 
 # The slots of `Workspace.tally`. Effort stands in for time, so that runs repeat exactly; its unit
 # is the time for one cell of the knapsack.
-NODES, EFFORT = range(2)
+NODES, TESTS, EFFORT = range(3)
 NODE_EFFORT, VISIT_EFFORT, TEST_EFFORT_PER_JOB = 15, 150, 30
 
 #: Up to this much chance is added to a promise, so that each restart takes another path.
@@ -135,6 +135,7 @@ def descend(shop: Shop, question: Question, work: Workspace, limits: Limits) -> 
                 if not question.backward or node.low1 == node.low2 == 0:
                     return FOUND
             elif not is_dead_end(work.memory, key, room):
+                tally[TESTS] += 1
                 shop.knapsack.cells[0] = 0
                 passes = passes_bounds(shop, left, node, question)
                 tally[EFFORT] += TEST_EFFORT_PER_JOB * n + shop.knapsack.cells[0]

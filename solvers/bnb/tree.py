@@ -12,6 +12,7 @@ from .descent import (
     EFFORT,
     KEY_PREFIX,
     NODES,
+    TESTS,
     UNDECIDED,
     Limits,
     Question,
@@ -24,7 +25,7 @@ from .memory import has_room_to_grow, new_memory
 MAX_JOBS = 1000
 # A search that went wrong near the root gets a fresh start. Its dead ends stay known.
 MAX_RESTARTS, MIN_RESTART_EFFORT_PER_JOB_CUBED = 16, 200
-EFFORT_PER_ENTRY, FIRST_ENTRIES, MEMORY_GROWTH = 500, 2**10, 8
+FIRST_ENTRIES, MEMORY_GROWTH = 2**10, 16
 
 
 class Tree:
@@ -44,7 +45,7 @@ class Tree:
             key=np.empty(key_length, np.int64),
             memory=new_memory(self._entries, key_length),
             stream=random_stream(run.seed),
-            tally=np.zeros(2, np.int64),
+            tally=np.zeros(3, np.int64),
         )
 
     @property
@@ -60,10 +61,10 @@ class Tree:
     def ask(self, question: Question, effort: int, deadline: int) -> int:
         """REFUTED, FOUND, or UNDECIDED if that much effort is not enough."""
         roots = self._roots(question)
-        self._grow_memory(effort)
         least = MIN_RESTART_EFFORT_PER_JOB_CUBED * len(self._shop.jobs) ** 3
         attempts = max(1, min(MAX_RESTARTS, effort // least))
         for _ in range(attempts):
+            self._grow_memory()
             self._work.key[KEY_PREFIX:] = self._everything
             until = self.effort + effort // attempts
             limits = Limits(self._node_limit, until, deadline, self._run.board)
@@ -89,9 +90,9 @@ class Tree:
         ends1 = np.arange(target, self._shop.jobs["v1"].sum() - 1, -1)
         return np.column_stack(np.broadcast_arrays(ends1, ends1, question.lowest, target))
 
-    def _grow_memory(self, effort: int) -> None:
+    def _grow_memory(self) -> None:
         """Swap the table for a larger, empty one, while it is cheap to lose what it holds."""
-        wanted = effort // EFFORT_PER_ENTRY
-        if wanted > self._entries and has_room_to_grow(self._work.memory):
-            self._entries = MEMORY_GROWTH * wanted
+        stored = int(self._work.tally[TESTS])  # Nearly every node that is tested is remembered.
+        if 2 * stored > self._entries and has_room_to_grow(self._work.memory):
+            self._entries = MEMORY_GROWTH * stored
             self._work = self._work._replace(memory=new_memory(self._entries, len(self._work.key)))
