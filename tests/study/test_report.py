@@ -4,7 +4,6 @@ import base64
 import csv
 import json
 import re
-import shutil
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -143,19 +142,15 @@ def test_progress_gives_the_time_left_from_this_sessions_runs(monkeypatch, capsy
 
 
 @pytest.mark.course
-def test_the_report_works_offline_in_a_browser_of_any_width(version_1):
-    from playwright.sync_api import sync_playwright
-
+def test_the_report_works_offline_in_a_browser_of_any_width(version_1, browser):
     assert command("report", version_1).exit_code == 0
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        for width in (1280, 360):
-            page = browser.new_page(viewport={"width": width, "height": 740}, offline=True)
-            complaints = []
-            page.on("console", complaints.append)
-            page.on("requestfailed", complaints.append)
-            page.goto((version_1 / "report.html").as_uri())
-            assert complaints == []
-            assert page.evaluate("document.documentElement.scrollWidth") == width
-            assert page.evaluate("[...document.images].filter(x => x.naturalWidth).length") == 8
-            assert page.locator("#fastest table").bounding_box()["y"] < 740
+    for width in (1280, 360):
+        page = browser.new_page(viewport={"width": width, "height": 740}, offline=True)
+        complaints = []
+        page.on("console", complaints.append)
+        page.on("requestfailed", complaints.append)
+        page.goto((version_1 / "report.html").as_uri())
+        assert complaints == []
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+        assert page.evaluate("[...document.images].filter(x => x.naturalWidth).length") == 8
+        assert page.locator("#fastest table").bounding_box()["y"] < 740
