@@ -72,7 +72,7 @@ def proved(runs: pd.DataFrame) -> str:
 
 def time_of(seconds: float, stopped: bool = False) -> str:
     text = f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
-    return "≥ " * stopped + text
+    return f"≥ {text}" if stopped else text
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

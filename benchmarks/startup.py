@@ -18,7 +18,7 @@ COMMAND = [sys.executable, "-m", "stepshop"]
 SLOW_SOLVES = {
     "auto": 4000,
     "bnb": 400,
-    "bnb-basic": 30,
+    "bnb-basic": 400,
     "ga": 4000,
     "j2u-pi": 4000,
     "bigm-pyomo-highs": 20,

@@ -100,7 +100,9 @@ class Instance:
         table = np.rint(np.array(self.columns, dtype=float) * self.scale)
         table = np.minimum(table, _total_work(table) + 1)
         u1, v1, ld1, u2, v2, ld2 = table
-        return Instance(u1, v1, ld1, u2, v2, ld2, self.names, self.name)
+        ticks = Instance(u1, v1, ld1, u2, v2, ld2, self.names, self.name)
+        vars(ticks)["in_ticks"] = ticks  # Or each method would convert it again, on its clock.
+        return ticks
 
     def from_ticks(self, ticks: int) -> Time:
         """Convert a time of `in_ticks` back to the user's units."""

@@ -23,7 +23,7 @@ log = logging.getLogger("stepshop")
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. It makes no arrays, and so skips reference counting."""
-    return _compiled(function, _nrt=False)
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 def allocating_kernel(function: Function) -> Function:

@@ -89,9 +89,10 @@ class Run:
     ) -> Claim:
         """Call `work` in a thread, and return its claim or raise what it raised."""
         outcome: list[Claim | BaseException] = []
-        done = threading.Event()
+        watched, done = threading.Event(), threading.Event()
 
         def record_outcome() -> None:
+            watched.wait(TICK_SECONDS)  # Or the two threads contend for the GIL on the clock.
             self._started = time.perf_counter()
             try:
                 outcome.append(work())
@@ -102,6 +103,7 @@ class Run:
 
         try:
             threading.Thread(target=record_outcome, name="stepshop-method", daemon=True).start()
+            watched.set()
             self._keep_clock(done, on_progress)
         except KeyboardInterrupt:
             self._stop(done)

@@ -11,7 +11,7 @@ from ...models.generator import generate
 from ...models.instance import Instance
 from ..bounds import prices
 from ..bounds.network import MAX_SIDE
-from ..bounds.root import window_bound
+from ..bounds.root import machine1_binds, window_bound
 from ..bounds.windows import shop_of
 from ..bracket import Bracket
 from ..heuristics import search
@@ -21,9 +21,10 @@ from . import tree
 from .descent import FOUND, REFUTED, UNDECIDED, Question
 
 # What things cost, in the tree's unit of effort.
-FIRST_EFFORT_PER_JOB_SQUARED = 5000
-MOVE_EFFORT, MOVE_EFFORT_PER_JOB = 400, 3
-LP_EFFORT = 10_000_000
+FIRST_EFFORT_PER_JOB_SQUARED = 3000
+MOVE_EFFORT, MOVE_EFFORT_PER_JOB = 700, 3
+#: Shorter rounds leave out the LP and the low targets, which would cost more than they save.
+LONG_ROUND_EFFORT = 10_000_000
 PRICE_STEP_EFFORT, NETWORK_CELLS_PER_EFFORT = 2_000_000, 2
 #: Prices are not worth starting on until a round can pay for this many steps.
 MIN_PRICE_STEPS = 10
@@ -50,6 +51,9 @@ class BranchAndBound:
         self._effort = FIRST_EFFORT_PER_JOB_SQUARED * n**2
         self._deadline = run.deadline()
         self.bracket.raise_bound(window_bound(self._shop, run, search.BOUND_SHARE * run.remaining))
+        # The difficulty lies in the last jobs if machine 1 is the bottleneck, else in the first.
+        backward_first = machine1_binds(self._shop, self.bracket.bound)
+        self._directions = (backward_first, not backward_first)
 
     @property
     def nodes(self) -> int:
@@ -59,14 +63,14 @@ class BranchAndBound:
         """Work until there is a proof, or a limit is reached."""
         self._deadline = self._run.deadline(seconds)
         while self._seconds_left > 0:
-            if self._effort >= LP_EFFORT and not self._used_modes:
+            if self._effort >= LONG_ROUND_EFFORT and not self._used_modes:
                 self._used_modes = True
                 search.use_modes(self._shop, self.bracket, self.search, self._run)
             self._anneal()
             self._improve_prices()
-            for backward in (False, True):
+            for backward in self._directions:
                 self._attack_from_above(backward)
-            for backward in (False, True):
+            for backward in self._directions if self._effort >= LONG_ROUND_EFFORT else ():
                 self._attack_from_below(backward)
             self._effort = min(2 * self._effort, FOREVER // 1024)
 

@@ -15,8 +15,10 @@ def all_jobs(n: int) -> Ints:
 
 
 @kernel
-def contains(jobs: Ints, j: int) -> bool:
-    return bool((jobs[j >> 6] >> (j & 63)) & 1)
+def contains(jobs: Ints, j: int) -> int:
+    """1 or 0. Hot loops multiply by it, since a branch on it could not be predicted."""
+    bit: int = (jobs[j >> 6] >> (j & 63)) & 1
+    return bit
 
 
 @kernel

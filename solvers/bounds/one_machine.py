@@ -66,13 +66,12 @@ def fits(
     spare = end - start
     greedy_work = greedy_loss = ZERO
     for op in operations:
-        if not contains(left, op.job):
-            continue
-        spare -= op.v if op.date + op.v <= end else op.u
-        if op.date + greedy_work + op.v <= end:
-            greedy_work += op.v
-        elif op.date + op.v <= end:
-            greedy_loss += op.u - op.v
+        is_left = contains(left, op.job)
+        can_learn = is_left * (op.date + op.v <= end)
+        learns = is_left * (op.date + greedy_work + op.v <= end)
+        spare -= is_left * op.u - can_learn * (op.u - op.v)
+        greedy_work += learns * op.v
+        greedy_loss += (can_learn - learns) * (op.u - op.v)
     least_loss = max(0, spare - (end - soonest))
     if spare < 0 or least_loss <= greedy_loss <= spare:
         return spare >= 0

@@ -8,6 +8,7 @@ from ..run import Run
 from ..steps import ZERO, Ints
 from .job_sets import all_jobs
 from .modes import mode_bound
+from .one_machine import fits
 from .windows import Shop, may_fit, shop_of
 
 
@@ -29,6 +30,12 @@ def bisect_windows(shop: Shop, everything: Ints, board: Ints, deadline: int) -> 
 def window_bound(shop: Shop, run: Run, seconds: float = math.inf) -> int:
     """The least makespan that `may_fit` does not rule out, or what bisection knows in `seconds`."""
     return bisect_windows(shop, all_jobs(len(shop.jobs)), run.board, run.deadline(seconds))
+
+
+def machine1_binds(shop: Shop, bound: int) -> bool:
+    """Whether machine 1 alone rules out a makespan below `bound`."""
+    end = bound - 1 - int(shop.jobs["v2"].min())
+    return not fits(shop.machine1, all_jobs(len(shop.jobs)), 0, 0, end, shop.knapsack)
 
 
 def root_bound(instance: Instance, allow_idle: bool) -> int:

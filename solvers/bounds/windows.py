@@ -46,13 +46,14 @@ def may_fit(
     johnson1, johnson2 = start1, start2
     first_arrival = last_time = FOREVER
     for j in shop.johnson:
-        if contains(left, j):
-            job = shop.jobs[j]
-            johnson1 += job.v1
-            johnson2 = max(johnson1, johnson2) + job.v2
-            arrival = finish(start1, job.u1, job.v1, job.ld1, shop.allow_idle)
-            first_arrival = min(first_arrival, arrival)
-            last_time = min(last_time, job.v2 if job.ld2 + job.v2 <= end2 else job.u2)
+        job, is_left = shop.jobs[j], contains(left, j)
+        johnson1 += is_left * job.v1
+        johnson2 = max(johnson1, johnson2) + is_left * job.v2
+        unless_left = FOREVER * (1 - is_left)
+        arrival = finish(start1, job.u1, job.v1, job.ld1, shop.allow_idle)
+        first_arrival = min(first_arrival, arrival + unless_left)
+        time2 = job.v2 if job.ld2 + job.v2 <= end2 else job.u2
+        last_time = min(last_time, time2 + unless_left)
     if johnson2 > end2 or soonest1 + last_time > end2:
         return False
 
