@@ -38,7 +38,7 @@ EXACT = [
     Batch(12, 1, 60, [BIGM]),
     Batch(20, 20, 60, ["bnb"]),
     Batch(20, 2, 60, [TIGHT, "cpsat"]),
-    Batch(20, 1, 60, ["bnb-basic"]),
+    Batch(20, 1, 60, ["bnb-basic", BIGM]),
     Batch(30, 10, 60, ["bnb"]),
     Batch(30, 1, 60, [TIGHT, "cpsat"]),
     Batch(50, 5, 60, ["bnb"]),

@@ -22,7 +22,7 @@ log = logging.getLogger("stepshop")
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use. It makes no arrays, and so skips reference counting."""
+    """Compile `function` on first use. It makes no arrays, and is inlined into its callers."""
     return _compiled(function, _nrt=False, forceinline=True)
 
 

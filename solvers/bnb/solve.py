@@ -47,6 +47,7 @@ class BranchAndBound:
         anneals = warm_start or self._tree is None
         self.search = search.Search(self._shop, self.bracket, run) if anneals else None
         self._pricing: prices.Pricing | None = None
+        self._no_earnings = prices.no_earnings(n)
         self._used_modes = False
         self._effort = FIRST_EFFORT_PER_JOB_SQUARED * n**2
         self._deadline = run.deadline()
@@ -124,7 +125,7 @@ class BranchAndBound:
             return UNDECIDED
         lowest = self.bracket.bound
         if self._pricing is None:
-            earnings = prices.no_earnings(len(self._shop.jobs))
+            earnings = self._no_earnings
         else:
             earnings = self._pricing.behind() if backward else self._pricing.ahead(lowest, target)
         question = Question(lowest, target, backward, earnings)

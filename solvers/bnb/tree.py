@@ -24,7 +24,7 @@ from .memory import has_room_to_grow, new_memory
 #: Past this size the stack would be large, and a search hopeless.
 MAX_JOBS = 1000
 # A search that went wrong near the root gets a fresh start. Its dead ends stay known.
-MAX_RESTARTS, MIN_RESTART_EFFORT_PER_JOB_CUBED = 16, 200
+MAX_RESTARTS, MIN_RESTART_EFFORT_PER_JOB_CUBED = 16, 1000
 FIRST_ENTRIES, MEMORY_GROWTH = 2**10, 16
 
 
@@ -63,7 +63,9 @@ class Tree:
         roots = self._roots(question)
         least = MIN_RESTART_EFFORT_PER_JOB_CUBED * len(self._shop.jobs) ** 3
         attempts = max(1, min(MAX_RESTARTS, effort // least))
-        for _ in range(attempts):
+        for attempt in range(attempts):
+            if attempt > 0:
+                roots = np.roll(roots, len(roots) // attempts, axis=0)
             self._grow_memory()
             self._work.key[KEY_PREFIX:] = self._everything
             until = self.effort + effort // attempts
@@ -71,7 +73,6 @@ class Tree:
             verdict = answer(self._shop, question, self._work, limits, roots)
             if verdict != UNDECIDED:
                 break
-            roots = np.roll(roots, len(roots) // attempts, axis=0)
         return verdict
 
     def found(self, question: Question) -> Ints:

@@ -8,10 +8,8 @@ from ..steps import Ints
 
 def all_jobs(n: int) -> Ints:
     """The set of jobs 0 to n - 1."""
-    words = np.full((n + 63) // 64, -1, dtype=np.int64)
-    if n % 64:
-        words[-1] = 2 ** (n % 64) - 1
-    return words
+    full_words, rest = divmod(n, 64)
+    return np.array([-1] * full_words + [2**rest - 1] * (rest > 0), dtype=np.int64)
 
 
 @kernel

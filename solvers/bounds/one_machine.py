@@ -29,11 +29,8 @@ class Knapsack(NamedTuple):
 
 
 def operations_of(u: Ints, v: Ints, dates: Ints) -> Operations:
-    operations = np.empty(len(u), dtype=OPERATION)
-    order = np.argsort(-dates, kind="stable")
-    operations["job"], operations["date"] = order, dates[order]
-    operations["u"], operations["v"] = u[order], v[order]
-    return operations
+    rows = zip(range(len(u)), u.tolist(), v.tolist(), dates.tolist(), strict=True)
+    return np.array(sorted(rows, key=lambda row: -row[3]), dtype=OPERATION)
 
 
 def new_knapsack(n: int) -> Knapsack:

@@ -34,7 +34,7 @@ def window_bound(shop: Shop, run: Run, seconds: float = math.inf) -> int:
 
 def machine1_binds(shop: Shop, bound: int) -> bool:
     """Whether machine 1 alone rules out a makespan below `bound`."""
-    end = bound - 1 - int(shop.jobs["v2"].min())
+    end = bound - 1 - min(shop.jobs["v2"].tolist())
     return not fits(shop.machine1, all_jobs(len(shop.jobs)), 0, 0, end, shop.knapsack)
 
 

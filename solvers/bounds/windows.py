@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...models.instance import Instance
 from ..compiled import kernel
 from ..heuristics.johnson import johnson_order
@@ -26,13 +24,22 @@ class Shop(NamedTuple):
 
 def shop_of(instance: Instance, allow_idle: bool) -> Shop:
     jobs = jobs_of(instance)
-    horizon = jobs["u1"].sum() + jobs["u2"].sum()
-    machines = []
-    for u, v, date in (("u1", "v1", "ld1"), ("u2", "v2", "ld2")):
-        jobs[v] = np.where(jobs[date] > horizon, jobs[u], jobs[v])  # It never learns.
-        machines.append(operations_of(jobs[u], jobs[v], jobs[date]))
+    forget_unreachable_savings(jobs)
+    machine1 = operations_of(jobs["u1"], jobs["v1"], jobs["ld1"])
+    machine2 = operations_of(jobs["u2"], jobs["v2"], jobs["ld2"])
     johnson = johnson_order(jobs["v1"], jobs["v2"])
-    return Shop(jobs, allow_idle, johnson, machines[0], machines[1], new_knapsack(len(jobs)))
+    return Shop(jobs, allow_idle, johnson, machine1, machine2, new_knapsack(len(jobs)))
+
+
+@kernel
+def forget_unreachable_savings(jobs: Jobs) -> None:
+    """Set v to u wherever the date is never reached, which changes no schedule."""
+    horizon = 0
+    for job in jobs:
+        horizon += job.u1 + job.u2
+    for job in jobs:
+        job.v1 = job.u1 if job.ld1 > horizon else job.v1
+        job.v2 = job.u2 if job.ld2 > horizon else job.v2
 
 
 @kernel

@@ -21,8 +21,10 @@ RULE_COLUMNS = {
 
 def johnson_order(first: Ints, second: Ints) -> Ints:
     """Johnson's rule (1954): jobs with first <= second by rising first, then by falling second."""
-    goes_late = first > second
-    return np.lexsort((np.where(goes_late, -second, first), goes_late)).astype(np.int64)
+    keys = [
+        (0, a) if a <= b else (1, -b) for a, b in zip(first.tolist(), second.tolist(), strict=True)
+    ]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
 
 
 @kernel

@@ -37,7 +37,6 @@ class Search:
         self._stream = random_stream(run.seed)
         self._mean_time = mean_time(shop.jobs)
         bracket.offer(shop.johnson)
-        bracket.offer(np.argsort(np.maximum(shop.jobs["ld1"], shop.jobs["ld2"]), kind="stable"))
 
     def start_from_modes(self, learned: Ints) -> None:
         """Try the jobs in order of the dates that they are meant to wait for."""
@@ -108,7 +107,9 @@ def use_modes(shop: Shop, bracket: Bracket, search: Search | None, run: Run) -> 
         return
     bound, learned = mode_bound(shop.jobs, bracket.bound, run, BOUND_SHARE * run.remaining)
     bracket.raise_bound(bound)
-    if search is not None and learned is not None:
+    if learned is None:  # The LP ran out of time, so let every job learn that can.
+        learned = np.array([shop.jobs["ld1"], shop.jobs["ld2"]]) < bound
+    if search is not None:
         search.start_from_modes(learned.astype(np.int64))
 
 
