@@ -45,19 +45,20 @@ def linear_order_crossover(
     donor: Ints, other: Ints, start: int, stop: int, child: Ints, donated: Ints
 ) -> None:
     """Keep the donor's segment in place, and fill the rest in the other parent's order."""
-    n = len(donor)
-    for k in range(n):
-        donated[donor[k]] = start <= k < stop
+    segment = donor[start:stop]
+    for job in range(len(donated)):
+        donated[job] = 0
+    for job in segment:
+        donated[job] = 1
     filled = 0
     for job in other:
-        if filled == start:
-            filled = stop
-        if filled < n:
-            # A donated job is overwritten by the next one: quicker than an unpredictable branch.
-            child[filled] = job
-            filled += 1 - donated[job]
-    for k in range(start, stop):
-        child[k] = donor[k]
+        # A donated job is overwritten by the next one: quicker than an unpredictable branch.
+        child[filled] = job
+        filled += 1 - donated[job]
+    after_segment = donated[: filled - start]  # The marks are no longer needed.
+    copy_into(after_segment, child[start:filled])
+    copy_into(child[start:], segment)
+    copy_into(child[stop:], after_segment)
 
 
 @kernel
