@@ -99,6 +99,8 @@ class Instance:
         """
         table = np.rint(np.array(self.columns, dtype=float) * self.scale)
         table = np.minimum(table, _total_work(table) + 1)
+        if self.scale == 1 and np.array_equal(table, self.columns):
+            return self
         u1, v1, ld1, u2, v2, ld2 = table
         ticks = Instance(u1, v1, ld1, u2, v2, ld2, self.names, self.name)
         vars(ticks)["in_ticks"] = ticks  # Or each method would convert it again, on its clock.
