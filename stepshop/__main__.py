@@ -1,8 +1,13 @@
 """The entry point of the `stepshop` command, and of `python -m stepshop`."""
 
+import atexit
+import gc
+
 
 def main() -> None:
     """Run the command line. Ctrl-C ends it quietly even while it is still being imported."""
+    # At exit, collecting Numba's objects would take a quarter of a small solve's whole time.
+    atexit.register(gc.freeze)
     try:
         from .cli import app
     except KeyboardInterrupt:
