@@ -33,7 +33,7 @@ class Batch(NamedTuple):
 
 # Methods that mostly run into the limit get fewer instances.
 EXACT = [
-    Batch(12, 20, 60, ["bnb", "bnb-basic"]),
+    Batch(12, 100, 60, ["bnb", "bnb-basic"]),
     Batch(12, 2, 60, [TIGHT, "cpsat"]),
     Batch(12, 1, 60, [BIGM]),
     Batch(20, 20, 60, ["bnb"]),
