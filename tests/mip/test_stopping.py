@@ -71,7 +71,8 @@ def solving(tmp_path):
         parent.communicate()
 
 
-@pytest.mark.parametrize("method", ["bigm-pyomo-highs", "bigm-pulp-cbc"])
+# CBC gives no sign of having found a schedule, so only a warm start makes sure that it has one.
+@pytest.mark.parametrize("method", ["bigm-pyomo-highs", "bigm-pulp-cbc+warm_start=true"])
 def test_ctrl_c_keeps_the_incumbent_and_leaves_nothing(solving, tmp_path, method):
     parent, children = solving(method)
     parent.send_signal(signal.SIGINT)
@@ -105,6 +106,17 @@ def fake_cbc(tmp_path, monkeypatch):
         monkeypatch.setattr(cbc, "executable", lambda: str(path))
 
     return install
+
+
+def test_what_cbc_writes_once_asked_to_stop_is_kept(fake_cbc, monkeypatch):
+    monkeypatch.setattr(process, "KILL_AFTER_SECONDS", HANG_GUARD)
+    # A shell cannot trap SIGINT when the tests run in the background.
+    wait = "import signal; signal.signal(signal.SIGINT, lambda *_: None); signal.pause()"
+    answer = f'"{cbc.executable()}" model.mps -solve -solution solution.txt'
+    fake_cbc(f'exec "{sys.executable}" -c \'{wait}; import os; os.system(r"""{answer}""")\'')
+    instance = generate(3)
+    result = solve(instance, "bigm-pulp-cbc", time_limit=1.5)
+    assert result.makespan == solve(instance, "enumerate").makespan
 
 
 def test_a_cbc_that_hangs_past_its_limit_is_killed(fake_cbc, monkeypatch):
