@@ -13,7 +13,7 @@ from typing import TypeVar
 from ..run import Run
 
 Built = TypeVar("Built")
-GRACE_SECONDS = 0.1
+CHECK_SECONDS = 0.1
 UNBUILT = "stopped before the model was built"
 
 
@@ -27,22 +27,22 @@ logging.getLogger("pyomo.core").addFilter(lambda log: _RunEnded.__name__ not in 
 
 def built_in_time(build: Callable[[], Built], run: Run) -> Built | None:
     """What `build` returns, or None if the time limit or Ctrl-C comes first."""
-    builder, lock, building = threading.get_ident(), threading.Lock(), True
+    builder, lock, over = threading.get_ident(), threading.Lock(), threading.Event()
+    building, cut_short = True, False
 
-    def stop() -> None:
-        nonlocal building
-        with lock:
-            if building:
-                building = False
-                _raise_in(builder, _RunEnded)
+    def stop_when_late() -> None:
+        nonlocal cut_short
+        # Once is not enough: Python drops an exception that lands in a finaliser or a GC callback.
+        while not over.wait(CHECK_SECONDS):
+            with lock:
+                if building and run.remaining == 0:
+                    cut_short = True
+                    _raise_in(builder, _RunEnded)
 
-    timer = threading.Timer(min(run.remaining + GRACE_SECONDS, threading.TIMEOUT_MAX), stop)
-    timer.daemon = True
     try:
         try:
-            timer.start()
-            with run.stopped_by(stop):
-                return build()
+            threading.Thread(target=stop_when_late, daemon=True).start()
+            built = build()
         finally:
             with lock:
                 building = False
@@ -50,7 +50,9 @@ def built_in_time(build: Callable[[], Built], run: Run) -> Built | None:
     except _RunEnded:
         return None
     finally:
-        timer.cancel()
+        over.set()
+    # A library that swallowed the exception may have left out a part of the model.
+    return None if cut_short else built
 
 
 def _raise_in(thread: int, exception: type[BaseException]) -> None:

@@ -1,23 +1,54 @@
 import time
+from contextlib import suppress
 
 import pyomo.environ as pyo
 import pytest
 
 from stepshop import generate, solve
-from stepshop.solvers.mip.building import UNBUILT, built_in_time
+from stepshop.solvers.mip.building import CHECK_SECONDS, UNBUILT, built_in_time
 from stepshop.solvers.run import Run
 
 
-def test_a_builder_is_stopped_even_if_it_catches_exceptions():
-    def endless():
-        for _ in range(10_000):
-            try:
-                time.sleep(0.01)
-            except Exception:
-                continue
-        return "finished"
+def work_until_stopped():
+    for _ in range(3000):
+        with suppress(Exception):
+            time.sleep(0.01)
+    return "never stopped"
 
-    assert built_in_time(endless, Run(time_limit=0.01)) is None
+
+def test_a_builder_is_stopped_even_if_it_catches_exceptions():
+    assert built_in_time(work_until_stopped, Run(time_limit=0.01)) is None
+
+
+def test_ctrl_c_stops_a_builder_that_has_no_time_limit():
+    run = Run()
+    run.interrupted = True
+    assert built_in_time(work_until_stopped, run) is None
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_stop_that_python_drops_in_a_finaliser_is_sent_again():
+    finished = []
+
+    class SlowToFree:
+        def __del__(self):
+            work_until_stopped()
+
+    def build():
+        SlowToFree()
+        finished.append(work_until_stopped())
+
+    built_in_time(build, Run(time_limit=0.01))
+    assert not finished
+
+
+def test_a_model_is_not_used_if_its_builder_swallowed_the_stop():
+    def build():
+        with suppress(BaseException):
+            work_until_stopped()
+        return "a model that lacks some rows"
+
+    assert built_in_time(build, Run(time_limit=0.01)) is None
 
 
 def test_pyomo_does_not_blame_the_model(caplog):
@@ -36,8 +67,10 @@ def test_pyomo_does_not_blame_the_model(caplog):
 
 
 def test_nothing_is_raised_once_the_model_is_built():
-    assert built_in_time(lambda: "model", Run(time_limit=0.01)) == "model"
-    time.sleep(0.2)
+    run = Run()
+    assert built_in_time(lambda: "model", run) == "model"
+    run.interrupted = True
+    time.sleep(3 * CHECK_SECONDS)
 
 
 @pytest.mark.parametrize("method", ["tight-pyomo-highs", "tight-pulp-cbc", "cpsat"])
