@@ -2,8 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-course lint benchmark
+.PHONY: demo test test-examples test-course lint benchmark
 
 demo: $(VENV)/.has-core
 	rm -rf out/demo
@@ -11,7 +12,11 @@ demo: $(VENV)/.has-core
 	$(BIN)/stepshop solve data/examples/workshop.csv --gantt out/demo/gantt.png
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest $(IN_PARALLEL)
+
+# The code in the README and the docs.
+test-examples: $(VENV)/.has-test
+	$(BIN)/pytest -m examples $(IN_PARALLEL)
 
 # The notebooks, and the pages in a browser. Needs Chromium on the PATH.
 test-course: $(VENV)/.has-test

@@ -31,6 +31,7 @@ def run(tmp_path):
     )
 
 
+@pytest.mark.examples
 @pytest.mark.parametrize("page", pages_with("python"))
 def test_python_examples(page, run, tmp_path):
     (tmp_path / "examples.py").write_text("\n".join(blocks(page, "python")), "utf-8")
@@ -38,6 +39,7 @@ def test_python_examples(page, run, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.examples
 @pytest.mark.parametrize("page", pages_with("sh"))
 def test_shell_examples(page, run):
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
