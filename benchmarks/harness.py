@@ -31,7 +31,7 @@ RUNS_A_ROUND = len(METHODS) * len(SIZES)
 
 def study(runs: int, folder: Path) -> float:
     """Run what the folder lacks, and return the seconds that the methods took."""
-    from stepshop.comparison.study.runner import run_study
+    from stepshop.comparison.study.execution.runner import run_study
     from stepshop.comparison.study.settings import Settings
     from stepshop.comparison.study.sources import grid
 
@@ -44,7 +44,7 @@ def study(runs: int, folder: Path) -> float:
 
 def report(folder: Path) -> None:
     from stepshop.comparison.report.page import write_report
-    from stepshop.comparison.study.folder import StudyFolder
+    from stepshop.comparison.study.storage.folder import StudyFolder
 
     write_report(StudyFolder(folder))
 

@@ -19,8 +19,8 @@ from stepshop.comparison.report import wording
 from stepshop.comparison.report.ranking import proofs_of
 from stepshop.comparison.report.scoring import percent, score, typical_seconds
 from stepshop.comparison.study.agreement import contradictions
-from stepshop.comparison.study.machine import busy_machine
-from stepshop.comparison.study.runner import run_study
+from stepshop.comparison.study.execution.machine import busy_machine
+from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.settings import STARTS, Settings
 from stepshop.comparison.study.sources import grid
 from stepshop.models.formulations.catalog import FORMULATIONS

@@ -20,11 +20,11 @@ from pathlib import Path
 from mutations_kinds import Mutant, all_mutants, mutated, original
 from mutations_survivors import reason_for
 
-from stepshop.comparison.validation.campaign import Campaign
-from stepshop.comparison.validation.model_subject import ModelSubject
+from stepshop.comparison.validation.checks.confirmed_solve import agree
+from stepshop.comparison.validation.checks.model_subject import ModelSubject
+from stepshop.comparison.validation.checks.subject import Check, Finding
+from stepshop.comparison.validation.runner import Campaign
 from stepshop.comparison.validation.settings import Settings
-from stepshop.comparison.validation.subject import Check, Finding
-from stepshop.comparison.validation.witness import agree
 from stepshop.models.formulations.catalog import FORMULATIONS
 from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.runtime.run import Run

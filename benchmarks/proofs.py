@@ -16,7 +16,7 @@ import pandas as pd
 from stepshop import Instance
 from stepshop.comparison.report import wording
 from stepshop.comparison.study.agreement import contradictions
-from stepshop.comparison.study.runner import run_study
+from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.settings import Settings
 from stepshop.comparison.study.sources import grid
 from stepshop.models.generator import FAMILIES, PAPER_WEIGHTS

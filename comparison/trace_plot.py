@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from ..models.files.output import PathLike
-from .study.traces import BOUND, MAKESPAN, Point, confirmed
+from .study.storage.traces import BOUND, MAKESPAN, Point, confirmed
 from .style import BLUE, GREY, LIGHT_GREY, VERMILION, plain, save_figure
 
 _SIDES = ((MAKESPAN, "best makespan", BLUE, "-"), (BOUND, "lower bound", VERMILION, "--"))

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import pandas as pd
 
 from ...solvers.mip.backends.table import SOLVERS
-from ..study.machine import busy_machine, mixed_versions
-from ..study.records import Record
+from ..study.execution.machine import busy_machine, mixed_versions
+from ..study.storage.records import Record
 from . import wording
 from .scoring import shared_instances
 

@@ -9,7 +9,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..study.traces import gap_changes
+from ..study.storage.traces import gap_changes
 from ..style import BLUE, GREY, LIGHT_GREY, plain
 from .charts import LONGEST_LABEL, WIDTH, Chart, SizeAxis, Styles, label_powers, styles_of
 from .columns import FORMATS

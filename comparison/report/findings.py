@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import pandas as pd
 
 from ..study.agreement import contradictions
-from ..study.records import Record
+from ..study.storage.records import Record
 from . import wording
 from .cautions import cautions
 from .headline import headlines

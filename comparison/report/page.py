@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 from ...models.errors import InputError
 from ...models.files.output import replacing, require_writable, require_writable_folder
 from ...models.files.text import visible
-from ..study.folder import REPORT, REPORT_FILES, StudyFolder
-from ..study.rows import to_frame
+from ..study.storage.folder import REPORT, REPORT_FILES, StudyFolder
+from ..study.storage.rows import to_frame
 from ..style import save_figure
 from . import wording
 from .cautions import solver_versions

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..study.traces import BOUND, MAKESPAN
+from ..study.storage.traces import BOUND, MAKESPAN
 from . import diagnostics, figures, ranking, summaries
 from .charts import Styles, styles_of
 from .ranking import Ranking

@@ -15,7 +15,7 @@ from ...solvers.registry import MethodLike
 from ...solvers.result import Claim
 from ...solvers.runtime.run import Run
 from ..study.agreement import contradictions
-from ..study.runner import run_study
+from ..study.execution.runner import run_study
 from ..study.settings import Settings
 from .design import Design
 from .published import CELL, HEURISTICS, LARGE, SMALL

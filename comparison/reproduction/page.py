@@ -10,7 +10,7 @@ from ...models.files.output import replacing
 from ..report.page import machines, publish, render
 from ..report.sections import Section
 from ..report.tables import Formats, numeric_columns, shown_rows
-from ..study.folder import StudyFolder
+from ..study.storage.folder import StudyFolder
 from . import published
 from .design import Design
 from .findings import Verdict

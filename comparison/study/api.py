@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Literal
 from ...models.errors import InputWarning
 from ...solvers.registry import MethodLike
 from .agreement import contradictions
-from .folder import StudyFolder
-from .machine import busy_machine
-from .runner import run_study
+from .execution.machine import busy_machine
+from .execution.runner import run_study
 from .settings import DEFAULT_TIME_LIMIT, Settings
 from .sources import Source, gather
+from .storage.folder import StudyFolder
 
 if TYPE_CHECKING:
     import pandas as pd

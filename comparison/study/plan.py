@@ -9,11 +9,11 @@ from numbers import Integral
 from ...models.errors import InputError
 from ...models.instance import Instance
 from ...solvers.registry import MethodLike
-from .folder import StudyFolder
+from .execution.packed_method import PackedMethod, pack
 from .labels import Named, assign_labels, is_another_file
-from .packed_method import PackedMethod, pack
 from .settings import Settings, run_key
 from .sources import InstanceSource
+from .storage.folder import StudyFolder
 from .task import Task
 
 MAX_REPEATS = 1000

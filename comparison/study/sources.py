@@ -11,7 +11,7 @@ from ...models.errors import InputError
 from ...models.files.reading import SUFFIXES, read
 from ...models.generator import generate
 from ...models.instance import Instance
-from . import folder
+from .storage import folder
 
 Source = Instance | str | os.PathLike[str]
 

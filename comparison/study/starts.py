@@ -10,9 +10,9 @@ from ...models.instance import Instance
 from ...solvers.method import Method, Solver
 from ...solvers.result import Claim
 from ...solvers.runtime.run import Run
-from .packed_method import pack
-from .records import Record
+from .execution.packed_method import pack
 from .settings import DEFAULT_TIME_LIMIT, run_key
+from .storage.records import Record
 from .task import CommonStart, Task
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models.instance import Instance
 from ...solvers.runtime.run import WarmStart
-from .packed_method import PackedMethod
+from .execution.packed_method import PackedMethod
 from .settings import Settings
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...models.errors import InputError
 from ...solvers.registry import METHODS, MethodLike, find_method
-from ..study.packed_method import pickled
+from ..study.execution.packed_method import pickled
 from .plan import is_users_file, run_here
 from .process import CannotTravel, Watcher, sections_from_worker
 from .report import Report, Section

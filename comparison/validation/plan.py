@@ -17,15 +17,15 @@ from ...solvers.registry import METHODS, MethodLike, find_method
 from ...solvers.user.answer import answer_of, blaming
 from ...solvers.user.loading import UserCodeError, UserFunction, load_function, split_spec
 from ...solvers.user.method import UserMethod
-from . import suites
-from .campaign import Campaign
-from .cases import Case
-from .method_checks import MethodSubject
-from .model_subject import ModelSubject
-from .own_models import OwnModelSubject
+from .checks.method import MethodSubject
+from .checks.model_subject import ModelSubject
+from .checks.own_models import OwnModelSubject
+from .checks.subject import Subject
+from .instances import stages as suites
+from .instances.case import Case
 from .report import Section
+from .runner import Campaign
 from .settings import Settings
-from .subject import Subject
 
 #: Is told ("section", Section) as the work goes on, and ("calling", Case or None) around a call.
 Listener = Callable[[str, Any], None]

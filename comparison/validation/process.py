@@ -11,12 +11,12 @@ from typing import Any
 
 from ...models.errors import InputError
 from ...solvers.runtime.worker_process import WorkerDied, WorkerProcess
-from .campaign import failure_of
-from .cases import Case
-from .failure import Verdict
+from .checks.subject import Check, Diagnosis, Finding
+from .explain.failure import Verdict
+from .instances.case import Case
 from .report import Section
+from .runner import failure_of
 from .settings import Settings
-from .subject import Check, Diagnosis, Finding
 
 #: With no time limit, the user's code is given this long to load, or to return from one call.
 CALL_SECONDS = 120.0

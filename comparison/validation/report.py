@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
-from .failure import Failure, Verdict, rule_in_words, table, wrapped
+from .explain.failure import Failure, Verdict, rule_in_words, table, wrapped
 
 NO_PROOF = "That is evidence, not a proof. A greater depth or another seed checks more."
 UNDECIDED = (

@@ -81,10 +81,10 @@ def compare(
     Example: stepshop compare --jobs 8,10 --count 5 --methods bnb,bnb-basic --start cold
     """
     from ..comparison.study.api import DEFAULT_METHODS
-    from ..comparison.study.folder import StudyFolder
-    from ..comparison.study.runner import run_study
+    from ..comparison.study.execution.runner import run_study
     from ..comparison.study.settings import Settings
     from ..comparison.study.sources import InstanceSource, gather
+    from ..comparison.study.storage.folder import StudyFolder
 
     if not files and jobs is None:
         raise InputError("give instance files, or sizes to generate, such as --jobs 6,8")

@@ -47,7 +47,7 @@ def grade(
 
     Example: stepshop grade submissions --out grades.xlsx
     """
-    from ..comparison.study.machine import usable_cores
+    from ..comparison.study.execution.machine import usable_cores
     from ..course.grading.gradebook import Gradebook
     from ..course.grading.records import VERDICTS, Assignment, Grade, Submission
     from ..course.grading.runner import find_submissions, grade_all

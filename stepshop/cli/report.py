@@ -37,8 +37,8 @@ def report(
     Example: stepshop report study --methods bnb,cpsat --label "bnb=Branch and bound"
     """
     from ..comparison.report.page import write_report
-    from ..comparison.study.folder import StudyFolder
-    from ..comparison.study.results import write_results
+    from ..comparison.study.storage.folder import StudyFolder
+    from ..comparison.study.storage.results import write_results
 
     study = StudyFolder(folder.expanduser())
     found = write_report(study, items_of(methods), labels or [])
@@ -80,7 +80,7 @@ def print_summary(findings: "Findings") -> None:
 
 def print_files(folder: Path) -> None:
     """Say where the results are."""
-    from ..comparison.study.folder import REPORT, RESULTS
+    from ..comparison.study.storage.folder import REPORT, RESULTS
 
     out.print(f"Wrote {folder / RESULTS} and {folder / REPORT}")
 

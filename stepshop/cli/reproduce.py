@@ -82,7 +82,7 @@ def reproduce(
     from ..comparison.reproduction.findings import judge
     from ..comparison.reproduction.outcome import Outcome
     from ..comparison.reproduction.page import FILES, PAGE, SUMMARY, write_reproduction
-    from ..comparison.study.machine import usable_cores
+    from ..comparison.study.execution.machine import usable_cores
 
     out = out.expanduser()
     require_writable_folder(out / FILES)

@@ -13,7 +13,7 @@ import pytest
 
 import stepshop
 from stepshop import InputError, generate
-from stepshop.comparison.study import cluster
+from stepshop.comparison.study.execution import cluster
 
 distributed = pytest.importorskip("distributed")
 

@@ -7,9 +7,10 @@ import pytest
 
 import stepshop
 from stepshop import Instance, generate
-from stepshop.comparison.study import starts, traces
-from stepshop.comparison.study.runner import run_study
+from stepshop.comparison.study import starts
+from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.settings import Settings
+from stepshop.comparison.study.storage import traces
 from stepshop.comparison.trace_plot import plot_trace
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.method import Method

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from stepshop.comparison.study.fingerprint import fingerprint_file, fingerprint_function
-from stepshop.comparison.study.packed_method import pack
+from stepshop.comparison.study.execution.fingerprint import fingerprint_file, fingerprint_function
+from stepshop.comparison.study.execution.packed_method import pack
 
 CELL = """
 import functools

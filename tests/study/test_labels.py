@@ -8,8 +8,8 @@ import stepshop
 from stepshop import generate
 from stepshop.comparison.report import summaries
 from stepshop.comparison.report.scoring import score
+from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.labels import Named, assign_labels
-from stepshop.comparison.study.runner import run_study
 from stepshop.comparison.study.settings import Settings
 from stepshop.comparison.study.sources import gather
 

@@ -15,7 +15,7 @@ from stepshop.cli.app import app
 from stepshop.comparison.report import figures
 from stepshop.comparison.report.charts import styles_of
 from stepshop.comparison.report.tables import latex_text, write_table
-from stepshop.comparison.study import progress
+from stepshop.comparison.study.execution import progress
 
 HOSTILE = r"=1+1 <script>alert(1)</script> $x^$ \input{a} [red]50%_&"
 

@@ -11,11 +11,11 @@ import psutil
 import pytest
 
 from stepshop import InputError, InputWarning, Instance, generate
-from stepshop.comparison.study.folder import StudyFolder
-from stepshop.comparison.study.journal import JournalWriter, read_journal
-from stepshop.comparison.study.packed_method import pack
-from stepshop.comparison.study.runner import run_study
+from stepshop.comparison.study.execution.packed_method import pack
+from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.settings import Settings
+from stepshop.comparison.study.storage.folder import StudyFolder
+from stepshop.comparison.study.storage.journal import JournalWriter, read_journal
 
 INSTANCES = [generate(3, index=index) for index in range(4)]
 NAMES = [instance.name for instance in INSTANCES]

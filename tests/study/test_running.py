@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import stepshop
 from stepshop import InputError, InputWarning, Instance, generate
 from stepshop.cli.app import app
-from stepshop.comparison.study import local, worker
+from stepshop.comparison.study.execution import local, worker
 from stepshop.comparison.study.sources import gather, grid
 from stepshop.solvers.method import Method
 from stepshop.solvers.mip.backends.table import SOLVERS

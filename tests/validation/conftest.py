@@ -1,6 +1,6 @@
 import pytest
 
-from stepshop.comparison.validation import suites
+from stepshop.comparison.validation.instances import stages as suites
 
 
 @pytest.fixture

@@ -9,14 +9,18 @@ from validation import variants
 from validation.variants import positional, precedence, twins
 
 import stepshop
-from stepshop.comparison.validation import model_checks, oracle, staircases, suites, traps
-from stepshop.comparison.validation.cases import Case
-from stepshop.comparison.validation.families import family_cases
-from stepshop.comparison.validation.model_subject import ModelSubject
-from stepshop.comparison.validation.program import Program
+from stepshop.comparison.validation.checks import model as model_checks
+from stepshop.comparison.validation.checks import true_answers as oracle
+from stepshop.comparison.validation.checks.model_subject import ModelSubject
+from stepshop.comparison.validation.checks.program import Program
+from stepshop.comparison.validation.checks.subject import Check
+from stepshop.comparison.validation.instances import binding as staircases
+from stepshop.comparison.validation.instances import one_optimum as traps
+from stepshop.comparison.validation.instances import stages as suites
+from stepshop.comparison.validation.instances.case import Case
+from stepshop.comparison.validation.instances.counterexample_search import steered
+from stepshop.comparison.validation.instances.edge_cases import family_cases
 from stepshop.comparison.validation.settings import Settings
-from stepshop.comparison.validation.steering import steered
-from stepshop.comparison.validation.subject import Check
 from stepshop.solvers.mip.compiled import compile_formulation
 from support import brute_force
 

@@ -3,10 +3,12 @@ from typer.testing import CliRunner
 
 import stepshop
 from stepshop.cli.app import app
-from stepshop.comparison.validation import families, own_models, suites
-from stepshop.comparison.validation.misreadings import TRUTH
+from stepshop.comparison.validation.checks import own_models
+from stepshop.comparison.validation.checks.subject import Check
+from stepshop.comparison.validation.explain.misreadings import TRUTH
+from stepshop.comparison.validation.instances import edge_cases as families
+from stepshop.comparison.validation.instances import stages as suites
 from stepshop.comparison.validation.settings import Settings
-from stepshop.comparison.validation.subject import Check
 from stepshop.models.formulations import catalog
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.method import Method

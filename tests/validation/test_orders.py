@@ -18,9 +18,9 @@ from stepshop.comparison.validation import (
     staircases,
     suites,
 )
-from stepshop.comparison.validation.families import family_cases
-from stepshop.comparison.validation.meter import Meter
-from stepshop.comparison.validation.witness import Referee
+from stepshop.comparison.validation.checks.confirmed_solve import Referee
+from stepshop.comparison.validation.checks.work_budget import Meter
+from stepshop.comparison.validation.instances.edge_cases import family_cases
 from stepshop.solvers.mip.compiled import compile_formulation
 
 

@@ -1,0 +1,1 @@
+"""The workers that run a study, on this computer or on a cluster."""

@@ -1,0 +1,104 @@
+"""A method packed for another process, with the identity that its runs are keyed by."""
+
+import hashlib
+import inspect
+import json
+import pickle
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import cloudpickle
+
+from ....models.errors import InputError
+from ....solvers.method import Method
+from ....solvers.registry import MethodLike, find_method
+from ....solvers.user.loading import split_spec
+from ....solvers.user.method import UserMethod
+from .fingerprint import fingerprint_file, fingerprint_function, is_users_module
+
+
+class PackedMethod(NamedTuple):
+    """A method as a study holds it.
+
+    `file` is where a user's method came from. For FILE.py:FUNCTION, `file_text` is that file as it
+    was when the study began. `takes_start` says whether the study's choice of start applies.
+    """
+
+    name: str
+    identity: str
+    kind: str
+    is_users: bool
+    takes_start: bool
+    default_time_limit: float | None
+    pickled: bytes
+    file: str | None = None
+    file_text: bytes | None = None
+
+    def unpack(self) -> Method:
+        """The method itself. A user's file that has changed, or is not here, is restored."""
+        method: Method = pickle.loads(self.pickled)
+        if self.file_text is None or not isinstance(method, UserMethod):
+            return method
+        file, _, function = str(method.source).rpartition(":")
+        if Path(file).is_file() and Path(file).read_bytes() == self.file_text:
+            return method
+        copy = Path(tempfile.mkdtemp(), Path(file).name)
+        copy.write_bytes(self.file_text)
+        return replace(method, source=f"{copy}:{function}")
+
+
+def pack(spec: MethodLike) -> PackedMethod:
+    """Look a method up, refuse it if it cannot run, and pack it."""
+    method = find_method(spec)
+    method.require_installed()
+    payload = pickled(method)
+    content, file, file_text = method.name, None, None
+    is_users = isinstance(method, UserMethod)
+    if isinstance(method, UserMethod) and isinstance(method.source, str):
+        path, function = split_spec(method.source)
+        file, file_text = str(path), path.read_bytes()
+        content = f"{function} {fingerprint_file(path)}"
+    elif isinstance(method, UserMethod):
+        content += fingerprint_function(method.source)
+        file = _file_of(method.source)
+    elif callable(method.target):
+        content += fingerprint_function(method.target)
+    identity = json.dumps([content, dict(method.arguments)], sort_keys=True)
+    return PackedMethod(
+        name=method.name,
+        identity=hashlib.sha256(identity.encode()).hexdigest()[:32],
+        kind=method.kind,
+        is_users=is_users,
+        takes_start=is_users or method.kind != "heuristic",
+        default_time_limit=method.default_time_limit,
+        pickled=payload,
+        file=file,
+        file_text=file_text,
+    )
+
+
+def _file_of(function: object) -> str | None:
+    """The file of the function's module. A notebook has none."""
+    file = getattr(inspect.getmodule(function), "__file__", None)
+    return str(Path(file).resolve()) if file and Path(file).is_file() else None
+
+
+def pickled(method: Method) -> bytes:
+    """A worker may be unable to import the user's module, so its code travels in the pickle."""
+    module = inspect.getmodule(method.source if isinstance(method, UserMethod) else method.target)
+    registered = cloudpickle.list_registry_pickle_by_value()
+    by_value = module is not None and is_users_module(module) and module.__name__ not in registered
+    try:
+        if by_value:
+            cloudpickle.register_pickle_by_value(module)
+        return bytes(cloudpickle.dumps(method))
+    except Exception as error:
+        raise InputError(
+            f"{method.name} cannot be sent to a worker process ({error}); create that object "
+            "inside the function, or give the method as FILE.py:FUNCTION"
+        ) from error
+    finally:
+        if by_value:
+            cloudpickle.unregister_pickle_by_value(module)

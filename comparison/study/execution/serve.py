@@ -1,0 +1,108 @@
+"""What a worker process does: load methods and run them, as its study asks over a pipe."""
+
+import gc
+import inspect
+import logging
+import os
+import pickle
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from ....models.errors import InputError
+from ....solvers.method import Method
+from ....solvers.runtime.failures import describe, log_traceback
+from ....solvers.solve import execute, prepare
+from ..starts import START_FINDER
+from ..storage import records
+from ..task import Task
+
+
+class _Loaded(NamedTuple):
+    method: Method
+    #: Whether its option `warm_start` is on, by default or because the user set it.
+    starts_itself: bool
+
+
+class _Pipe(logging.Handler):
+    """The pipe back to the study. It also carries notices, such as the one about compiling."""
+
+    def __init__(self, pipe: BinaryIO) -> None:
+        super().__init__()
+        self._pipe = pipe
+
+    def send(self, topic: str, content: Any = None) -> None:
+        self._pipe.write(pickle.dumps((topic, content)))
+        self._pipe.flush()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.send("notice", record.getMessage())
+
+
+def serve(requests_from: int, replies_to: int) -> None:
+    """Answer requests until the study closes the pipe."""
+    with suppress(OSError):
+        # Short of memory, Linux should kill this process and not the study.
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    requests, study = os.fdopen(requests_from, "rb"), _Pipe(os.fdopen(replies_to, "wb"))
+    log = logging.getLogger("stepshop")
+    log.addHandler(study)
+    methods: dict[str, _Loaded] = {}
+    with suppress(EOFError):
+        while True:
+            topic, content = pickle.load(requests)
+            if topic == "run":
+                _run(content, methods[content.method.identity], study)
+                gc.collect()  # One run's garbage must not cost the next run time.
+            else:
+                task, level = content
+                log.setLevel(level)
+                study.send("loaded", _load(task, methods))
+
+
+def _load(task: Task, methods: dict[str, _Loaded]) -> str | None:
+    """Add the task's method to `methods`, or return why that failed."""
+    try:
+        method = task.method.unpack()
+        solver = prepare(method, len(task.instance))
+        option = inspect.signature(solver).parameters.get("warm_start")
+        if task.start is not None:
+            prepare(START_FINDER)  # A method may load this code only once it is given a start.
+    except Exception as error:
+        return _describe(error)
+    starts_itself = method.arguments.get("warm_start", option and option.default) is True
+    methods[task.method.identity] = _Loaded(method, starts_itself)
+    # Libraries bring a million objects. Collecting among them would stall whichever run came next.
+    gc.collect()
+    gc.freeze()
+    return None
+
+
+def _run(task: Task, loaded: _Loaded, study: _Pipe) -> None:
+    settings = task.settings
+    try:
+        instance, start = task.inputs()
+        execution = execute(
+            instance,
+            loaded.method,
+            time_limit=settings.time_limit,
+            seed=settings.seed,
+            allow_idle=settings.allow_idle,
+            start=start,
+        )
+    except Exception as error:
+        is_refusal = isinstance(error, InputError) and not task.method.is_users
+        record = records.failed(task, "refused" if is_refusal else "error", _describe(error))
+        study.send("done", record)
+        return
+    record = records.finished(task, execution, loaded.starts_itself)
+    if (measure := execution.claim.measure_model) is not None:
+        study.send("measuring", record)
+        with suppress(Exception):  # The run stands without these figures.
+            record |= records.model_fields(measure(), instance)
+    study.send("done", record)
+
+
+def _describe(error: Exception) -> str:
+    log_traceback(error)
+    return str(error) if isinstance(error, InputError) else describe(error)

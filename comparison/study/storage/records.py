@@ -1,0 +1,142 @@
+"""The record of a run, as runs.jsonl stores it."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import TYPE_CHECKING, Any, Literal
+
+from ....solvers.mip.backends.table import SOLVERS
+from .traces import Point, confirmed, thinned
+
+if TYPE_CHECKING:
+    from ....models.instance import Instance
+    from ....solvers.result import ModelFacts
+    from ....solvers.solve import Execution
+    from ..task import Task
+
+Record = dict[str, Any]
+Failure = Literal["refused", "error", "hung", "crashed"]
+
+#: Solvers stop a little short of a limit as often as a little past it.
+NEARLY = 0.95
+
+
+def finished(task: Task, execution: Execution, starts_itself: bool) -> Record:
+    """The record of a run that gave an answer, right or wrong.
+
+    `starts_itself` says whether the method, left to its defaults, begins with a heuristic.
+    """
+    result, claim = execution.result, execution.claim
+    is_error = result.status == "error"
+    ran_to_its_end = claim.finished and not is_error
+    cut_short = result.status in ("feasible", "no_solution") and not ran_to_its_end
+    limit = task.time_limit
+    # Nobody knows whether a user's function is exact until it hands over a model.
+    is_users_model = task.method.is_users and result.build_seconds is not None
+    record = _asked(task) | {
+        "kind": "exact" if is_users_model else task.method.kind,
+        "status": result.status,
+        "makespan": result.makespan,
+        "lower_bound": result.lower_bound,
+        "sequence": result.sequence,
+        "nodes": result.nodes,
+        "seconds": result.seconds,
+        "message": result.message,
+        "timed_out": cut_short and limit is not None and result.seconds >= NEARLY * limit,
+        "failure": "error" if is_error else None,
+        "build_seconds": result.build_seconds,
+        "cpu_seconds": execution.cpu_seconds,
+    }
+    if result.makespan is None and claim.makespan is not None:
+        record["claimed_makespan"] = task.instance.from_ticks(int(claim.makespan))
+    if ran_to_its_end:
+        record["solver_finished"] = True
+    if claim.solver is not None:
+        record |= {"solver": claim.solver, "solver_version": _version_of(claim.solver)}
+    record["warm_start"] = False
+    if record["kind"] != "heuristic":
+        record |= _start_fields(task, execution, starts_itself)
+    if not is_error:
+        record["trace"] = _trace(task, execution, record)
+    return record
+
+
+def failed(task: Task, failure: Failure, message: str, seconds: float | None = None) -> Record:
+    """The record of a run that gave no answer. To refuse an instance is no error."""
+    return _asked(task) | {
+        "status": "no_solution" if failure == "refused" else "error",
+        "seconds": seconds,
+        "message": message,
+        "timed_out": failure == "hung",
+        "failure": failure,
+    }
+
+
+def model_fields(facts: ModelFacts, instance: Instance) -> Record:
+    """A model's statistics, with its bounds in the user's units."""
+    fields: Record = {name: value for name, value in facts._asdict().items() if value is not None}
+    for bound in fields.keys() & {"root_bound", "bound_after_cuts"}:
+        fields[bound] /= instance.scale
+    return fields
+
+
+def upgraded(record: Record) -> Record:
+    """A stored run as this version would have stored it.
+
+    Version 1 told only in its message that a model gave no order. It had no option for a gap, so
+    a solver that ended before the time limit had proved a value equal to its bound.
+    """
+    is_unscheduled = (record.get("message") or "").startswith("the model has no x, so")
+    if is_unscheduled and "repeat" not in record and not record.get("timed_out"):
+        return record | {"claimed_makespan": record.get("lower_bound"), "solver_finished": True}
+    return record
+
+
+def value_of(record: Record) -> float | None:
+    """The run's makespan or, for a model that gave no schedule and no error, the model's value."""
+    if record.get("makespan") is None and record["status"] != "error":
+        return record.get("claimed_makespan")
+    return record.get("makespan")
+
+
+def trace_of(record: Record) -> list[Point]:
+    """The stored changes of a run, and its end. A run that gave no answer has none."""
+    return [] if record.get("failure") else [*record.get("trace", ()), _end_of(record)]
+
+
+def _end_of(record: Record) -> Point:
+    return record.get("seconds"), value_of(record), record.get("lower_bound")
+
+
+def _asked(task: Task) -> Record:
+    what = {"digest": task.instance.digest, "method": task.method.name, "kind": task.method.kind}
+    return {"key": task.key, **what, **vars(task.settings)}
+
+
+def _start_fields(task: Task, execution: Execution, starts_itself: bool) -> Record:
+    start = execution.start
+    if start is None:
+        return {"warm_start": starts_itself and task.settings.start != "cold"}
+    return {
+        "warm_start": True,
+        "start_makespan": task.instance.from_ticks(int(start.makespan)),
+        "start_bound": task.instance.from_ticks(int(start.lower_bound)),
+        "start_seconds": task.start and task.start.seconds,
+    }
+
+
+def _trace(task: Task, execution: Execution, record: Record) -> list[Point]:
+    def in_units(ticks: int | None) -> float | None:
+        return None if ticks is None else task.instance.from_ticks(ticks)
+
+    points = [
+        (seconds, in_units(upper), in_units(lower)) for seconds, upper, lower in execution.trace
+    ]
+    if task.start is not None and record["warm_start"]:
+        points.insert(0, (0.0, record["start_makespan"], record["start_bound"]))
+    return thinned(confirmed(points, _end_of(record)), _end_of(record))
+
+
+@cache
+def _version_of(solver: str) -> str | None:
+    return SOLVERS[solver].version()

@@ -1,0 +1,119 @@
+"""What is being checked, and what a check can find."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from ....solvers.mip.matrix import Vector
+from ..explain.misreadings import Row
+from ..instances.case import Case
+from .true_answers import Order
+from .work_budget import Meter
+
+
+class Check(StrEnum):
+    """Each value is what a report counts."""
+
+    INTERFACE = "interfaces"
+    RUNS = "runs"
+    SCALE = "coefficients"
+    OPTIMUM = "optima"
+    KEPT = "optima kept"
+    SEQUENCE = "partly fixed sequences"
+    BOUND = "bounds"
+    SMALLEST = "smallest makespans"
+    LARGEST = "largest makespans"
+    SAME_MATRIX = "pairs of matrices"
+    RELAXATION = "LP bounds"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A failed check. `found` is `inf` if the model is infeasible, `-inf` if it is unbounded."""
+
+    check: Check
+    case: Case
+    order: Order | None = None
+    expected: int | None = None
+    found: float | None = None
+    detail: str | None = None
+    #: The solution that the model should not admit.
+    point: Vector | None = None
+
+    @property
+    def too_low(self) -> bool:
+        """Whether the subject does better than is possible."""
+        return self.found is not None and self.expected is not None and self.found < self.expected
+
+    @property
+    def is_exclusion(self) -> bool:
+        """Whether all that it shows is that one sequence is cut off, as a sound cut may do."""
+        return self.check is Check.SMALLEST and not self.too_low
+
+
+class Diagnosis(NamedTuple):
+    """A finding's cause in words, the names of the rows at fault, and lines that show why."""
+
+    cause: str
+    rows: tuple[str, ...] = ()
+    evidence: str = ""
+
+
+class Stage(NamedTuple):
+    """Up to `most` cases for these checks, or fewer once they have cost `budget` work units."""
+
+    title: str
+    cases: Iterable[Case]
+    most: float
+    budget: float = float("inf")
+    checks: Collection[Check] = ()
+
+
+class Subject(ABC):
+    """A method or a formulation under one idle rule. It keeps count of what it was put through.
+
+    Attributes
+    ----------
+    remarks
+        What the user should know besides pass or fail, with the number of times that it arose.
+    undecided
+        The instances on which it excludes an optimal sequence, and may have lost the optimum.
+    infers_order
+        Whether it is a model whose order we inferred, so that a fixed sequence proves less.
+    """
+
+    def __init__(self, name: str, allow_idle: bool) -> None:
+        self.name = name
+        self.allow_idle = allow_idle
+        self.counts: Counter[Check] = Counter()
+        self.remarks: Counter[str] = Counter()
+        self.undecided: set[tuple[Row, ...]] = set()
+        self.meter = Meter()
+        self.infers_order = False
+
+    def prepare(self) -> Finding | None:
+        """Do what is needed before the first case, and say if the subject is unfit for any."""
+        return None
+
+    @abstractmethod
+    def stages(self) -> Iterator[Stage]:
+        """What to put the subject through. A later stage may depend on what earlier ones saw."""
+
+    def can_take(self, case: Case) -> bool:
+        """Whether the case is within the subject's reach."""
+        return True
+
+    @abstractmethod
+    def examine(self, case: Case, checks: Collection[Check]) -> Iterator[Finding]:
+        """Run the checks on one case."""
+
+    def repeat(self, case: Case, check: Check) -> Finding | None:
+        """Run at least this check, on the case's own sequence."""
+        return next(self.examine(case, [check]), None) if self.can_take(case) else None
+
+    @abstractmethod
+    def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
+        """The finding with any value that it lacked, and its cause as far as it can be shown."""

@@ -1,0 +1,210 @@
+"""Name the cause of a formulation's failure, where further experiments show it."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
+from functools import cache
+from itertools import permutations
+
+from ....models.errors import InputError
+from ....models.schedule import schedule_of
+from ....solvers.mip.backends.outcome import SolverFailure
+from ....solvers.mip.matrix import PlainlyInfeasible
+from ....solvers.user.loading import UserCodeError
+from ..checks.confirmed_solve import Referee, agree
+from ..checks.inference import Probe
+from ..checks.model import MAX_JOBS_TO_SOLVE
+from ..checks.program import Program
+from ..checks.subject import Check, Diagnosis, Finding, Subject
+from ..checks.true_answers import Order, Undecided
+from ..instances.case import Case
+from ..instances.edge_cases import tempting_cases
+from . import evidence
+from .misreadings import MISREADINGS, Misreading
+
+MOST_WORK_FOR_PANEL = 2.0
+
+CUT_OFF = "A valid schedule is cut off."
+ADMITTED = "An impossible schedule is admitted."
+NO_SEQUENCE = {
+    "position": "Use binaries, and give each job one position and each position one job.",
+    "precedes": "Use binaries, and put exactly one job of each pair before the other.",
+    "successor": "Use binaries, and let the arcs form one path through all of the jobs.",
+    "start": "Both machines must take the jobs one at a time, and in the same order.",
+}
+WRONG_OBJECTIVE = (
+    "The objective is wrong: with the makespan minimised in its place, the model is right on this "
+    "instance. Check the objective's expression and its sense."
+)
+LOST_MARGIN = (
+    "A strict inequality rests on an epsilon that is within a solver's tolerances (1e-6 times the "
+    "row's M), so it counts as 0. The data are whole numbers: write start < date as "
+    "start <= date - 1."
+)
+BEYOND_WAITING = (
+    "Not even waiting achieves the value, so operations overlap, run too fast or are left out."
+)
+SYMMETRY = "The model admits identical jobs in another order, as symmetry breaking does."
+TOO_SMALL = (
+    "The usual causes are an M too small, a horizon or a bound too tight, and an unsound cut."
+)
+CONSTANT = (
+    "The model is right when these numbers are made small: an M is too small for them, or a "
+    "horizon is. Derive it from the data, dates included."
+)
+OPTIMUM_LOST = "A valid schedule is cut off, and the optimum is lost with it."
+
+
+class Diagnostician:
+    """Experiments on a model that has failed. `probes(True)` solves it on ordinary instances."""
+
+    def __init__(
+        self,
+        subject: Subject,
+        program: Callable[[Case], Program],
+        referee: Referee,
+        probes: Callable[[bool], list[Probe]],
+    ) -> None:
+        self.subject, self.program, self.referee, self.probes = subject, program, referee, probes
+
+    def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
+        """What kind of failure this is, its likeliest cause, and the rows or times that show it."""
+        program, case = self.program(finding.case), finding.case
+        if finding.check is Check.SEQUENCE and finding.point is not None:
+            values = evidence.values_in_words(program, finding.point)
+            return finding, Diagnosis(f"{ADMITTED} {NO_SEQUENCE[program.kind]}", (), values)
+        with _if_possible():
+            if finding.check is Check.KEPT:
+                found = self.referee.settle(program, case.optimum).makespan
+                finding = replace(finding, check=Check.OPTIMUM, found=found)
+        with _if_possible():
+            if finding.check is Check.OPTIMUM and self._is_right(program, case.optimum):
+                return finding, Diagnosis(WRONG_OBJECTIVE)
+        admitted = finding.too_low or finding.check is Check.LARGEST
+        is_lost = finding.check in (Check.OPTIMUM, Check.KEPT) and not admitted
+        causes = [ADMITTED if admitted else OPTIMUM_LOST if is_lost else CUT_OFF]
+        rows: tuple[str, ...] = ()
+        shown = ""
+        with _if_possible():
+            causes += self._causes(finding, program, admitted)
+        with _if_possible():
+            rows, shown = self._evidence(finding, program, admitted)
+        return finding, Diagnosis(" ".join(causes), rows, shown)
+
+    def _causes(self, finding: Finding, program: Program, admitted: bool) -> list[str]:
+        if reading := self._matching_misreading(finding):
+            return [*(_coincidence(finding) if reading.waits else []), _in_words(reading)]
+        if not admitted:
+            return [self._why_cut_off(finding, program)]
+        if program.lost_a_margin:
+            return [LOST_MARGIN]
+        if finding.check is Check.OPTIMUM and finding.order is None and program.kind != "none":
+            return [f"Its solution is no sequence. {NO_SEQUENCE[program.kind]}"]
+        return _coincidence(finding)
+
+    def _evidence(
+        self, finding: Finding, program: Program, admitted: bool
+    ) -> tuple[tuple[str, ...], str]:
+        case, order, point = finding.case, finding.order, finding.point
+        if admitted and (order is None or point is None):
+            return (), "" if point is None else evidence.values_in_words(program, point)
+        assert order is not None
+        probes = [
+            probe._replace(point=evidence.earliest(probe.program, probe.point, self.referee))
+            for probe in self.probes(True)
+        ]
+        times = evidence.times_of(program, order, probes, given=not self.subject.infers_order)
+        if admitted and point is not None:
+            point = evidence.earliest(program, point, self.referee)
+            return (), evidence.times_beside_true_ones(program, case, order, times, point)
+        return evidence.rows_at_fault(program, case, order, times, self.referee)
+
+    def _smallest(self, program: Program, expected: float) -> float:
+        return self.referee.settle(program.minimizing(), expected, sure=False).makespan
+
+    def _is_right(self, program: Program, expected: float) -> bool:
+        return agree(self._smallest(program, expected), expected)
+
+    def _matching_misreading(self, finding: Finding) -> Misreading | None:
+        """The reading that gives the model's value here, and on a panel of telling cases too."""
+        case, idle = finding.case, finding.case.allow_idle
+        panel = [*tempting_cases(2, 0, idle, 0), *tempting_cases(3, 0, idle, 0)]
+
+        is_spent = self.subject.meter.budget(MOST_WORK_FOR_PANEL)
+
+        @cache
+        def observed(probe: Case) -> tuple[Order | None, float]:
+            if is_spent():
+                raise Undecided
+            program = self.program(probe)
+            order = None if program.kind == "none" else probe.order
+            true = probe.makespan(order or probe.best)
+            return order, self._smallest(program.with_sequence(probe.order), true)
+
+        def fits(reading: Misreading, probe: Case, order: Order | None, value: float) -> bool:
+            if order is not None:
+                return agree(value, reading.smallest([probe.rows[j] for j in order], idle))
+            return len(probe) <= MAX_JOBS_TO_SOLVE and agree(
+                value, reading.optimum(probe.rows, idle)
+            )
+
+        def explains_finding(reading: Misreading) -> bool:
+            order = None if finding.check is Check.OPTIMUM else finding.order
+            if finding.check is Check.LARGEST and order:
+                rows = [case.rows[j] for j in order]
+                return round(finding.found or 0) in reading.makespans(rows, idle)
+            return finding.found is not None and fits(reading, case, order, finding.found)
+
+        for reading in filter(explains_finding, _readings()):
+            if all(fits(reading, x, *observed(x)) for x in panel if self.subject.can_take(x)):
+                return reading
+        return None
+
+    def _why_cut_off(self, finding: Finding, program: Program) -> str:
+        case, order = finding.case, finding.order or finding.case.order
+        twin_orders = (
+            other
+            for other in (permutations(order) if finding.is_exclusion and case.enumerable else ())
+            if other != order and [case.rows[j] for j in other] == [case.rows[j] for j in order]
+        )
+        if any(self._is_right(program.with_sequence(x), case.makespan(x)) for x in twin_orders):
+            return SYMMETRY
+        if (largest := max(map(max, case.rows))) >= 50 and len(case) <= MAX_JOBS_TO_SOLVE:
+            rows = [tuple(math.ceil(9 * t / largest) for t in row) for row in case.rows]
+            small = Case.of(case.family, rows, case.allow_idle, order)
+            true = small.optimum if program.kind == "none" else small.makespan(order)
+            if self._is_right(self.program(small).with_sequence(order), true):
+                return CONSTANT
+        return TOO_SMALL
+
+
+def _if_possible() -> AbstractContextManager[None]:
+    """A model that breaks in a further experiment gives no further evidence."""
+    return suppress(UserCodeError, InputError, PlainlyInfeasible, SolverFailure, Undecided)
+
+
+def _readings() -> Iterator[Misreading]:
+    for reading in MISREADINGS:
+        yield reading
+        yield from (reading.only_on(m) for m in reading.machines if len(reading.machines) > 1)
+
+
+def _in_words(reading: Misreading) -> str:
+    where = "both machines" if len(reading.machines) == 2 else f"machine {reading.machines[0]}"
+    return f"The model answers as if, on {where}, {reading.symptom}. {reading.fix}"
+
+
+def _coincidence(finding: Finding) -> list[str]:
+    """How the model's value compares with the one that waiting allows."""
+    case, found = finding.case, finding.found or 0
+    if case.allow_idle or not finding.too_low:
+        return []
+    if finding.check is Check.OPTIMUM or finding.order is None:
+        what, value = "the optimum", replace(case, allow_idle=True).optimum
+    else:
+        what = "this sequence's makespan"
+        value = int(schedule_of(case.instance, finding.order, True).makespan)
+    if agree(found, value):
+        return [f"The value equals {what} with waiting allowed."]
+    return [BEYOND_WAITING] if found < value else []

@@ -1,0 +1,127 @@
+"""One failure of a validation, as data and as text."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from ....models.instance import COLUMNS, Instance
+from ....models.schedule import Schedule, ScheduledJob
+
+WIDTH = 96
+Verdict = Literal["failed", "error", "timeout", "passed"]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The smallest case found on which a check fails.
+
+    Attributes
+    ----------
+    expected, found
+        The evaluator's value and the subject's. `found` is `inf` for an infeasible model, and None
+        where the subject gave no value, as when it raised.
+    schedule
+        The true schedule of `sequence`.
+    file
+        Where the instance was saved, if it was.
+    rows
+        The names of the model's rows and bounds that together cut off a valid schedule.
+    evidence
+        Those rows with the numbers put in, or the model's times beside the true ones.
+    verdict
+        "failed" for a wrong answer, "error" for no usable one, and "timeout" for none in time.
+    has_counterexample
+        False if the fault has nothing to do with `instance`, as a mistake in the interface has not.
+    """
+
+    subject: str
+    summary: str
+    cause: str
+    instance: Instance
+    allow_idle: bool
+    schedule: Schedule | None
+    expected: int | None
+    found: float | None
+    file: Path | None
+    rows: tuple[str, ...] = ()
+    evidence: str = ""
+    verdict: Verdict = "failed"
+    has_counterexample: bool = True
+
+    @property
+    def sequence(self) -> list[str] | None:
+        """The jobs' names, first to last."""
+        return None if self.schedule is None else self.schedule.sequence
+
+    def to_dict(self) -> dict[str, Any]:
+        """The failure as JSON can hold it. An infinite `found` becomes a word."""
+        words = {math.inf: "infeasible", -math.inf: "unbounded"}
+        jobs = [dict(zip(("job", *COLUMNS), job, strict=True)) for job in self._jobs()]
+        return {
+            "summary": self.summary,
+            "cause": self.cause,
+            "jobs": jobs if self.has_counterexample else None,
+            "sequence": self.sequence,
+            "expected": self.expected,
+            "found": words.get(self.found or 0, self.found),
+            "rows": list(self.rows),
+            "evidence": self.evidence,
+            "file": None if self.file is None else str(self.file),
+        }
+
+    def __str__(self) -> str:
+        parts = [
+            wrapped(f"FAILED: {self.subject}, {rule_in_words(self.allow_idle)}. {self.summary}"),
+            self.cause if "\n" in self.cause else wrapped(self.cause),
+        ]
+        if self.has_counterexample:
+            parts.append("The instance:\n" + table(("job", *COLUMNS), self._jobs()))
+        if self.schedule is not None:
+            title = f"The true schedule of the sequence {','.join(self.schedule.sequence)}:\n"
+            parts.append(title + table(ScheduledJob._fields, self.schedule.jobs))
+        parts.append(self.evidence)
+        if self.file is not None:
+            parts.append(f"The instance is saved as {self.file}")
+        return "\n\n".join(filter(None, parts))
+
+    def _jobs(self) -> Iterable[tuple[object, ...]]:
+        columns = (column.tolist() for column in self.instance.columns)
+        return zip(self.instance.names, *columns, strict=True)
+
+
+def rule_in_words(allow_idle: bool) -> str:
+    """The idle rule, to follow a comma."""
+    return "with waiting allowed" if allow_idle else "under the paper's rule"
+
+
+def value_in_words(value: float) -> str:
+    """A model's value, to follow "is"."""
+    if math.isinf(value):
+        return "not defined, since the model is " + ("infeasible" if value > 0 else "unbounded")
+    return f"{round(value, 4) + 0.0:.15g}"
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """A paragraph in lines that fit a terminal. Lines after the first are indented further."""
+    return textwrap.fill(
+        text,
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "    " * bool(indent),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Iterable[object]], numbers_right: bool = True
+) -> str:
+    """Columns of plain text."""
+    words = {"True": "yes", "False": "no"}
+    lines = [list(header), *([words.get(str(cell), str(cell)) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    pad = str.rjust if numbers_right else str.ljust
+    return "\n".join("  ".join(map(pad, line, widths)).rstrip() for line in lines)
