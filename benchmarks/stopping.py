@@ -117,12 +117,12 @@ def findings(stop: Stop, log: str, optimum: int, start: WarmStart | None) -> lis
     """The first four show that the traps were met. The last three should never happen."""
     result, message = stop.result, stop.result.message or ""
     bounds = [stop.bound, *(row.lower_bound for row in stop.trace)]
-    known = [row.makespan for row in (*stop.trace, start) if row and row.makespan]
+    known = [row.value for row in (*stop.trace, start) if row and row.value]
     # CBC tells a schedule's value at once, but writes the schedule only when it ends.
     has_crashed = "died" in message or "failed" in message
     was_killed = "was ended" in message
     is_short = bool(known) and (result.makespan or math.inf) > min(known)
-    has_start = start is None or (result.makespan or math.inf) <= start.makespan
+    has_start = start is None or (result.makespan or math.inf) <= start.value
     is_unwritten = is_short and has_start and (has_crashed or was_killed)
     printed = re.search(r"(?m)^Lower bound:\s+(\d+)", log)
     found = (

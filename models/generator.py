@@ -10,8 +10,10 @@ import numpy as np
 from .constants import MAX_JOBS
 from .errors import InputError
 from .instance import Instance
+from .problem import PAPER, Problem
 
 PAPER_WEIGHTS = (0.25, 0.5, 0.75)
+MAX_JOB_WEIGHT = 10
 
 Column = list[int]
 Uniform = Callable[[int, int], Column]
@@ -79,6 +81,10 @@ def generate(
     *,
     index: int = 0,
     family: str = "paper",
+    machines: int = 2,
+    weights: bool = False,
+    shop: str = "flow",
+    objective: str = "makespan",
 ) -> Instance:
     """Draw a random instance.
 
@@ -88,7 +94,7 @@ def generate(
         How many jobs.
     w1, w2
         How far each machine's learning dates spread: up to S, which is w times the sum of the
-        machine's normal times.
+        machine's normal times. `w2` serves machine 2 and all later ones.
     seed, index
         The instance is number `index` of the series `seed`. It depends on the arguments alone, so
         a larger grid of instances keeps those of a smaller one.
@@ -102,6 +108,12 @@ def generate(
         - `common`: the paper's times, and every date is 0.6 S.
         - `batches`: the paper's times, and each date is 0.3 S, 0.6 S or 0.9 S.
         - `fine`: u in 5001..10000, v in 1..5000, and dates in 1..S.
+    machines
+        How many machines. One more machine leaves the numbers of the others as they are.
+    weights
+        Whether to draw each job's weight from 1 to 10. Otherwise all weights are 1.
+    shop, objective
+        The problem: "flow" or "assembly", and "makespan" or "total-completion".
 
     Returns
     -------
@@ -124,6 +136,7 @@ def generate(
         raise InputError("the seed and the index must be 0 or more")
     if family not in FAMILIES:
         raise InputError(f"there is no family {family!r}; choose from {', '.join(FAMILIES)}")
+    problem = Problem(shop, machines, objective)
 
     # Each family has a stream of its own, so that a study of several has independent instances.
     prefix = "" if family == "paper" else f"{family}-"
@@ -131,13 +144,16 @@ def generate(
     bits = np.random.PCG64(entropy)
     uniform = _uniform(bits, jobs)
     sizes = _uniform(bits.jumped(), jobs)(1, 99)
+    weight = _uniform(bits.jumped(2), jobs)(1, MAX_JOB_WEIGHT) if weights else None
 
     def machine(w: float) -> tuple[Column, Column, Column]:
         u, v = FAMILIES[family].times(uniform, sizes)
         return u, v, FAMILIES[family].dates(uniform, w * sum(u))
 
-    name = f"{prefix}n{jobs}-w{w1:g}-{w2:g}-s{seed}-{index}"
-    return Instance(*machine(w1), *machine(w2), name=name)
+    u, v, ld = zip(machine(w1), *(machine(w2) for _ in range(problem.machines - 1)), strict=True)
+    size = f"n{jobs}" if machines == PAPER.machines else f"n{jobs}-m{machines}"
+    name = f"{prefix}{'weighted-' if weights else ''}{size}-w{w1:g}-{w2:g}-s{seed}-{index}"
+    return Instance.from_arrays(u, v, ld, weight=weight, shop=shop, objective=objective, name=name)
 
 
 def _uniform(bits: np.random.PCG64, jobs: int) -> Uniform:

@@ -6,25 +6,32 @@ import hashlib
 import math
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .constants import COLUMNS as COLUMNS
-from .constants import MAX_DECIMALS, MAX_TICKS
+from .constants import MAX_DECIMALS, MAX_TICKS, WEIGHT
 from .errors import InputError, InputWarning
+from .problem import PAPER, Problem
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Time = int | float
+#: Has a row for each of u1, v1, ld1, u2 and so on, and a column for each job.
+Table = NDArray[np.float64]
+U, V, LD = (slice(first, None, 3) for first in range(3))
 
 
 class Instance:
-    """An immutable set of jobs for the two-machine flow shop with learning dates.
+    """An immutable set of jobs with learning dates, and the problem to be solved for them.
+
+    The constructor makes an instance of the paper's problem: two machines, and the makespan.
+    `from_arrays` makes one of any problem.
 
     Parameters
     ----------
@@ -38,6 +45,12 @@ class Instance:
 
     Attributes
     ----------
+    u, v, ld
+        The times and dates, with a row for each machine and a column for each job.
+    weight
+        Each job's weight in the total completion time.
+    shop, machines, objective
+        The problem.
     scale
         The power of ten that makes every time a whole number of *ticks*.
 
@@ -54,6 +67,8 @@ class Instance:
     u2: NDArray[Any]
     v2: NDArray[Any]
     ld2: NDArray[Any]
+    weight: NDArray[np.int64]
+    problem: Problem
     names: tuple[str, ...]
     name: str
     scale: int
@@ -69,12 +84,72 @@ class Instance:
         names: Iterable[object] | None = None,
         name: str = "instance",
     ) -> None:
-        table = _as_table((u1, v1, ld1, u2, v2, ld2))
+        self._fill(_as_table((u1, v1, ld1, u2, v2, ld2)), None, PAPER, names, name)
+
+    def _fill(
+        self,
+        table: Table,
+        weight: ArrayLike | None,
+        problem: Problem,
+        names: Iterable[object] | None,
+        name: str,
+    ) -> None:
         jobs = tuple(map(str, range(1, table.shape[1] + 1) if names is None else names))
-        _refuse_faults(table, jobs)
-        table = _rounded(table)
-        columns = dict(zip(COLUMNS, map(_frozen, table), strict=True))
-        vars(self).update(columns, names=jobs, name=name, scale=_scale_of(table))
+        _refuse_faults(table, jobs, problem)
+        table, weights = _rounded(table), _weights_of(weight, jobs)
+        scale = _scale_of(table)
+        _require_exact_values(_total_work(table) * scale, weights, problem)
+        vars(self).update(zip(problem.columns, map(_frozen, table), strict=True))
+        vars(self).update(weight=weights, problem=problem, names=jobs, name=name, scale=scale)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        u: ArrayLike,
+        v: ArrayLike,
+        ld: ArrayLike,
+        *,
+        weight: ArrayLike | None = None,
+        shop: str = "flow",
+        objective: str = "makespan",
+        names: Iterable[object] | None = None,
+        name: str = "instance",
+    ) -> Instance:
+        """Build an instance of any shop and objective.
+
+        Parameters
+        ----------
+        u, v, ld
+            The normal times, learned times and learning dates, with a row for each machine and a
+            column for each job.
+        weight
+            For each job, a whole number from 1. All weights are 1 by default.
+        shop
+            "flow" or "assembly".
+        objective
+            "makespan" or "total-completion".
+        names, name
+            The jobs' names, and the instance's own.
+
+        Returns
+        -------
+        Instance
+
+        Examples
+        --------
+        >>> from stepshop import Instance
+        >>> Instance.from_arrays([[4, 7]], [[2, 4]], [[8, 5]], objective="total-completion")
+        <Instance 'instance' of 2 jobs: 1 machine, total completion time>
+        """
+        table = _interleaved(u, v, ld)
+        instance = _made(table, weight, Problem(shop, len(table) // 3, objective), names, name)
+        if instance.has_weights and not instance.problem.goal.is_weighted:
+            message = (
+                f"{name}: the weights do not count in the {instance.problem.goal.noun}; "
+                "they count under the objective total-completion"
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return instance
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str = "instance") -> Instance:
@@ -106,12 +181,64 @@ class Instance:
         """One row a job, with the columns of an instance file."""
         import pandas as pd
 
-        return pd.DataFrame({"job": self.names, **dict(zip(COLUMNS, self.columns, strict=True))})
+        return pd.DataFrame({"job": self.names, **self.named_columns})
 
     @property
+    def shop(self) -> str:
+        """Either "flow" or "assembly"."""
+        return self.problem.shop
+
+    @property
+    def machines(self) -> int:
+        """The number of machines."""
+        return self.problem.machines
+
+    @property
+    def objective(self) -> str:
+        """Either "makespan" or "total-completion"."""
+        return self.problem.objective
+
+    @cached_property
+    def u(self) -> NDArray[Any]:
+        """The normal times, as `u[machine, job]`. Both count from 0."""
+        return _frozen(np.array(self.columns[U]))
+
+    @cached_property
+    def v(self) -> NDArray[Any]:
+        """The learned times, as `v[machine, job]`."""
+        return _frozen(np.array(self.columns[V]))
+
+    @cached_property
+    def ld(self) -> NDArray[Any]:
+        """The learning dates, as `ld[machine, job]`."""
+        return _frozen(np.array(self.columns[LD]))
+
+    @cached_property
     def columns(self) -> tuple[NDArray[Any], ...]:
-        """The arrays u1, v1, ld1, u2, v2 and ld2, in that order."""
-        return self.u1, self.v1, self.ld1, self.u2, self.v2, self.ld2
+        """The arrays u1, v1, ld1, u2 and so on, in that order."""
+        return tuple(vars(self)[column] for column in self.problem.columns)
+
+    @property
+    def named_columns(self) -> dict[str, NDArray[Any]]:
+        """The columns of an instance file but the jobs' names. Weights of 1 are left out."""
+        columns = dict(zip(self.problem.columns, self.columns, strict=True))
+        return columns | {WEIGHT: self.weight} if self.has_weights else columns
+
+    @property
+    def has_weights(self) -> bool:
+        """Whether any weight differs from 1."""
+        return bool((self.weight != 1).any())
+
+    @cached_property
+    def costs(self) -> tuple[int, ...]:
+        """What the objective multiplies each job's end by: its weight, or 1 if it has no use."""
+        return tuple(self.weight.tolist()) if self.problem.goal.is_weighted else (1,) * len(self)
+
+    @cached_property
+    def job_ticks(self) -> list[list[list[int]]]:
+        """`job_ticks[job][machine]` is [u, v, ld] in ticks, as plain numbers for plain Python."""
+        table = np.transpose(self.in_ticks.columns).reshape(len(self), self.machines, 3)
+        return cast(list[list[list[int]]], table.tolist())
 
     @cached_property
     def in_ticks(self) -> Instance:
@@ -120,14 +247,24 @@ class Instance:
         Times are multiplied by `scale`. No sensible schedule outlasts the sum of all normal
         times, so a date past that sum, `inf` included, becomes the sum plus one.
         """
-        table = np.rint(np.array(self.columns, dtype=float) * self.scale)
+        table = np.rint(self._table * self.scale)
         table = np.minimum(table, _total_work(table) + 1)
         if self.scale == 1 and np.array_equal(table, self.columns):
             return self
-        u1, v1, ld1, u2, v2, ld2 = table
-        ticks = Instance(u1, v1, ld1, u2, v2, ld2, self.names, self.name)
+        ticks = _made(table, self.weight, self.problem, self.names, self.name)
         vars(ticks)["in_ticks"] = ticks  # Or each method would convert it again, on its clock.
         return ticks
+
+    def with_jobs(self, jobs: Sequence[int] | NDArray[Any], name: str | None = None) -> Instance:
+        """The same problem for the jobs with these indices, in this order."""
+        jobs = list(jobs)
+        names = [self.names[j] for j in jobs]
+        name = self.name if name is None else name
+        return _made(self._table[:, jobs], self.weight[jobs], self.problem, names, name)
+
+    @property
+    def _table(self) -> Table:
+        return np.array(self.columns, dtype=float)
 
     def from_ticks(self, ticks: int) -> Time:
         """Convert a time of `in_ticks` back to the user's units."""
@@ -135,10 +272,12 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of the jobs' names and numbers; the instance's own name is no part of it."""
+        """A hash of the problem, and of the jobs' names and numbers, but not of its own name."""
         numbers = np.array(self.columns, dtype="<f8").tobytes()
         names = "\0".join(self.names).encode(errors="surrogatepass")
-        return hashlib.sha256(numbers + names).hexdigest()
+        # Stored studies know the paper's problem by a digest without this part.
+        variant = "" if self.problem == PAPER else f"{self.shop} {self.objective} {self.costs}"
+        return hashlib.sha256(numbers + names + variant.encode()).hexdigest()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -155,11 +294,12 @@ class Instance:
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("an Instance is immutable")
 
-    def __reduce__(self) -> tuple[type[Instance], tuple[object, ...]]:
-        return Instance, (*self.columns, self.names, self.name)
+    def __reduce__(self) -> tuple[object, tuple[object, ...]]:
+        return _made, (self._table, self.weight, self.problem, self.names, self.name)
 
     def __repr__(self) -> str:
-        return f"<Instance {self.name!r} of {len(self)} jobs>"
+        variant = "" if self.problem == PAPER else f": {self.problem}"
+        return f"<Instance {self.name!r} of {len(self)} jobs{variant}>"
 
     def _repr_html_(self) -> str:
         return self.to_frame().to_html(index=False, max_rows=30)
@@ -172,32 +312,62 @@ def require_instance(candidate: object) -> None:
         raise InputError(f"expected an Instance, not a {kind}; use read or Instance.from_frame")
 
 
-def _as_table(columns: tuple[ArrayLike, ...]) -> NDArray[np.float64]:
+def _made(
+    table: Table,
+    weight: ArrayLike | None,
+    problem: Problem,
+    names: Iterable[object] | None,
+    name: str,
+) -> Instance:
+    instance = object.__new__(Instance)
+    instance._fill(table, weight, problem, names, name)
+    return instance
+
+
+def _floats(numbers: object) -> Table:
+    """The numbers as an array, or an array of no dimension if they make none."""
     try:
-        table = np.array(columns, dtype=float)
+        # Adding 0 turns -0.0 into 0.0, so that equal instances have equal digests.
+        return cast(Table, np.array(numbers, dtype=float) + 0.0)
     except (TypeError, ValueError, OverflowError):
-        table = np.empty(0)
+        return np.zeros(())
+
+
+def _as_table(columns: tuple[ArrayLike, ...]) -> Table:
+    table = _floats(columns)
     if table.ndim != 2:
         raise InputError(f"{', '.join(COLUMNS)} must be lists of numbers, all of one length")
-    if table.shape[1] == 0:
-        raise InputError("an instance needs at least one job")
-    table += 0.0  # Turns -0.0 into 0.0, so that equal instances have equal digests.
     return table
 
 
-def _refuse_faults(table: NDArray[np.float64], names: tuple[str, ...]) -> None:
+def _interleaved(u: ArrayLike, v: ArrayLike, ld: ArrayLike) -> Table:
+    arrays = _floats((u, v, ld))
+    if arrays.ndim == 2:  # Three plain lists are those of one machine.
+        return arrays
+    if arrays.ndim != 3:
+        raise InputError(
+            "u, v and ld must be tables of numbers, all of one shape, with a row for each machine "
+            "and a column for each job"
+        )
+    _, machines, jobs = arrays.shape
+    return arrays.swapaxes(0, 1).reshape(3 * machines, jobs)
+
+
+def _refuse_faults(table: Table, names: tuple[str, ...], problem: Problem) -> None:
+    if table.shape[1] == 0:
+        raise InputError("an instance needs at least one job")
     if len(names) != table.shape[1]:
         raise InputError(f"there are {len(names)} names for {table.shape[1]} jobs")
     faults = [f"job name {name!r} is repeated" for name, k in Counter(names).items() if k > 1]
     faults += ["a job's name is empty" for name in set(names) if not name.strip()]
-    for column, values in zip(COLUMNS, table, strict=True):
+    for column, values in zip(problem.columns, table, strict=True):
         is_date = column.startswith("ld")
         usable = (values >= 0) & (is_date | np.isfinite(values))
         faults += [
             f"job {names[j]!r}: {column} is {values[j]:g}; give a number of 0 or more"
             for j in np.flatnonzero(~usable)
         ]
-    for machine, (u, v, _) in enumerate((table[:3], table[3:]), start=1):
+    for machine, (u, v) in enumerate(zip(table[U], table[V], strict=True), start=1):
         faults += [
             f"job {names[j]!r}: v{machine} is above u{machine}; learning cannot slow a job down"
             for j in np.flatnonzero(v > u)
@@ -206,24 +376,48 @@ def _refuse_faults(table: NDArray[np.float64], names: tuple[str, ...]) -> None:
         raise InputError(*faults)
 
 
-def _total_work(table: NDArray[np.float64]) -> float:
-    return float(table[0].sum() + table[3].sum())
+def _weights_of(weight: ArrayLike | None, names: tuple[str, ...]) -> NDArray[np.int64]:
+    weights = np.ones(len(names)) if weight is None else _floats(weight)
+    if weights.shape != (len(names),):
+        raise InputError(f"weight must be a list of {len(names)} numbers, one for each job")
+    usable = (weights >= 1) & (weights < MAX_TICKS) & (weights == np.floor(weights))
+    if faults := [
+        f"job {names[j]!r}: the weight is {weights[j]:g}; give a whole number from 1, "
+        "of at most 15 digits"
+        for j in np.flatnonzero(~usable)
+    ]:
+        raise InputError(*faults)
+    return _frozen(weights)
 
 
-def _rounded(table: NDArray[np.float64]) -> NDArray[np.float64]:
+def _require_exact_values(work: float, weights: NDArray[np.int64], problem: Problem) -> None:
+    """No job ends after `work` ticks, and even then the objective must fit into 15 digits."""
+    costs = weights.tolist() if problem.goal.is_weighted else [1] * len(weights)
+    if (largest := work * problem.goal.combine(costs)) >= MAX_TICKS:
+        raise InputError(
+            f"the {problem.goal.noun} could need {len(str(int(largest)))} digits, and only 15 are "
+            "exact; use a larger unit, fewer decimal places or smaller weights"
+        )
+
+
+def _total_work(table: Table) -> float:
+    return float(sum(times.sum() for times in table[U]))
+
+
+def _rounded(table: Table) -> Table:
     rounded = table.copy()
-    rounded[[2, 5]] = np.where(table[[2, 5]] > MAX_TICKS, np.inf, table[[2, 5]])
+    rounded[LD] = np.where(table[LD] > MAX_TICKS, np.inf, table[LD])
     fractional = rounded != np.floor(rounded)
     given = table[fractional]
     rounded[fractional] = [round(value, MAX_DECIMALS) for value in given.tolist()]
     # Float noise such as 0.1 + 0.2 is not worth a warning.
     if not np.allclose(rounded[fractional], given, rtol=1e-14, atol=0):
         message = f"times were rounded to {MAX_DECIMALS} decimal places"
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warnings.warn(message, InputWarning, stacklevel=4)
     return rounded
 
 
-def _scale_of(table: NDArray[np.float64]) -> int:
+def _scale_of(table: Table) -> int:
     with np.errstate(over="ignore"):
         work = _total_work(table)
     reachable = table[table <= work * (1 + 1e-12)]
@@ -238,7 +432,8 @@ def _scale_of(table: NDArray[np.float64]) -> int:
     return scale
 
 
-def _frozen(values: NDArray[np.float64]) -> NDArray[Any]:
+def _frozen(values: Table) -> NDArray[Any]:
     whole = bool(np.isfinite(values).all() and (values == np.floor(values)).all())
     dtype = np.int64 if whole else np.float64
-    return np.frombuffer(values.astype(dtype).tobytes(), dtype=dtype)  # Bytes cannot be written.
+    numbers = values.astype(dtype).tobytes()  # Bytes cannot be written.
+    return np.frombuffer(numbers, dtype=dtype).reshape(values.shape)

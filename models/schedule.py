@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, namedtuple
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .errors import InputError
 from .instance import Instance, Time, require_instance
@@ -14,16 +15,45 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class ScheduledJob(NamedTuple):
-    """One job's two operations, in the user's units."""
+class Operation(NamedTuple):
+    """One job on one machine, in ticks."""
 
-    job: str
-    start1: Time
-    end1: Time
-    learned1: bool
-    start2: Time
-    end2: Time
-    learned2: bool
+    start: int
+    end: int
+    learned: bool
+
+
+def operation(ready: int, u: int, v: int, date: int, allow_idle: bool) -> Operation:
+    """The operation that can start at `ready`."""
+    if ready >= date:
+        return Operation(ready, ready + v, True)
+    if allow_idle and date + v < ready + u:
+        return Operation(date, date + v, True)
+    return Operation(ready, ready + u, False)
+
+
+def operations_of(
+    instance: Instance, job: int, free: Sequence[int], allow_idle: bool
+) -> list[Operation]:
+    """A job's operation on each machine, where the machines are free from these times on."""
+    operations: list[Operation] = []
+    for machine, (u, v, date) in enumerate(instance.job_ticks[job]):
+        ready = free[machine]
+        for feeder in instance.problem.feeders[machine]:
+            ready = max(ready, operations[feeder].end)
+        operations.append(operation(ready, u, v, date, allow_idle))
+    return operations
+
+
+def schedule_of(instance: Instance, order: Iterable[int], allow_idle: bool = False) -> Schedule:
+    """The schedule of the jobs with these indices. A prefix of a sequence is accepted too."""
+    order = tuple(map(int, order))
+    free = [0] * instance.machines
+    timed = []
+    for job in order:
+        timed.append(tuple(operations_of(instance, job, free, allow_idle)))
+        free = [done.end for done in timed[-1]]
+    return Schedule(instance, order, allow_idle, tuple(timed))
 
 
 @dataclass(frozen=True)
@@ -33,17 +63,38 @@ class Schedule:
     instance: Instance
     order: tuple[int, ...]
     allow_idle: bool
-    jobs: tuple[ScheduledJob, ...] = field(repr=False)
+    #: `operations[position][machine]`, in ticks.
+    operations: tuple[tuple[Operation, ...], ...] = field(repr=False)
+
+    @property
+    def value_in_ticks(self) -> int:
+        """The value of the instance's objective, in ticks."""
+        costs, jobs = self.instance.costs, zip(self.order, self.operations, strict=True)
+        return self.instance.problem.goal.combine(costs[j] * timed[-1].end for j, timed in jobs)
+
+    @property
+    def value(self) -> Time:
+        """The value of the instance's objective."""
+        return self.instance.from_ticks(self.value_in_ticks)
 
     @property
     def makespan(self) -> Time:
-        """When the last job leaves machine 2."""
-        return self.jobs[-1].end2
+        """When the last job leaves the last machine."""
+        return self.instance.from_ticks(self.operations[-1][-1].end)
 
     @property
     def sequence(self) -> list[str]:
         """The jobs' names, first to last."""
-        return [job.job for job in self.jobs]
+        return [self.instance.names[j] for j in self.order]
+
+    @cached_property
+    def jobs(self) -> tuple[Any, ...]:
+        """For each job, in the user's units: `job`, `start1`, `end1`, `learned1` and so on."""
+        time = self.instance.from_ticks
+        return tuple(
+            _job_row(name, *(x for op in timed for x in (time(op.start), time(op.end), op.learned)))
+            for name, timed in zip(self.sequence, self.operations, strict=True)
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """One row a job, first to last."""
@@ -53,31 +104,22 @@ class Schedule:
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(index=False, max_rows=30)
-        return f"<p>Makespan {self.makespan}</p>{table}"
+        return f"<p>{self.instance.problem.goal.noun.capitalize()} {self.value}</p>{table}"
 
 
-def operation(ready: int, u: int, v: int, date: int, allow_idle: bool) -> tuple[int, int, bool]:
-    """The start and end of an operation that can start at `ready`, and whether it runs learned."""
-    if ready >= date:
-        return ready, ready + v, True
-    if allow_idle and date + v < ready + u:
-        return date, date + v, True
-    return ready, ready + u, False
+def _job_row(name: str, *times: object) -> Any:
+    return _job_row_type(len(times) // 3)(name, *times)
 
 
-def schedule_of(instance: Instance, order: Iterable[int], allow_idle: bool = False) -> Schedule:
-    """The schedule of the jobs with these indices. A prefix of a sequence is accepted too."""
-    order = tuple(map(int, order))
-    u1, v1, ld1, u2, v2, ld2 = (column.tolist() for column in instance.in_ticks.columns)
-    time = instance.from_ticks
-    jobs = []
-    end1 = end2 = 0
-    for j in order:
-        start1, end1, learned1 = operation(end1, u1[j], v1[j], ld1[j], allow_idle)
-        start2, end2, learned2 = operation(max(end1, end2), u2[j], v2[j], ld2[j], allow_idle)
-        first, second = (time(start1), time(end1), learned1), (time(start2), time(end2), learned2)
-        jobs.append(ScheduledJob(instance.names[j], *first, *second))
-    return Schedule(instance, order, allow_idle, tuple(jobs))
+@cache
+def _job_row_type(machines: int) -> Any:
+    fields = [f"{name}{i}" for i in range(1, machines + 1) for name in Operation._fields]
+
+    class ScheduledJob(namedtuple("ScheduledJob", ["job", *fields])):  # type: ignore[misc]
+        def __reduce__(self) -> tuple[object, ...]:
+            return _job_row, tuple(self)  # Pickle could not find this class by its name.
+
+    return ScheduledJob
 
 
 def evaluate(
@@ -98,7 +140,7 @@ def evaluate(
     Returns
     -------
     Schedule
-        Every job's starts and ends, and the makespan.
+        Every job's starts and ends, and the objective's value.
 
     Examples
     --------

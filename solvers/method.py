@@ -12,6 +12,7 @@ from typing import Literal
 
 from ..models.errors import InputError
 from ..models.instance import Instance
+from ..models.problem import PAPER, Problem
 from .result import Claim
 from .runtime.run import Run
 
@@ -20,6 +21,14 @@ Solver = Callable[[Instance, Run], Claim]
 Kind = Literal["exact", "heuristic", "unsound"]
 
 _SWITCH_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def papers_problem(problem: Problem) -> bool:
+    return problem.is_papers
+
+
+def every_problem(problem: Problem) -> bool:
+    return True
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,10 @@ class Method:
     target
         A function `(instance, run, **arguments) -> Claim`, or "module:function" within this
         package, so that heavy libraries are imported only when needed. Its instance is in ticks.
+    supports
+        Says which problems the method solves.
+    variant_target
+        Takes the place of `target` for every problem but the paper's, if it is given.
     arguments
         The keyword arguments for `target`.
     options
@@ -58,6 +71,8 @@ class Method:
     check_options: Callable[[Mapping[str, Option]], None] | None = None
     rests_on: Literal["own code", "solver", "model"] = "solver"
     max_jobs_uncompiled: int = 0
+    supports: Callable[[Problem], bool] = papers_problem
+    variant_target: str | None = None
 
     @property
     def missing(self) -> list[str]:
@@ -78,20 +93,30 @@ class Method:
         if faults := [f"{self.name} needs {x}; run: {self.needs[x]}" for x in self.missing]:
             raise InputError(*faults)
 
+    def require_supports(self, problem: Problem) -> None:
+        """Raise InputError, naming a method that can, unless this one can solve the problem."""
+        if not self.supports(problem):
+            raise InputError(
+                f"{self.name} does not support this problem ({problem}); use a method that does, "
+                "such as auto or bigm-pyomo-highs"
+            )
+
     def require_fits(self, instance: Instance) -> None:
-        """Raise InputError if the instance is past the size at which this method can work."""
+        """Raise InputError if this method cannot take the instance's problem or size."""
+        self.require_supports(instance.problem)
         if self.max_jobs is not None and len(instance) > self.max_jobs:
             raise InputError(
                 f"{self.name} takes at most {self.max_jobs:,} jobs, and {instance.name} has "
                 f"{len(instance):,}; use the method auto"
             )
 
-    def load(self) -> Solver:
+    def load(self, problem: Problem = PAPER) -> Solver:
         """Import and compile all that the method needs, so that none of it is timed."""
         self.require_installed()
-        if not isinstance(self.target, str):
-            return partial(self.target, **self.arguments)
-        module, _, function = self.target.partition(":")
+        target = self.target if problem.is_papers else self.variant_target or self.target
+        if not isinstance(target, str):
+            return partial(target, **self.arguments)
+        module, _, function = target.partition(":")
         fixed = {key: value for key, value in self.arguments.items() if not self._kind_of(key)}
         _warm_up(module, **fixed)
         return partial(getattr(_import(module), function), **self.arguments)

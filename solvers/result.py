@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from ..models.instance import Instance, Time
+from ..models.problem import PAPER
 from ..models.schedule import Schedule, schedule_of
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ class Progress(NamedTuple):
     """Where a run stands, in ticks."""
 
     seconds: float
-    makespan: int | None
+    value: int | None
     lower_bound: int | None
 
 
@@ -42,7 +43,7 @@ class Claim:
     """A method's unchecked answer, in ticks. It is optimal only if its bound says so."""
 
     order: Sequence[int] | None = None
-    makespan: int | None = None
+    value: int | None = None
     lower_bound: int | None = None
     nodes: int | None = None
     #: A solver's unfinished schedule may leave slack that the evaluator removes.
@@ -69,9 +70,15 @@ class Result:
     Attributes
     ----------
     status
-        "optimal" when the evaluator's makespan meets a valid bound, "feasible" for any other
+        "optimal" when the evaluator's value meets a valid bound, "feasible" for any other
         schedule, "no_solution" when none was found, and "error" when the method failed or the
         evaluator contradicts it.
+    value
+        The value of the objective. `lower_bound` and `gap` refer to it.
+    makespan
+        The schedule's makespan, whatever the objective.
+    shop, machines, objective
+        The problem that was solved.
     seconds
         Wall time for all that the method did, without imports and compilation.
     build_seconds
@@ -93,6 +100,10 @@ class Result:
     build_seconds: float | None = None
     message: str | None = None
     cause: BaseException | None = field(default=None, repr=False, compare=False)
+    value: Time | None = None
+    shop: str = PAPER.shop
+    machines: int = PAPER.machines
+    objective: str = PAPER.objective
 
     @property
     def sequence(self) -> list[str] | None:
@@ -101,8 +112,8 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """How far the makespan lies above the bound, as a share of the makespan."""
-        return relative_gap(self.makespan, self.lower_bound)
+        """How far the value lies above the bound, as a share of the value."""
+        return relative_gap(self.value, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys and values that `--json` prints."""
@@ -118,6 +129,10 @@ class Result:
             "seconds": self.seconds,
             "schedule": jobs,
             "message": self.message,
+            "value": self.value,
+            "objective": self.objective,
+            "shop": self.shop,
+            "machines": self.machines,
         }
 
     def to_frame(self) -> pd.DataFrame:
@@ -138,11 +153,11 @@ class Interrupted(KeyboardInterrupt):
         self.result, self.trace = result, trace
 
 
-def relative_gap(makespan: Time | None, lower_bound: Time | None) -> float | None:
-    """(makespan - bound) / makespan, as MIP solvers define it."""
-    if makespan is None or lower_bound is None:
+def relative_gap(value: Time | None, lower_bound: Time | None) -> float | None:
+    """(value - bound) / value, as MIP solvers define it."""
+    if value is None or lower_bound is None:
         return None
-    return (makespan - lower_bound) / makespan if makespan else 0.0
+    return (value - lower_bound) / value if value else 0.0
 
 
 def check(
@@ -156,7 +171,7 @@ def check(
         bound = instance.from_ticks(int(claim.lower_bound))
     if not error and claim.order is not None:
         schedule = schedule_of(instance, claim.order, allow_idle)
-        status = "optimal" if schedule.makespan == bound else "feasible"
+        status = "optimal" if schedule.value_in_ticks == claim.lower_bound else "feasible"
     return Result(
         instance=instance.name,
         method=method,
@@ -169,6 +184,10 @@ def check(
         build_seconds=claim.build_seconds,
         message=error or claim.note,
         cause=claim.cause,
+        value=None if schedule is None else schedule.value,
+        shop=instance.shop,
+        machines=instance.machines,
+        objective=instance.objective,
     )
 
 
@@ -177,11 +196,14 @@ def _contradiction(claim: Claim, instance: Instance, allow_idle: bool) -> str | 
         return None
     if sorted(claim.order) != list(range(len(instance))):
         return "the method's sequence does not hold every job exactly once"
-    true = int(schedule_of(instance.in_ticks, claim.order, allow_idle).makespan)
-    verdict = f"but the evaluator gives its sequence a makespan of {instance.from_ticks(true)}"
-    claimed = claim.makespan
+    true, noun = (
+        schedule_of(instance, claim.order, allow_idle).value_in_ticks,
+        instance.problem.goal.noun,
+    )
+    verdict = f"but the evaluator gives its sequence a {noun} of {instance.from_ticks(true)}"
+    claimed = claim.value
     if claimed is not None and (claimed < true or (claimed > true and not claim.may_have_slack)):
-        return f"the method claims a makespan of {instance.from_ticks(claimed)}, {verdict}"
+        return f"the method claims a {noun} of {instance.from_ticks(claimed)}, {verdict}"
     if claim.lower_bound is not None and claim.lower_bound > true:
         return f"the method claims a bound of {instance.from_ticks(claim.lower_bound)}, {verdict}"
     return None

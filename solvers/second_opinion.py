@@ -1,15 +1,16 @@
 """A second opinion on what an outside solver or a user's model says about the optimum.
 
-The evaluator catches a makespan that is too low, but only a better schedule shows that a bound is
+The evaluator catches a value that is too low, but only a better schedule shows that a bound is
 too high. So we look for one. The search is limited by counted work, and repeats exactly.
 """
 
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import permutations
 
 from ..models.instance import Instance
 from ..models.schedule import schedule_of
+from . import own_search
 from .method import Method
 from .result import Claim
 from .runtime.run import Run, WarmStart
@@ -38,40 +39,34 @@ def reviewed(claim: Claim, method: Method, instance: Instance, run: Run) -> Clai
     return claim if error is None else replace(claim, error=error)
 
 
-@cache
-def warm_up() -> None:
-    from .bnb import challenge
-
-    challenge.warm_up()
-
-
 def _bound_too_high(claim: Claim, method: Method, instance: Instance, run: Run) -> str | None:
     if not claim.lower_bound:
         return None
     ours = _search(instance.in_ticks, run.allow_idle, claim.lower_bound)
     orders = filter(None, [ours.order, run.best.order, run.start and run.start.order])
     schedules = (schedule_of(instance, order, run.allow_idle) for order in orders)
-    best = min(schedules, key=lambda schedule: schedule.makespan)
-    bound = instance.from_ticks(claim.lower_bound)
-    if best.makespan >= bound:
+    best = min(schedules, key=lambda schedule: schedule.value_in_ticks)
+    bound, noun = instance.from_ticks(claim.lower_bound), instance.problem.goal.noun
+    if best.value_in_ticks >= claim.lower_bound:
         return None
     return (
-        f"the {method.rests_on} claims that no makespan is below {bound}, but the sequence "
-        f"{','.join(best.sequence)} has a makespan of {best.makespan}. "
+        f"the {method.rests_on} claims that no {noun} is below {bound}, but the sequence "
+        f"{','.join(best.sequence)} has a {noun} of {best.value}. "
         f"{WHY_TOO_HIGH[method.rests_on]}"
     )
 
 
 def _value_too_low(claim: Claim, instance: Instance, run: Run) -> str | None:
     """A value that comes with no sequence cannot go through the evaluator."""
-    if claim.order is not None or claim.makespan is None:
+    if claim.order is not None or claim.value is None:
         return None
-    ours = _search(instance.in_ticks, run.allow_idle, claim.makespan + 1)
-    if ours.lower_bound <= claim.makespan:
+    ours = _search(instance.in_ticks, run.allow_idle, claim.value + 1)
+    if ours.lower_bound <= claim.value:
         return None
     return (
-        f"the model reaches a makespan of {instance.from_ticks(claim.makespan)}, but our own "
-        f"search proves that none is below {instance.from_ticks(ours.lower_bound)}. {WHY_TOO_LOW}"
+        f"the model reaches a {instance.problem.goal.noun} of {instance.from_ticks(claim.value)}, "
+        f"but our own search proves that none is below {instance.from_ticks(ours.lower_bound)}. "
+        f"{WHY_TOO_LOW}"
     )
 
 
@@ -79,11 +74,9 @@ def _value_too_low(claim: Claim, instance: Instance, run: Run) -> str | None:
 def _search(ticks: Instance, allow_idle: bool, claimed_bound: int) -> WarmStart:
     """Our best sequence and our own bound, after an attempt to get below the claimed bound."""
     if len(ticks) > MAX_JOBS_TO_ENUMERATE:
-        from .bnb.challenge import challenge
-
-        return challenge(ticks, Run(allow_idle), claimed_bound)
+        return own_search.challenge(ticks, Run(allow_idle), claimed_bound)
     optimum, order = min(
-        (int(schedule_of(ticks, order, allow_idle).makespan), order)
+        (schedule_of(ticks, order, allow_idle).value_in_ticks, order)
         for order in permutations(range(len(ticks)))
     )
     return WarmStart(list(order), optimum, optimum)

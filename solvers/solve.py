@@ -12,7 +12,8 @@ from typing import Any, Literal, NamedTuple
 from ..models.errors import InputError
 from ..models.files.output import PathLike, require_writable
 from ..models.instance import Instance, require_instance
-from . import second_opinion
+from ..models.problem import PAPER, Problem
+from . import own_search, second_opinion
 from .method import Method, Option, Solver
 from .registry import MethodLike, find_method
 from .result import Claim, Interrupted, Result, check
@@ -41,7 +42,7 @@ def solve(
     log: PathLike | None = None,
     **options: Option,
 ) -> Result:
-    """Find a sequence with a small makespan and, where the method can, prove it optimal.
+    """Find a sequence with a small value and, where the method can, prove it optimal.
 
     Parameters
     ----------
@@ -63,7 +64,8 @@ def solve(
     Returns
     -------
     Result
-        The status, the best schedule and the bound. A method that fails gives the status "error".
+        The status, the best schedule and the bound. A method that fails keeps the schedule that
+        it had, with a message, or else gives the status "error".
 
     Raises
     ------
@@ -120,7 +122,7 @@ def execute(
     _require_solvable(instance, method, time_limit, seed)
     if start is not None and "warm_start" in method.options:
         method = replace(method, arguments={**method.arguments, "warm_start": start != "cold"})
-    solver = prepare(method, len(instance))
+    solver = prepare(method, len(instance), instance.problem)
     ticks = instance.in_ticks
     limit = method.default_time_limit if time_limit is None else time_limit
     run = Run(bool(allow_idle), limit, seed, None if start == "cold" else start, log)
@@ -130,7 +132,7 @@ def execute(
     except InputError:
         raise
     except Exception as error:
-        claim = Claim(error=describe(error), cause=error)
+        claim = _after_failure(error, method, run)
     seconds, cpu_seconds = run.elapsed, _cpu_seconds() - cpu_before
     result = _judged(claim, instance, method, run, seconds)
     if claim.cause is not None:
@@ -140,15 +142,26 @@ def execute(
     return Execution(result, claim, cpu_seconds, run.trace, run.start_used)
 
 
-def prepare(method: Method, jobs: float = math.inf) -> Solver:
+def prepare(method: Method, jobs: float = math.inf, problem: Problem = PAPER) -> Solver:
     """Import and compile all that a run on this many jobs needs, so that none of it is timed."""
     from .runtime.compiled import before_compiling
 
     with before_compiling():
-        solver = method.load()
+        solver = method.load(problem)
         if method.rests_on != "own code" and jobs > second_opinion.MAX_JOBS_TO_ENUMERATE:
-            second_opinion.warm_up()
+            own_search.prepare_challenge(problem)
     return solver
+
+
+def _after_failure(error: Exception, method: Method, run: Run) -> Claim:
+    """The best schedule and the last valid bound that a method had when it raised `error`."""
+    if run.best.order is None:
+        return Claim(error=describe(error), cause=error)
+    # What a solver shows while it runs has not been checked, but its warm start is our own.
+    last = run.progress if method.rests_on == "own code" else run.start_used
+    bound = None if last is None or method.kind == "unsound" else last.lower_bound
+    note = f"the method failed, and this is the best that it had found: {describe(error)}"
+    return replace(run.best, lower_bound=bound, note=note, cause=error)
 
 
 def _judged(claim: Claim, instance: Instance, method: Method, run: Run, seconds: float) -> Result:

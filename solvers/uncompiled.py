@@ -34,21 +34,25 @@ def uncompiled_proof(instance: Instance, method: Method, run: Run) -> tuple[Clai
     """
     global _has_tried
     has_tried, _has_tried = _has_tried, True
-    if has_tried or len(instance) > method.max_jobs_uncompiled or _loads_from_cache(method):
+    if (
+        has_tried
+        or len(instance) > method.max_jobs_uncompiled
+        or _loads_from_cache(method, instance)
+    ):
         return None
     process = WorkerProcess(__name__, ONE_THREAD | {"NUMBA_DISABLE_JIT": "1"})
     try:
         process.send("solve", (instance.in_ticks, method, run.allow_idle, run.time_limit, run.seed))
         with suppress(TimeoutError, WorkerDied):
             claim, seconds = process.receive(PATIENCE_SECONDS)[1]
-            if claim.makespan is not None and claim.makespan == claim.lower_bound:
+            if claim.value is not None and claim.value == claim.lower_bound:
                 return replace(claim, note=NOTE), seconds
         return None
     finally:
         process.kill()
 
 
-def _loads_from_cache(method: Method) -> bool:
+def _loads_from_cache(method: Method, instance: Instance) -> bool:
     from .runtime.compiled import before_compiling
 
     def refuse() -> None:
@@ -56,7 +60,7 @@ def _loads_from_cache(method: Method) -> bool:
 
     try:
         with before_compiling(refuse):
-            method.load()
+            method.load(instance.problem)
     except _NotCompiledError:
         return False
     return True
@@ -67,6 +71,6 @@ def serve(requests_from: int, replies_to: int) -> None:
     with os.fdopen(requests_from, "rb") as requests, os.fdopen(replies_to, "wb") as replies:
         request: Any = pickle.load(requests)[1]
         instance, method, *settings = request
-        solver, run = method.load(), Run(*settings)
+        solver, run = method.load(instance.problem), Run(*settings)
         claim = run.supervise(lambda: solver(instance, run))
         pickle.dump(("done", (claim, run.elapsed)), replies)

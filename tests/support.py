@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from stepshop import Instance
 from stepshop.data import FOLDER
+from stepshop.models.constants import COLUMNS, QUANTITIES
 from stepshop.models.generator import PAPER_WEIGHTS
-from stepshop.models.instance import COLUMNS
+from stepshop.models.problem import Problem
 from stepshop.models.schedule import schedule_of
 
 PAPER_CELLS = list(itertools.product(PAPER_WEIGHTS, repeat=2))
@@ -28,10 +29,10 @@ def reference_cases(max_jobs=10):
 
 
 def brute_force(instance, allow_idle=False, prefix=()):
-    """The best makespan among the sequences that begin with `prefix`, by the evaluator alone."""
+    """The best value among the sequences that begin with `prefix`, by the evaluator alone."""
     rest = [j for j in range(len(instance)) if j not in prefix]
     orders = ((*prefix, *tail) for tail in itertools.permutations(rest))
-    return min(schedule_of(instance, order, allow_idle).makespan for order in orders)
+    return min(schedule_of(instance, order, allow_idle).value for order in orders)
 
 
 @st.composite
@@ -45,3 +46,50 @@ def tiny_instances(draw, max_jobs=5, max_times=(2, 6, 30)):
         u = [draw(st.integers(0, top)) for _ in range(n)]
         columns += [u, [draw(st.integers(0, x)) for x in u], [draw(dates) for _ in range(n)]]
     return Instance(*columns)
+
+
+#: Every kind of shop under both objectives, but for the paper's own problem.
+VARIANTS = [
+    Problem(shop, machines, objective)
+    for shop, machines in [
+        ("flow", 1),
+        ("flow", 2),
+        ("flow", 3),
+        ("flow", 4),
+        ("assembly", 3),
+        ("assembly", 4),
+    ]
+    for objective in ("makespan", "total-completion")
+    if (machines, objective) != (2, "makespan")
+]
+
+
+def reference_variants(max_jobs=9):
+    """(instance, allow_idle, optimum) for each reference instance of another problem."""
+    cases = []
+    for line in (FOLDER / "variants.jsonl").read_text().splitlines():
+        record = json.loads(line)
+        jobs, machines = record["jobs"], range(1, record["machines"] + 1)
+        if len(jobs) <= max_jobs:
+            arrays = [[[job[f"{x}{i}"] for job in jobs] for i in machines] for x in QUANTITIES]
+            weight = [job.get("weight", 1) for job in jobs]
+            settings = {key: record[key] for key in ("shop", "objective", "name")}
+            instance = Instance.from_arrays(*arrays, weight=weight, **settings)
+            cases.append((instance, False, record["optimum"]))
+            cases.append((instance, True, record["optimum_idle_allowed"]))
+    return cases
+
+
+@st.composite
+def tiny_variants(draw, problems=VARIANTS, max_jobs=5, max_times=(2, 6, 30)):
+    """Like `tiny_instances`, for any of these problems."""
+    problem, n = draw(st.sampled_from(problems)), draw(st.integers(1, max_jobs))
+    top = draw(st.sampled_from(max_times))
+    horizon = top * (n + problem.machines - 1)
+    dates = st.one_of(st.integers(0, horizon), st.integers(0, top), st.sampled_from([0, 10**9]))
+    u = [[draw(st.integers(0, top)) for _ in range(n)] for _ in range(problem.machines)]
+    v = [[draw(st.integers(0, x)) for x in row] for row in u]
+    ld = [[draw(dates) for _ in row] for row in u]
+    weight = [draw(st.integers(1, 4)) if problem.goal.is_weighted else 1 for _ in range(n)]
+    settings = {"shop": problem.shop, "objective": problem.objective}
+    return Instance.from_arrays(u, v, ld, weight=weight, **settings)

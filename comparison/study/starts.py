@@ -7,7 +7,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from ...models.instance import Instance
+from ...models.problem import PAPER, Problem
 from ...solvers.method import Method, Solver
+from ...solvers.own_search import find_warm_start, prepare_warm_start
 from ...solvers.result import Claim
 from ...solvers.runtime.run import Run
 from .execution.packed_method import pack
@@ -17,13 +19,11 @@ from .task import CommonStart, Task
 
 
 class _StartFinder(Method):
-    def load(self) -> Solver:
-        from ...solvers.heuristics.warm_start import find_warm_start, warm_up
-
+    def load(self, problem: Problem = PAPER) -> Solver:
         def solve(instance: Instance, run: Run) -> Claim:
             return Claim(*find_warm_start(instance, run))
 
-        warm_up()
+        prepare_warm_start(problem)
         return solve
 
 

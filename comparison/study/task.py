@@ -57,5 +57,4 @@ def _shuffled(instance: Instance, seed: int) -> Instance:
     """The same jobs in an order that depends only on the instance and the seed."""
     bits = np.random.PCG64([seed, int(instance.digest, 16)])
     order = np.argsort(bits.random_raw(len(instance)), kind="stable")
-    u1, v1, ld1, u2, v2, ld2 = (column[order] for column in instance.columns)
-    return Instance(u1, v1, ld1, u2, v2, ld2, [instance.names[j] for j in order], instance.name)
+    return instance.with_jobs(order)

@@ -8,14 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..instance import COLUMNS, Instance
-from ..schedule import Schedule, ScheduledJob
+from ..instance import Instance
+from ..schedule import Schedule
 from ..tables.grid import cited
 from ..tables.header import JOB
 from ..tables.numerals import readings
 from .output import PathLike, csv_text, replacing, require_writable, write_csv
-
-HEADER = (JOB, *COLUMNS)
 
 _MISLEADING_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".parquet", ".gz", ".zip")
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|x005F_|_x000D_")
@@ -40,17 +38,17 @@ def write(instance: Instance, path: PathLike) -> None:
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}, and then a path")
-    write_table(path, HEADER, _rows(instance))
+    write_table(path, (JOB, *instance.named_columns), _rows(instance))
 
 
 def write_schedule(schedule: Schedule, path: PathLike) -> None:
     """Write one row a job, first to last."""
-    write_table(path, ScheduledJob._fields, schedule.jobs)
+    write_table(path, schedule.jobs[0]._fields, schedule.jobs)
 
 
 def csv_of(instance: Instance) -> str:
     """The text of an instance's CSV file."""
-    return csv_text(HEADER, _rows(instance))
+    return csv_text((JOB, *instance.named_columns), _rows(instance))
 
 
 def require_table(path: PathLike) -> None:
@@ -61,7 +59,7 @@ def require_table(path: PathLike) -> None:
 
 
 def _rows(instance: Instance) -> Iterator[tuple[object, ...]]:
-    columns = (map(_tidy, column.tolist()) for column in instance.columns)
+    columns = (map(_tidy, column.tolist()) for column in instance.named_columns.values())
     return zip(instance.names, *columns, strict=True)
 
 

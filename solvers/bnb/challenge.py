@@ -25,5 +25,5 @@ def challenge(instance: Instance, run: Run, claimed_bound: int) -> WarmStart:
     if not solver.is_settled:
         solver.search.advance(HEURISTIC_WORK)
     best = solver.incumbent.claim()
-    assert best.order is not None and best.makespan is not None and best.lower_bound is not None
-    return WarmStart(list(best.order), best.makespan, int(best.lower_bound))
+    assert best.order is not None and best.value is not None and best.lower_bound is not None
+    return WarmStart(list(best.order), best.value, int(best.lower_bound))

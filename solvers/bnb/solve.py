@@ -123,7 +123,7 @@ class BranchAndBound:
             self._logged = now[1:]
             with self._run.log.open("a", encoding="utf-8") as log:
                 log.write(
-                    f"{now.seconds:9.3f} s  after {name:<13}  makespan {now.makespan}  "
+                    f"{now.seconds:9.3f} s  after {name:<13}  makespan {now.value}  "
                     f"lower bound {now.lower_bound}  (ticks)  nodes {self.nodes}\n"
                 )
 

@@ -12,10 +12,10 @@ from ...models.formulations.deadline import DeadlinePassed, deadline
 from ...models.formulations.tightening import tightening_of
 from ...models.generator import generate
 from ...models.instance import Instance
+from ...models.problem import PAPER
 from ...models.schedule import schedule_of
-from ..heuristics.warm_start import find_warm_start
-from ..heuristics.warm_start import warm_up as compile_warm_start
 from ..mip.limits import MAX_CPSAT_TICKS, require_safe_range
+from ..own_search import find_warm_start, prepare_warm_start
 from ..result import Claim
 from ..runtime.run import Run, WarmStart
 from .model import Program
@@ -41,8 +41,8 @@ def solve(instance: Instance, run: Run, warm_start: bool = True, threads: int = 
     first = find_warm_start(instance, run) if warm_start else None
     known = Claim(nodes=0)
     if first is not None:
-        known = Claim(first.order, first.makespan, first.lower_bound, nodes=0)
-        run.offer(first.order, first.makespan)
+        known = Claim(first.order, first.value, first.lower_bound, nodes=0)
+        run.offer(first.order, first.value)
         run.show(lower_bound=first.lower_bound)
     began = run.elapsed
     program = _built(instance, run, first)
@@ -56,7 +56,7 @@ def solve(instance: Instance, run: Run, warm_start: bool = True, threads: int = 
 
 def _built(instance: Instance, run: Run, first: WarmStart | None) -> Program | None:
     """The program, or None if the time limit or Ctrl-C comes first."""
-    limits = () if first is None else (first.makespan, first.lower_bound)
+    limits = () if first is None else (first.value, first.lower_bound)
     try:
         with deadline(lambda: run.remaining == 0):
             return Program(tightening_of(instance, run.allow_idle, *limits), run.allow_idle)
@@ -107,10 +107,10 @@ def _search(program: Program, instance: Instance, run: Run, threads: int, known:
     finished = status == cp_model.OPTIMAL
     order, makespan = program.order(solver), solver.value(program.makespan)
     return replace(
-        claim, order=order, makespan=makespan, may_have_slack=not finished, finished=finished
+        claim, order=order, value=makespan, may_have_slack=not finished, finished=finished
     )
 
 
 def warm_up() -> None:
-    compile_warm_start()
+    prepare_warm_start(PAPER)
     solve(generate(2), Run(), warm_start=False)

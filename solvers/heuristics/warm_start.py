@@ -9,10 +9,7 @@ __all__ = ["find_warm_start", "warm_up"]
 
 
 def find_warm_start(instance: Instance, run: Run) -> WarmStart:
-    """The start that the run was given, or else what `search` finds briefly on the run's clock."""
-    if run.start is not None:
-        return run.start
+    """What `search` finds briefly on the run's clock."""
     work = DEFAULTS.warm_start_work * len(instance) ** 2
     incumbent = find(instance, run, work, DEFAULTS.warm_start_share)
-    run.start_used = WarmStart(incumbent.order.tolist(), incumbent.makespan, incumbent.bound)
-    return run.start_used
+    return WarmStart(incumbent.order.tolist(), incumbent.makespan, incumbent.bound)

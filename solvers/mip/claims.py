@@ -38,7 +38,7 @@ def claim_of(outcome: Outcome, model: CompiledModel, solver: str) -> Claim:
         return claim
     is_proved = claim.finished and claim.lower_bound is not None
     makespan, order = round(model.objective.at(outcome.values)), model.order_at(outcome.values)
-    claim = replace(claim, order=order, makespan=makespan, may_have_slack=not is_proved)
+    claim = replace(claim, order=order, value=makespan, may_have_slack=not is_proved)
     if model.kind == "none":
         return with_note(claim, NO_ORDER.format(makespan))
     return replace(claim, error=NO_SEQUENCE) if order is None else claim
@@ -59,15 +59,15 @@ def with_best_known(claim: Claim, best: Claim, instance: Instance, allow_idle: b
 
     The value of a model that gives no order always stands, since a study compares it with others.
     """
-    if claim.error is not None or best.makespan is None:
+    if claim.error is not None or best.value is None:
         return claim
-    if claim.makespan is not None:
+    if claim.value is not None:
         if claim.order is None:
             return claim
         true = schedule_of(instance, claim.order, allow_idle).makespan
-        if true <= best.makespan or claim.makespan < true:
+        if true <= best.value or claim.value < true:
             return claim
-    return replace(claim, order=best.order, makespan=best.makespan)
+    return replace(claim, order=best.order, value=best.value)
 
 
 def model_facts(solved: CompiledModel, plain: CompiledModel, outcome: Outcome) -> ModelFacts:

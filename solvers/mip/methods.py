@@ -1,13 +1,14 @@
 """The registry's entries: a method for each formulation, modelling library and solver."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
 from itertools import product
 
 from ...models.errors import InputError
 from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
+from ...models.problem import PAPER, Problem
+from .. import own_search
 from ..method import Method, Option, Solver
 from ..result import Claim
 from ..runtime.run import Run
@@ -23,10 +24,10 @@ MIP_OPTIONS: dict[str, type] = {"warm_start": bool, **OPTIONS}
 class MipMethod(Method):
     """Compiles the warm start only if it takes one, so that a cold solve needs no Numba."""
 
-    def load(self) -> Solver:
-        solver = super().load()
+    def load(self, problem: Problem = PAPER) -> Solver:
+        solver = super().load(problem)
         if self.arguments.get("warm_start"):
-            _compile_warm_start()
+            own_search.prepare_warm_start(problem)
         return solver
 
     def formulation(self, instance: Instance, run: Run) -> Formulation:
@@ -77,7 +78,7 @@ def formulation_of(method: Method, instance: Instance, allow_idle: bool = False)
     if not isinstance(method, MipMethod):
         raise InputError(f"{method.name} has no MIP model; use a method such as bigm-pyomo-highs")
     method.require_fits(instance)
-    method.load()
+    method.load(instance.problem)
     run, built = Run(allow_idle), []
 
     def work() -> Claim:
@@ -88,10 +89,3 @@ def formulation_of(method: Method, instance: Instance, allow_idle: bool = False)
     if run.interrupted:
         raise KeyboardInterrupt
     return built[0]
-
-
-@cache
-def _compile_warm_start() -> None:
-    from ..heuristics.warm_start import warm_up
-
-    warm_up()

@@ -10,6 +10,7 @@ from ...models.formulations.deadline import DeadlinePassed, deadline
 from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
 from ...models.schedule import schedule_of
+from ..own_search import find_warm_start
 from ..result import Claim
 from ..runtime.run import Run, WarmStart
 from .backends.driver import solve_matrix
@@ -80,12 +81,10 @@ def plan_for(
     require_safe_range(instance)
     if not warm_start:
         return Plan(build, {}, None, None)
-    from ..heuristics.warm_start import find_warm_start
-
-    start = run.start_used = find_warm_start(instance, run)
-    known = {"horizon": start.makespan, "lower_bound": start.lower_bound}
+    start = find_warm_start(instance, run)
+    known = {"horizon": start.value, "lower_bound": start.lower_bound}
     bound = start.lower_bound if run.start is not None or "lower_bound" in limits else None
-    run.offer(start.order, start.makespan)
+    run.offer(start.order, start.value)
     run.show(lower_bound=bound)
     return Plan(build, {name: known[name] for name in limits}, start, bound)
 
@@ -146,7 +145,7 @@ def _within_known_limits(model: CompiledModel, plan: Plan) -> Matrix:
     if plan.lower_bound is not None:
         known.append(Restriction(model.objective, lower=plan.lower_bound))
     if plan.start is not None and model.kind == "none":
-        known.append(Restriction(model.objective, upper=plan.start.makespan))
+        known.append(Restriction(model.objective, upper=plan.start.value))
     return model.matrix.restricted(known, "warm_start")
 
 
@@ -178,7 +177,7 @@ def _listeners(model: CompiledModel, run: Run) -> dict[str, Any]:
     if model.minimizes_objective:
         listeners["on_bound"] = lambda bound: run.show(lower_bound=whole_bound(bound))
         if model.kind != "none":  # CBC tells the value of a schedule long before its order.
-            listeners["on_objective"] = lambda value: run.show(makespan=round(value))
+            listeners["on_objective"] = lambda value: run.show(value=round(value))
     return listeners
 
 

@@ -9,7 +9,7 @@ from ...models.generator import generate
 from ...models.instance import Instance
 from ..result import Claim
 from ..runtime.compiled import allocating_kernel, expired, kernel
-from ..runtime.run import FOREVER, MAKESPAN, Run
+from ..runtime.run import FOREVER, VALUE, Run
 from ..sequencing.evaluator import Floats, Ints, Jobs, copy_into, jobs_of, makespan_of
 from ..sequencing.random_numbers import Stream, random_below, random_fraction, random_stream
 from .heuristics import interchanged_orders
@@ -126,7 +126,7 @@ def evolve(
             worst = max(worst, makespans[k])
             if makespans[k] < best:
                 best = makespans[k]
-                shared[MAKESPAN] = min(shared[MAKESPAN], best)
+                shared[VALUE] = min(shared[VALUE], best)
                 copy_into(best_order, parents[k])
         if generation == generations or best == 0 or expired(shared, deadline):
             break

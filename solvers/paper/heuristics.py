@@ -6,7 +6,7 @@ from ...models.generator import generate
 from ...models.instance import Instance
 from ..result import Claim
 from ..runtime.compiled import expired, kernel
-from ..runtime.run import MAKESPAN, Run
+from ..runtime.run import VALUE, Run
 from ..sequencing.evaluator import ZERO, Ints, Jobs, advance, jobs_of, makespan_of
 from ..sequencing.johnson import johnson_order
 
@@ -25,7 +25,7 @@ def interchange_pairs(
     """Try each pair of positions once, keep every swap that helps, and return the makespan."""
     n = len(order)
     best = makespan_of(jobs, order, allow_idle)
-    shared[MAKESPAN] = min(shared[MAKESPAN], best)
+    shared[VALUE] = min(shared[VALUE], best)
     head1 = head2 = ZERO
     for first in range(n - 1):
         for second in range(first + 1, n):
@@ -37,7 +37,7 @@ def interchange_pairs(
                 end1, end2 = advance(jobs[order[k]], end1, end2, allow_idle)
             if end2 < best:
                 best = end2
-                shared[MAKESPAN] = min(shared[MAKESPAN], best)
+                shared[VALUE] = min(shared[VALUE], best)
             else:
                 order[first], order[second] = order[second], order[first]
         head1, head2 = advance(jobs[order[first]], head1, head2, allow_idle)

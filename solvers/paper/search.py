@@ -80,7 +80,7 @@ def _search(
     jobs = jobs_of(instance)
     best, order, known_bound = FOREVER, np.arange(len(jobs)), NO_BOUND
     if warm_start and run.start is not None:
-        best, known_bound = run.start.makespan, run.start.lower_bound
+        best, known_bound = run.start.value, run.start.lower_bound
         order[:] = run.start.order
     elif warm_start:
         best, order = best_johnson(jobs, run)

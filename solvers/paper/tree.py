@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.compiled import allocating_kernel, expired, kernel
-from ..runtime.run import BOUND, MAKESPAN
+from ..runtime.run import BOUND, VALUE
 from ..sequencing.evaluator import ZERO, Ints, Jobs, advance, copy_into
 from .rules import last_job_time, lemma1_prefers, lemma2_prefers
 
@@ -104,7 +104,7 @@ def search_tree(
                 for field in range(TRACE_FIELDS):
                     trace[nodes - 1, field] = fields[field]
             if verdict == NEW_BEST:
-                best = shared[MAKESPAN] = end2
+                best = shared[VALUE] = end2
                 copy_into(best_order, order)
             if verdict == BRANCHED:
                 work1, work2 = work1 - job.v1, work2 - job.v2

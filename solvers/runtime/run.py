@@ -18,10 +18,10 @@ import numpy as np
 
 from ..result import Claim, Progress
 
-__all__ = ["BOUND", "CLOCK", "FOREVER", "MAKESPAN", "Progress", "Run", "WarmStart"]
+__all__ = ["BOUND", "CLOCK", "FOREVER", "VALUE", "Progress", "Run", "WarmStart"]
 
 # The slots of `Run.shared`, the array that a compiled kernel shares with the calling thread.
-CLOCK, MAKESPAN, BOUND = range(3)
+CLOCK, VALUE, BOUND = range(3)
 FOREVER = 2**62
 
 TICK_SECONDS = 0.005
@@ -30,10 +30,10 @@ INTERRUPT_GRACE_SECONDS = 1.2
 
 
 class WarmStart(NamedTuple):
-    """A sequence, its makespan, and a bound on the optimum, in ticks."""
+    """A sequence, its value, and a bound on the optimum, in ticks."""
 
     order: list[int]
-    makespan: int
+    value: int
     lower_bound: int
 
 
@@ -88,16 +88,16 @@ class Run:
         """The reading of `shared[CLOCK]` after `seconds` more, or at the time limit if sooner."""
         return int(min(1000 * (self.elapsed + seconds), 1000 * self.time_limit, FOREVER))
 
-    def offer(self, order: Sequence[int], makespan: int) -> None:
+    def offer(self, order: Sequence[int], value: int) -> None:
         """Record a schedule, so that it shows as progress and outlives an abandoned method."""
-        if self.best.makespan is None or makespan < self.best.makespan:
-            self.best = Claim(list(order), makespan)
-        self.show(makespan=makespan)
+        if self.best.value is None or value < self.best.value:
+            self.best = Claim(list(order), value)
+        self.show(value=value)
 
-    def show(self, makespan: int | None = None, lower_bound: int | None = None) -> None:
-        """Update the progress display and the trace. These values never enter a result."""
-        if makespan is not None:
-            self.shared[MAKESPAN] = min(self.shared[MAKESPAN], makespan)
+    def show(self, value: int | None = None, lower_bound: int | None = None) -> None:
+        """Update the progress display and the trace. A solver's numbers are shown unchecked."""
+        if value is not None:
+            self.shared[VALUE] = min(self.shared[VALUE], value)
         if lower_bound is not None:
             self.shared[BOUND] = max(self.shared[BOUND], lower_bound)
         self._extend_trace()
@@ -105,8 +105,8 @@ class Run:
     @property
     def progress(self) -> Progress:
         """Where the run stands now."""
-        _, makespan, bound = self.shared.tolist()
-        known = (makespan if makespan < FOREVER else None, bound if bound >= 0 else None)
+        _, value, bound = self.shared.tolist()
+        known = (value if value < FOREVER else None, bound if bound >= 0 else None)
         return Progress(self.elapsed, *known)
 
     def _extend_trace(self) -> None:

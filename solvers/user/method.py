@@ -16,7 +16,8 @@ from ...models.errors import InputError
 from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation, InterfaceError
 from ...models.instance import Instance
-from ..method import Method, Option, Solver, parse_options, split_options
+from ...models.problem import PAPER, Problem
+from ..method import Method, Option, Solver, every_problem, parse_options, split_options
 from ..mip import solve as mip
 from ..mip.backends.settings import Settings
 from ..mip.backends.table import SOLVERS
@@ -62,12 +63,12 @@ class UserMethod(MipMethod):
         """The options that are keyword arguments of the user's function."""
         return {key: value for key, value in self.arguments.items() if not _is_for_solver(key)}
 
-    def load(self) -> Solver:
+    def load(self, problem: Problem = PAPER) -> Solver:
         """Import the user's file and libraries. The function itself is not called."""
         function = self.function
         import_ahead(function)
         _warm_up(str(self.arguments["solver"]), frozenset(LIBRARIES.keys() & sys.modules.keys()))
-        solve: Callable[..., Claim] = super().load()
+        solve: Callable[..., Claim] = super().load(problem)
         return partial(solve, function=partial(function, **self.keywords))
 
     def formulation(self, instance: Instance, run: Run) -> Formulation:
@@ -129,6 +130,7 @@ def user_method(spec: object) -> UserMethod:
         options=keyword_options(loaded) | SOLVER_OPTIONS,
         check_options=check_settings,
         rests_on="model",
+        supports=every_problem,
         source=source,
     )
     return cast(UserMethod, method.with_options(parse_options(settings)))

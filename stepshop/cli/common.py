@@ -26,6 +26,21 @@ TimeLimit = Annotated[
     float | None, typer.Option("--time-limit", metavar="S", help="Seconds for each solve.")
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds the random numbers.")]
+Shop = Annotated[
+    str | None,
+    typer.Option("--shop", metavar="SHOP", help="flow (the default) or assembly."),
+]
+Objective = Annotated[
+    str | None,
+    typer.Option("--objective", metavar="NAME", help="makespan (the default) or total-completion."),
+]
+Machines = Annotated[
+    int | None,
+    typer.Option("--machines", metavar="M", help="Draw instances of M machines; 2 by default."),
+]
+Weights = Annotated[
+    bool, typer.Option("--weights", help="Draw each job a weight from 1 to 10.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one line of JSON for each file.")]
 Gantt = Annotated[
     Path | None,

@@ -108,7 +108,7 @@ def _draw_trace(
     def in_units(ticks: int | None) -> Time | None:
         return None if ticks is None else instance.from_ticks(ticks)
 
-    points = [(now.seconds, in_units(now.makespan), in_units(now.lower_bound)) for now in trace]
+    points = [(now.seconds, in_units(now.value), in_units(now.lower_bound)) for now in trace]
     points.append((result.seconds, result.makespan, result.lower_bound))
     plot_trace(points, f"{result.method} on {result.instance}", path)
 

@@ -130,7 +130,7 @@ def test_a_cbc_that_crashes_on_its_warm_start_leaves_that_schedule(fake_cbc, scr
     instance = generate(3)
     start = WarmStart([0, 1, 2], schedule_of(instance, [0, 1, 2]).makespan, 0)
     result = execute(instance, find_method("bigm-pulp-cbc"), start=start).result
-    assert (result.status, result.makespan) == ("feasible", start.makespan)
+    assert (result.status, result.makespan) == ("feasible", start.value)
     assert cause in result.message
 
 

@@ -72,7 +72,7 @@ def test_the_schedule_is_printed_and_saved():
 
 
 def test_a_contradicted_method_exits_1_and_the_other_files_are_still_solved(monkeypatch):
-    add_method(monkeypatch, lambda instance, run: Claim(range(len(instance)), makespan=64))
+    add_method(monkeypatch, lambda instance, run: Claim(range(len(instance)), value=64))
     results = answers("solve", DECIMALS, WORKSHOP, "--method", "mine", status=1)
     assert [result["status"] for result in results] == ["error", "feasible"]
 

@@ -50,11 +50,11 @@ def test_every_model_gets_a_given_schedule_and_bound_and_cold_gives_neither(meth
 
     method = solver(method, spy)
     warm = execute(ROOT_GAP, method, start=start).result
-    assert (warm.status, warm.makespan, warm.lower_bound) == ("feasible", start.makespan, bound)
+    assert (warm.status, warm.makespan, warm.lower_bound) == ("feasible", start.value, bound)
     cold = execute(ROOT_GAP, method, start="cold").result
     assert (cold.status, cold.lower_bound) == ("no_solution", None)
     (warm_value, warm_bound), (cold_value, cold_bound) = seen
-    assert (warm_value, cold_value) == (pytest.approx(start.makespan), False)
+    assert (warm_value, cold_value) == (pytest.approx(start.value), False)
     assert cold_bound < bound - 0.01 < warm_bound
 
 
@@ -149,14 +149,14 @@ def as_tuple(instance):
 @pytest.mark.parametrize("function", [without_order, as_tuple])
 def test_a_model_with_no_order_finishes_with_its_value(function):
     run = execute(JOBS, find_method(function))
-    assert (run.claim.order, run.claim.makespan, run.claim.finished) == (None, 19, True)
+    assert (run.claim.order, run.claim.value, run.claim.finished) == (None, 19, True)
     assert (run.result.status, run.result.lower_bound) == ("no_solution", 19)
     assert "no order" in run.result.message
 
 
 def test_a_model_with_no_order_keeps_its_own_value_after_a_warm_start():
     run = execute(JOBS, find_method(without_order), start=POOR)
-    assert (run.claim.order, run.claim.makespan, run.claim.finished) == (None, 19, True)
+    assert (run.claim.order, run.claim.value, run.claim.finished) == (None, 19, True)
 
 
 def test_noise_in_a_solvers_values_is_rounded_away(solver):

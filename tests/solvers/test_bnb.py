@@ -82,7 +82,7 @@ def test_with_the_dual_from_the_first_round(family, allow_idle):
         assert solver.dual.work > 0
         assert solver.dual.multipliers.divisor > 1 or family != "fine"
         optimum = solve(instance, "bnb-basic", allow_idle=allow_idle).makespan
-        assert solver.incumbent.claim().makespan == optimum
+        assert solver.incumbent.claim().value == optimum
 
 
 def scaled(instance, factor, earlier_dates=0):
@@ -107,7 +107,7 @@ def assert_one_optimum(n, family, seed, allow_idle):
     assert (sixty.makespan, sixty.nodes) == (60 * first.makespan, first.nodes)
     coarse = closed_by(instance, allow_idle, **EAGER, bounds=BoundParameters(first_side_per_job=8))
     assert coarse.dual.work > 0
-    assert coarse.incumbent.claim().makespan == first.makespan
+    assert coarse.incumbent.claim().value == first.makespan
 
 
 @pytest.mark.parametrize("allow_idle", [False, True])

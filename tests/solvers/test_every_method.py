@@ -21,4 +21,4 @@ def test_a_method_is_sound_repeats_and_keeps_an_honest_trace(name, allow_idle):
     assert result.status == "optimal" or method.kind != "exact"
     assert (result.sequence, result.nodes) == (second.result.sequence, second.result.nodes)
     for point in first.trace:
-        assert (point.lower_bound or 0) <= optimum <= (point.makespan or optimum)
+        assert (point.lower_bound or 0) <= optimum <= (point.value or optimum)

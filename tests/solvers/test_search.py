@@ -8,7 +8,7 @@ from stepshop.models.generator import FAMILIES
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.heuristics.annealing import END2, anneal, new_chain
 from stepshop.solvers.heuristics.search import find
-from stepshop.solvers.heuristics.warm_start import find_warm_start
+from stepshop.solvers.own_search import find_warm_start
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import Run, WarmStart
 from stepshop.solvers.sequencing.evaluator import jobs_of
@@ -37,8 +37,8 @@ def test_annealing_keeps_true_makespans(instance):
 def test_a_warm_start_has_a_true_makespan_and_a_valid_bound(instance, allow_idle):
     run = Run(allow_idle)
     start = find_warm_start(instance.in_ticks, run)
-    assert start.makespan == schedule_of(instance, start.order, allow_idle).makespan
-    assert start.lower_bound <= brute_force(instance, allow_idle) <= start.makespan
+    assert start.value == schedule_of(instance, start.order, allow_idle).makespan
+    assert start.lower_bound <= brute_force(instance, allow_idle) <= start.value
     assert run.start_used == start
 
 

@@ -8,6 +8,7 @@ import time
 import pytest
 
 from stepshop import InputError, Instance, Interrupted, example, generate, solve
+from stepshop.models.schedule import schedule_of
 from stepshop.solvers.method import Method, parse_options, split_options
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.result import Claim
@@ -44,7 +45,7 @@ def test_the_status_follows_from_the_evaluator_and_the_bound(claim, status):
         (Claim([0, 1], 14, 13), "14"),
         (Claim([0, 1], 13, 16), "16"),
         (Claim(lower_bound=16), "16"),
-        (Claim(makespan=12, lower_bound=12, finished=True), "12"),
+        (Claim(value=12, lower_bound=12, finished=True), "12"),
     ],
 )
 def test_a_contradicted_claim_is_an_error_with_both_values(claim, value):
@@ -152,3 +153,17 @@ print(len(recorder.buffer))
 def test_no_kernel_is_compiled_or_loaded_on_the_clock(method):
     command = [sys.executable, "-c", COUNT_LOADS_WHILE_TIMED, method]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "0\n"
+
+
+@pytest.mark.parametrize(("rests_on", "bound"), [("own code", 40), ("solver", None)])
+def test_a_method_that_fails_keeps_its_schedule_and_a_bound_that_we_proved(rests_on, bound):
+    def fail(instance, run):
+        run.offer(range(6), schedule_of(instance, range(6)).makespan)
+        run.show(lower_bound=40)
+        raise MemoryError("864 GiB")
+
+    result = solve(example(), Method("failing", "exact", "", fail, rests_on=rests_on))
+    assert (result.status, result.lower_bound) == ("feasible", bound)
+    assert result.sequence == list(example().names)
+    assert "864 GiB" in result.message
+    assert isinstance(result.cause, MemoryError)

@@ -159,7 +159,7 @@ def test_a_bound_above_a_known_schedule_warns():
 def test_a_value_below_a_proven_bound_is_a_contradiction_with_or_without_a_sequence():
     instance = Instance([2, 8], [1, 1], [5, 9], [9, 6], [7, 1], [1, 12])  # Waiting gives 13.
     claims = {
-        "orderless": Claim(makespan=13, lower_bound=13, finished=True, solver="highs"),
+        "orderless": Claim(value=13, lower_bound=13, finished=True, solver="highs"),
         "ordered": Claim([0, 1], 13, 13),
     }
     models = [

@@ -64,10 +64,12 @@ def _load(task: Task, methods: dict[str, _Loaded]) -> str | None:
     """Add the task's method to `methods`, or return why that failed."""
     try:
         method = task.method.unpack()
-        solver = prepare(method, len(task.instance))
+        solver = prepare(method, len(task.instance), task.instance.problem)
         option = inspect.signature(solver).parameters.get("warm_start")
         if task.start is not None:
-            prepare(START_FINDER)  # A method may load this code only once it is given a start.
+            prepare(
+                START_FINDER, problem=task.instance.problem
+            )  # A method may load this code only once it is given a start.
     except Exception as error:
         return _describe(error)
     starts_itself = method.arguments.get("warm_start", option and option.default) is True

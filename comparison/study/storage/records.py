@@ -47,8 +47,8 @@ def finished(task: Task, execution: Execution, starts_itself: bool) -> Record:
         "build_seconds": result.build_seconds,
         "cpu_seconds": execution.cpu_seconds,
     }
-    if result.makespan is None and claim.makespan is not None:
-        record["claimed_makespan"] = task.instance.from_ticks(int(claim.makespan))
+    if result.makespan is None and claim.value is not None:
+        record["claimed_makespan"] = task.instance.from_ticks(int(claim.value))
     if ran_to_its_end:
         record["solver_finished"] = True
     if claim.solver is not None:
@@ -119,7 +119,7 @@ def _start_fields(task: Task, execution: Execution, starts_itself: bool) -> Reco
         return {"warm_start": starts_itself and task.settings.start != "cold"}
     return {
         "warm_start": True,
-        "start_makespan": task.instance.from_ticks(int(start.makespan)),
+        "start_makespan": task.instance.from_ticks(int(start.value)),
         "start_bound": task.instance.from_ticks(int(start.lower_bound)),
         "start_seconds": task.start and task.start.seconds,
     }

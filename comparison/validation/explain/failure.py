@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ....models.instance import COLUMNS, Instance
-from ....models.schedule import Schedule, ScheduledJob
+from ....models.schedule import Schedule
 
 WIDTH = 96
 Verdict = Literal["failed", "error", "timeout", "passed"]
@@ -81,7 +81,7 @@ class Failure:
             parts.append("The instance:\n" + table(("job", *COLUMNS), self._jobs()))
         if self.schedule is not None:
             title = f"The true schedule of the sequence {','.join(self.schedule.sequence)}:\n"
-            parts.append(title + table(ScheduledJob._fields, self.schedule.jobs))
+            parts.append(title + table(self.schedule.jobs[0]._fields, self.schedule.jobs))
         parts.append(self.evidence)
         if self.file is not None:
             parts.append(f"The instance is saved as {self.file}")

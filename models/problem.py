@@ -1,0 +1,89 @@
+"""Which problem an instance poses: its shop, its number of machines and its objective."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import NamedTuple
+
+from .constants import MAX_MACHINES, QUANTITIES
+from .errors import InputError
+
+
+class Objective(NamedTuple):
+    """A job costs its end on the last machine, times its weight if the objective is weighted."""
+
+    #: What messages and charts call the objective's value.
+    noun: str
+    #: The value is the sum of the jobs' costs, or else the largest of them.
+    is_sum: bool
+    is_weighted: bool
+
+    def combine(self, costs: Iterable[int]) -> int:
+        """The objective's value for jobs with these costs."""
+        return sum(costs) if self.is_sum else max(costs, default=0)
+
+
+OBJECTIVES = {
+    "makespan": Objective("makespan", is_sum=False, is_weighted=False),
+    "total-completion": Objective("total completion time", is_sum=True, is_weighted=True),
+}
+SHOPS = ("flow", "assembly")
+
+
+@dataclass(frozen=True, order=True)
+class Problem:
+    """In every shop, all machines take the jobs in one order. The default is the paper's problem.
+
+    In a flow shop, a job visits the machines one after another. In an assembly shop, all machines
+    but the last make a job's parts side by side, and the last one joins them.
+    """
+
+    shop: str = "flow"
+    machines: int = 2
+    objective: str = "makespan"
+
+    def __post_init__(self) -> None:
+        if self.shop not in SHOPS:
+            raise InputError(f"there is no shop {self.shop!r}; choose {' or '.join(SHOPS)}")
+        if self.objective not in tuple(OBJECTIVES):
+            choices = " or ".join(OBJECTIVES)
+            raise InputError(f"there is no objective {self.objective!r}; choose {choices}")
+        if not (isinstance(self.machines, Integral) and 1 <= self.machines <= MAX_MACHINES):
+            raise InputError(f"a shop has 1 to {MAX_MACHINES} machines, not {self.machines!r}")
+        if self.shop == "assembly" and self.machines == 1:
+            raise InputError(
+                "an assembly shop needs at least two machines, one that makes parts and one that "
+                "joins them; one machine is a flow shop"
+            )
+
+    @cached_property
+    def feeders(self) -> tuple[tuple[int, ...], ...]:
+        """For each machine, the earlier machines that must be done with a job. All count from 0."""
+        last = self.machines - 1
+        if self.shop == "assembly":
+            return (*[()] * last, tuple(range(last)))
+        return ((), *((machine,) for machine in range(last)))
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """The names u1, v1, ld1, u2 and so on."""
+        machines = range(1, self.machines + 1)
+        return tuple(f"{quantity}{machine}" for machine in machines for quantity in QUANTITIES)
+
+    @property
+    def goal(self) -> Objective:
+        """The objective's entry in `OBJECTIVES`."""
+        return OBJECTIVES[self.objective]
+
+    @property
+    def is_papers(self) -> bool:
+        """Whether this is the paper's problem. With two machines, both shops are the same."""
+        return self.machines == 2 and self.objective == "makespan"
+
+    def __str__(self) -> str:
+        shop = "1 machine" if self.machines == 1 else f"{self.machines}-machine {self.shop} shop"
+        return f"{shop}, {self.goal.noun}"
+
+
+PAPER = Problem()
