@@ -22,9 +22,9 @@ def find_warm_start(instance: Instance, run: Run) -> WarmStart:
 
 def challenge(instance: Instance, run: Run, claimed_bound: int) -> WarmStart:
     """Our best sequence and our own bound, after a brief attempt to get below `claimed_bound`."""
-    from .bnb import challenge
+    from .bnb import solve
 
-    return challenge.challenge(instance, run, claimed_bound)
+    return solve.challenge(instance, run, claimed_bound)
 
 
 @cache
@@ -38,6 +38,6 @@ def prepare_warm_start(problem: Problem) -> None:
 @cache
 def prepare_challenge(problem: Problem) -> None:
     """Compile what `challenge` needs."""
-    from .bnb import challenge
+    from .bnb import solve
 
-    challenge.warm_up()
+    solve.warm_up()

@@ -77,7 +77,7 @@ def _own_methods() -> Iterator[Method]:
         "auto",
         "exact",
         "a proof where it can, else a schedule with its bound",
-        "bnb.auto:solve",
+        "bnb.solve:auto",
         options={"warm_start": bool, "threads": int},
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
         default_time_limit=DEFAULT_TIME_LIMIT,
@@ -86,7 +86,7 @@ def _own_methods() -> Iterator[Method]:
         "bnb",
         "exact",
         "our branch and bound",
-        "bnb.solve:solve",
+        "bnb.solve:bnb",
         options={"node_limit": int, "warm_start": bool, "threads": int},
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
     )

@@ -1,202 +1,26 @@
-"""`bnb`: close the gap between incumbent and lower bound in rounds of doubling work.
-
-No one technique is best on every instance, so a round gives each a share: the heuristic, the
-Lagrangian dual, the tree in both directions, and the decomposition by modes. An easy instance never
-pays for the costly ones.
-"""
+"""The three uses of the branch and bound: `bnb`, `auto`, and a challenge to another's bound."""
 
 import math
-from collections.abc import Callable
-from functools import partial
 
 from ...models.errors import InputError
 from ...models.instance import Instance
 from ..bounds.dual import LagrangianDual
-from ..bounds.lagrangian import Multipliers, bound_before_suffix
-from ..bounds.modes import mode_bound
+from ..bounds.lagrangian import bound_before_suffix
 from ..bounds.reduced_costs import reduced_costs
-from ..bounds.root import machine1_binds, window_bound
-from ..bounds.windows import arrange
 from ..heuristics import search
 from ..result import Claim
-from ..runtime.run import FOREVER, Run
+from ..runtime.run import FOREVER, Run, WarmStart
 from ..sequencing.evaluator import jobs_of
-from ..sequencing.incumbent import Incumbent
-from .decomposition.search import Decomposition
 from .decomposition.warm_up import warm_up_decomposition
-from .depth_first import FOUND, REFUTED, UNDECIDED
-from .gap import Gap
-from .parameters import Parameters
-from .scaling import divide_out_common_factor
-from .tree import Tree
+from .rounds import DEFAULTS, BranchAndBound
 
-#: A name for the log, and a task that does one round's share of work.
-Technique = tuple[str, Callable[[], None]]
-
-DEFAULTS = Parameters()
+#: Past this size a proof comes early or hardly at all, so its share of the time falls as 1 / n.
+MAX_JOBS_FOR_FULL_PROOF = 200
+#: A challenge's limits, in work units. Together they take a few tenths of a second at most.
+LONGEST_ROUND, HEURISTIC_WORK = 25_000_000, 300_000_000
 
 
-class BranchAndBound:
-    """The state of one solve. `close` may be called again to go on.
-
-    With a `cutoff`, only makespans below it are searched for.
-    """
-
-    def __init__(
-        self,
-        instance: Instance,
-        run: Run,
-        node_limit: int = FOREVER,
-        warm_start: bool = True,
-        *,
-        threads: int = 1,
-        cutoff: int = FOREVER,
-        parameters: Parameters = DEFAULTS,
-    ) -> None:
-        if threads < 1:
-            raise InputError("the option threads must be 1 or more")
-        n, jobs = len(instance), jobs_of(instance)
-        unit = divide_out_common_factor(jobs, run.allow_idle)
-        self._shop = shop = arrange(jobs, run.allow_idle)
-        self._run, self._parameters = run, parameters
-        self.incumbent = Incumbent(jobs, run, unit)
-        ceiling = min(int(jobs["u1"].sum() + jobs["u2"].sum()), (cutoff - 1) // unit)
-        self._gap = Gap(self.incumbent, ceiling, run, node_limit, threads)
-        has_tree = n <= parameters.max_jobs_for_tree
-        searches = warm_start or not has_tree
-        threads = self._gap.threads
-        self.search = search.Search(shop, self.incumbent, run, threads) if searches else None
-        self.dual: LagrangianDual | None = None
-        self._trees: dict[bool, Tree] = {}
-        self._decomposition: Decomposition | None = None
-        self._has_solved_lp = False
-        self._logged: tuple[int | None, ...] = ()
-        self._work = parameters.first_work * n**2
-        self.incumbent.raise_bound(window_bound(shop, run, parameters.root_share * run.remaining))
-        # The difficulty lies in the last jobs if machine 1 is the bottleneck, else in the first.
-        backward_first = has_tree and machine1_binds(shop, self.incumbent.bound)
-        self._directions = (backward_first, not backward_first) if has_tree else ()
-
-    @property
-    def nodes(self) -> int:
-        return self._gap.nodes
-
-    @property
-    def is_settled(self) -> bool:
-        """Whether the incumbent is optimal, or no makespan lies below the cutoff."""
-        return self._gap.is_closed
-
-    def close(self, seconds: float = math.inf, longest_round: int = FOREVER) -> None:
-        """Work until there is a proof, or a limit is reached."""
-        self._gap.end = self._run.elapsed + seconds
-        self._work = min(self._work, longest_round)
-        while self._work <= longest_round and not self._gap.should_stop():
-            self._gap.for_each(self._use, self._techniques())
-            self._work = min(2 * self._work, FOREVER // 1024)
-
-    def _techniques(self) -> list[Technique]:
-        """One round's tasks. The decomposition comes last, since any free thread can join in."""
-        threads, tuning = self._gap.threads, self._parameters
-        is_due = self._work >= tuning.decomposition_work
-        if is_due and len(self._shop.jobs) <= tuning.max_jobs_for_decomposition:
-            if self._decomposition is None:
-                self._decomposition = Decomposition(self._shop, self._gap, self._run.seed, tuning)
-            self._decomposition.allow(tuning.decomposition_share * self._work)
-        return [
-            ("mode LP", self._solve_lp),
-            *(("heuristic", partial(self._search, thread)) for thread in range(threads)),
-            ("dual", self._improve_dual),
-            *(("trees", partial(self._branch, backward)) for backward in self._directions),
-            *[("decomposition", self._decompose)] * threads,
-        ]
-
-    def _use(self, technique: Technique) -> None:
-        name, task = technique
-        if not self._gap.should_stop():
-            task()
-            self._log(name)
-
-    def _log(self, name: str) -> None:
-        """Add a line to the user's log, if this technique has narrowed the gap."""
-        now = self._run.progress
-        if self._run.log is not None and now[1:] != self._logged:
-            self._logged = now[1:]
-            with self._run.log.open("a", encoding="utf-8") as log:
-                log.write(
-                    f"{now.seconds:9.3f} s  after {name:<13}  makespan {now.value}  "
-                    f"lower bound {now.lower_bound}  (ticks)  nodes {self.nodes}\n"
-                )
-
-    def _search(self, thread: int) -> None:
-        if self.search is not None:
-            gap = self._gap
-            self.search.advance_thread(thread, self._work / gap.threads, gap.seconds_left)
-
-    def _solve_lp(self) -> None:
-        tuning, jobs = self._parameters, self._shop.jobs
-        if not self._has_solved_lp and self._work >= tuning.lp_work * len(jobs):
-            self._has_solved_lp = True
-            seconds = tuning.root_share * self._gap.seconds_left
-            bound = mode_bound(jobs, self.incumbent.bound, self._run, seconds, tuning.bounds)
-            self.incumbent.raise_bound(bound)
-
-    def _improve_dual(self) -> None:
-        tuning, jobs, gap = self._parameters, self._shop.jobs, self._gap
-        if len(jobs) > tuning.max_jobs_for_dual or self._work < tuning.dual_work * len(jobs) ** 2:
-            return
-        bound = int(self.incumbent.bound)
-        if self.dual is None:
-            self.dual = LagrangianDual(jobs, self._run.allow_idle, bound, tuning.bounds)
-        elif self.dual.converged and self._work > tuning.refine_after * self.dual.work:
-            self.dual.refine()
-        self.dual.aim_above(bound)
-        is_coarse = self.dual.multipliers.divisor > 1
-        share = tuning.coarse_dual_share if is_coarse else tuning.dual_share
-        share *= min(1, tuning.jobs_for_full_dual_share / len(jobs)) ** 2
-        until = self.dual.work + share * self._work
-        while not (self.dual.converged or self.dual.work >= until or gap.should_stop()):
-            self.dual.step(gap.highest_target)
-            self.incumbent.raise_bound(self.dual.bound)
-
-    def _decompose(self) -> None:
-        if self._decomposition is not None:
-            self._decomposition.narrow(self._multipliers_for(self._gap.highest_target))
-
-    def _branch(self, backward: bool) -> None:
-        """Look for a better sequence, which is the proof if there is none. Then aim lower."""
-        gap, tuning, dual = self._gap, self._parameters, self.dual
-        if dual is not None and not dual.converged and dual.multipliers.divisor == 1:
-            return  # While a quick dual converges, the trees wait for it.
-        if backward not in self._trees:
-            self._trees[backward] = Tree(self._shop, gap, self._run.seed, tuning)
-        aims_low = dual is not None and dual.converged
-        share = tuning.tree_share if self._decomposition else 1
-        tree, work = self._trees[backward], int(share * self._work)
-
-        def verdict_on(target: int) -> int:
-            verdict = tree.decide(backward, target, work, self._multipliers_for(target))
-            if verdict == REFUTED:
-                self.incumbent.raise_bound(target + 1)
-            return verdict
-
-        while not gap.should_stop() and verdict_on(gap.highest_target) == FOUND:
-            pass
-        # Near the lower bound the tests prune most, and point most surely to a sequence.
-        while aims_low and not gap.should_stop():
-            lowest, highest = int(self.incumbent.bound), gap.highest_target
-            target = lowest + int(self._parameters.low_target * (highest - lowest))
-            if lowest == highest or verdict_on(target) == UNDECIDED:
-                break
-
-    def _multipliers_for(self, target: int) -> Multipliers | None:
-        """The dual's multipliers, unless they are still far off or their tables too large."""
-        if self.dual is None or not self.dual.converged:
-            return None
-        side = target // self.dual.multipliers.divisor
-        return self.dual.multipliers if side <= 2 * self._parameters.bounds.max_side else None
-
-
-def solve(
+def bnb(
     instance: Instance,
     run: Run,
     node_limit: int = FOREVER,
@@ -212,11 +36,47 @@ def solve(
     return solver.incumbent.claim(solver.nodes)
 
 
+def auto(instance: Instance, run: Run, warm_start: bool = True, threads: int = 1) -> Claim:
+    """Stop at a proof, or at the time limit with a schedule and a bound.
+
+    Without `warm_start` no heuristic helps the tree, so this is the same as `bnb`.
+    """
+    n = len(instance)
+    solver = BranchAndBound(instance, run, warm_start=warm_start, threads=threads)
+    if n <= MAX_JOBS_FOR_FULL_PROOF or math.isinf(run.time_limit) or solver.search is None:
+        solver.close()
+    else:
+        solver.search.solve_root_lp()  # It may need more time than the proof's share leaves it.
+        if n <= DEFAULTS.max_jobs_for_tree:
+            solver.close(MAX_JOBS_FOR_FULL_PROOF / n * run.remaining)
+        solver.search.advance(math.inf)
+    return solver.incumbent.claim(solver.nodes)
+
+
+def challenge(instance: Instance, run: Run, claimed_bound: int) -> WarmStart:
+    """Try to find a makespan below `claimed_bound`, for an instance in ticks.
+
+    Returns the best sequence found, and a bound that we proved ourselves. The claim is false if
+    `makespan < claimed_bound`, true if `lower_bound >= claimed_bound`, and otherwise undecided.
+
+    Only the idle rule is taken from `run`. The search has no clock and a fixed seed, so it repeats
+    exactly and leaves no mark on the run's trace.
+    """
+    solver = BranchAndBound(instance, Run(run.allow_idle), cutoff=claimed_bound)
+    solver.close(longest_round=LONGEST_ROUND)
+    assert solver.search is not None
+    if not solver.is_settled:
+        solver.search.advance(HEURISTIC_WORK)
+    best = solver.incumbent.claim()
+    assert best.order is not None and best.value is not None and best.lower_bound is not None
+    return WarmStart(list(best.order), best.value, int(best.lower_bound))
+
+
 def warm_up() -> None:
     """Compile the kernels, by using each on a tiny instance."""
     instance = Instance([2, 3], [1, 2], [0, 2], [3, 2], [1, 1], [3, 0])
     search.warm_up()
-    solve(instance, Run(), warm_start=False)
+    bnb(instance, Run(), warm_start=False)
     jobs = jobs_of(instance)
     dual = LagrangianDual(jobs, False, 8, DEFAULTS.bounds)
     dual.step(9)

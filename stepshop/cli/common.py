@@ -38,9 +38,7 @@ Machines = Annotated[
     int | None,
     typer.Option("--machines", metavar="M", help="Draw instances of M machines; 2 by default."),
 ]
-Weights = Annotated[
-    bool, typer.Option("--weights", help="Draw each job a weight from 1 to 10.")
-]
+Weights = Annotated[bool, typer.Option("--weights", help="Draw each job a weight from 1 to 10.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one line of JSON for each file.")]
 Gantt = Annotated[
     Path | None,

@@ -91,7 +91,7 @@ def crash(*arguments, **keywords):
 def test_a_crash_keeps_the_warm_start_and_without_one_is_an_error(solver):
     method = solver("bigm-pulp-highs", crash)
     result = execute(JOBS, method, start=POOR).result
-    assert (result.status, result.makespan, result.lower_bound) == ("feasible", POOR.makespan, 18)
+    assert (result.status, result.makespan, result.lower_bound) == ("feasible", POOR.value, 18)
     assert "the solver crashed" in result.message
     assert isinstance(result.cause, SolverFailure)
     assert execute(JOBS, method).result.status == "error"
@@ -131,7 +131,7 @@ def test_a_value_that_is_too_small_is_not_hidden_by_a_better_warm_start(solver):
         ).values
         return Outcome("stopped", values=values - (matrix.cost != 0))
 
-    assert POOR.makespan > 20
+    assert POOR.value > 20
     method = solver("bigm-pulp-highs", one_tick_short)
     assert execute(JOBS, method, start=BEST).result.status == "error"
 

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from stepshop import InputError, Instance, generate, solve
 from stepshop.models.generator import FAMILIES
 from stepshop.solvers.bnb import nogoods
-from stepshop.solvers.bnb.challenge import challenge
 from stepshop.solvers.bnb.depth_first import FOUND, REFUTED
 from stepshop.solvers.bnb.gap import Gap
 from stepshop.solvers.bnb.parameters import Parameters
-from stepshop.solvers.bnb.solve import BranchAndBound
+from stepshop.solvers.bnb.rounds import BranchAndBound
+from stepshop.solvers.bnb.solve import challenge
 from stepshop.solvers.bnb.tree import Tree
 from stepshop.solvers.bounds.dual import LagrangianDual
 from stepshop.solvers.bounds.parameters import BoundParameters
