@@ -8,7 +8,7 @@ from ...models.schedule import schedule_of
 from ..result import Claim, ModelFacts
 from ..runtime.run import Run
 from .backends.driver import solve_matrix
-from .backends.outcome import Outcome
+from .backends.task import Outcome
 from .compiled import CompiledModel
 
 ROUNDING = 0.25  # A bound this little above a whole tick may be that tick plus a solver's noise.

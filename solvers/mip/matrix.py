@@ -117,6 +117,18 @@ class Matrix:
         """The LP relaxation."""
         return replace(self, integer=np.zeros_like(self.integer))
 
+    def one_sided(self, senses: str) -> tuple[Any, NDArray[np.str_], Vector]:
+        """The rows, their senses and their right-hand sides. A row with two sides stands twice.
+
+        `senses` holds a solver's three letters for <=, = and >=.
+        """
+        lower, upper = self.row_lower, self.row_upper
+        sides = [np.isfinite(upper) & (lower != upper), lower == upper]
+        sides.append(np.isfinite(lower) & (lower != upper))
+        row, sense = np.nonzero(np.column_stack(sides))
+        rhs = np.where(sense == 0, upper[row], lower[row])
+        return self.rows[row], np.array(list(senses))[sense], rhs
+
     def admits(self, x: Vector) -> bool:
         """Whether `x` is a solution, within rounding."""
         activity, slack = self.rows @ x, TOLERANCE * (1 + abs(self.rows) @ np.maximum(abs(x), 1))

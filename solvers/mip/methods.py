@@ -12,7 +12,7 @@ from .. import own_search
 from ..method import Method, Option, Solver
 from ..result import Claim
 from ..runtime.run import Run
-from .backends.settings import OPTIONS, Settings
+from .backends.settings import OPTIONS, SolverSettings
 from .backends.table import SOLVERS
 from .limits import MAX_CPSAT_JOBS
 from .readers.table import LIBRARIES
@@ -70,7 +70,7 @@ def mip_methods() -> Iterator[Method]:
 
 def check_settings(arguments: Mapping[str, Option]) -> None:
     """Raise InputError for a setting that the method's solver would refuse."""
-    Settings.from_options(arguments).check(str(arguments["solver"]))
+    SolverSettings.from_options(arguments).check(str(arguments["solver"]))
 
 
 def formulation_of(method: Method, instance: Instance, allow_idle: bool = False) -> Formulation:

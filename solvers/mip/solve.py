@@ -14,8 +14,8 @@ from ..own_search import find_warm_start
 from ..result import Claim
 from ..runtime.run import Run, WarmStart
 from .backends.driver import solve_matrix
-from .backends.outcome import Outcome, SolverFailure
-from .backends.settings import Settings
+from .backends.settings import SolverSettings
+from .backends.task import Outcome, SolverFailure
 from .claims import claim_of, model_facts, whole_bound, with_best_known, with_note
 from .compiled import CompiledModel, compile_formulation
 from .limits import require_safe_range
@@ -54,7 +54,7 @@ def solve(
 ) -> Claim:
     """Solve one of our formulations, built in one library, with one solver."""
     plan = own_plan(instance, run, formulation, library, warm_start)
-    return solve_plan(plan, instance, run, solver, Settings.from_options(options))
+    return solve_plan(plan, instance, run, solver, SolverSettings.from_options(options))
 
 
 def warm_up(formulation: str, library: str, solver: str) -> None:
@@ -89,7 +89,9 @@ def plan_for(
     return Plan(build, {name: known[name] for name in limits}, start, bound)
 
 
-def solve_plan(plan: Plan, instance: Instance, run: Run, solver: str, settings: Settings) -> Claim:
+def solve_plan(
+    plan: Plan, instance: Instance, run: Run, solver: str, settings: SolverSettings
+) -> Claim:
     """Build and solve. Whatever stops the solver, the claim has the best schedule that is known."""
     began = run.elapsed
     try:
@@ -111,7 +113,7 @@ def solve_plan(plan: Plan, instance: Instance, run: Run, solver: str, settings: 
 
 
 def _solve_model(
-    model: CompiledModel, plan: Plan, run: Run, solver: str, settings: Settings
+    model: CompiledModel, plan: Plan, run: Run, solver: str, settings: SolverSettings
 ) -> Claim:
     limited = replace(model, matrix=_within_known_limits(model, plan))
     start, note = _completed_start(limited, plan.start, run, solver)

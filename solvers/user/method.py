@@ -19,7 +19,7 @@ from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
 from ..method import Method, Option, Solver, every_problem, parse_options, split_options
 from ..mip import solve as mip
-from ..mip.backends.settings import Settings
+from ..mip.backends.settings import SolverSettings
 from ..mip.backends.table import SOLVERS
 from ..mip.claims import with_note
 from ..mip.limits import require_safe_range
@@ -147,7 +147,7 @@ def _solve(instance: Instance, run: Run, /, function: UserFunction, **options: A
             return Claim(answer)
         call_seconds = run.elapsed - started
         plan = mip.plan_for(lambda: answer, instance, run, options.get("warm_start", False))
-        settings = Settings.from_options(options)
+        settings = SolverSettings.from_options(options)
         with blaming(function):
             claim = mip.solve_plan(plan, instance, run, options["solver"], settings)
     except (UserCodeError, InterfaceError) as error:

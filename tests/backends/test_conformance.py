@@ -12,10 +12,9 @@ import pytest
 from solver_support import each_solver, flow_shop, installed, matrix, wait_until
 from stepshop import InputError
 from stepshop.solvers.mip.backends.driver import solve_matrix
-from stepshop.solvers.mip.backends.outcome import SolverFailure
-from stepshop.solvers.mip.backends.settings import Settings
+from stepshop.solvers.mip.backends.settings import SolverSettings
 from stepshop.solvers.mip.backends.table import SOLVERS
-from stepshop.solvers.mip.backends.task import Task
+from stepshop.solvers.mip.backends.task import SolverFailure, Task
 from stepshop.solvers.result import Claim
 from stepshop.solvers.runtime.run import Run
 from support import brute_force
@@ -135,7 +134,7 @@ def test_ctrl_c_stops_it_in_silence_and_keeps_its_solution(solver, threads, capf
     run, bounds, outcomes = Run(), [], []
 
     def work():
-        options = {"on_bound": bounds.append, "settings": Settings(threads=threads)}
+        options = {"on_bound": bounds.append, "settings": SolverSettings(threads=threads)}
         outcomes.append(solve_matrix(model, solver, run, start, **options))
         return Claim()
 
@@ -182,7 +181,7 @@ def test_a_seed_repeats_its_run_and_reaches_the_solver(solver):
 @each_solver
 def test_two_threads_give_the_same_optimum(solver):
     instance, model, start = flow_shop(4)
-    outcome = solve_matrix(model, solver, Run(), start, settings=Settings(threads=2))
+    outcome = solve_matrix(model, solver, Run(), start, settings=SolverSettings(threads=2))
     assert (outcome.status, round(outcome.objective)) == ("optimal", brute_force(instance))
 
 

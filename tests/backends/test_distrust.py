@@ -14,7 +14,7 @@ from stepshop import InputError
 from stepshop.solvers.mip.backends import cbc, highs, trust
 from stepshop.solvers.mip.backends.cbc_output import Output
 from stepshop.solvers.mip.backends.driver import solve_matrix
-from stepshop.solvers.mip.backends.outcome import Outcome, SolverFailure
+from stepshop.solvers.mip.backends.task import Outcome, SolverFailure
 from stepshop.solvers.runtime.run import Run, WarmStart
 
 #: Minimise a + b + 10 with a + b >= 1.5.

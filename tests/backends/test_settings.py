@@ -6,7 +6,7 @@ import pytest
 from solver_support import each_solver, flow_shop, installed, matrix
 from stepshop import InputError
 from stepshop.solvers.mip.backends.driver import solve_matrix
-from stepshop.solvers.mip.backends.settings import Settings
+from stepshop.solvers.mip.backends.settings import SolverSettings
 from stepshop.solvers.mip.backends.table import SOLVERS
 from stepshop.solvers.runtime.run import Run
 
@@ -16,7 +16,7 @@ JOBS, OPTIMUM = 7, 302
 def solved(solver, warm=True, **settings):
     _, model, start = flow_shop(JOBS)
     return solve_matrix(
-        model, solver, Run(), start if warm else None, settings=Settings(**settings)
+        model, solver, Run(), start if warm else None, settings=SolverSettings(**settings)
     )
 
 
@@ -43,7 +43,7 @@ def test_a_search_that_restarts_and_then_stops_at_its_gap_is_not_optimal(solver)
     profits = weights.sum(axis=0) // 3 + chance.integers(0, 60, 300)
     rows = [(None, row, row.sum() // 4) for row in weights]
     model = matrix(profits, *rows, upper=1, maximize=True)
-    outcome = solve_matrix(model, solver, Run(), settings=Settings(gap=0.0012))
+    outcome = solve_matrix(model, solver, Run(), settings=SolverSettings(gap=0.0012))
     assert outcome.objective - 1e-3 <= 8227 <= outcome.bound + 1e-3 <= 1.0013 * outcome.objective
 
 
@@ -88,7 +88,7 @@ def test_a_cutoff_below_the_optimum_proves_neither_the_start_nor_infeasibility(s
 @pytest.mark.parametrize(("value", "status"), [("0.001", "stopped"), ("1e-7", "optimal")])
 def test_a_looser_tolerance_costs_the_bound(solver, value, status):
     name, bounds = names_of(solver).integrality[0], []
-    settings = Settings(params={name: value})
+    settings = SolverSettings(params={name: value})
     outcome = solve_matrix(
         flow_shop(3)[1], solver, Run(), on_bound=bounds.append, settings=settings
     )
@@ -101,7 +101,7 @@ def test_a_looser_tolerance_costs_the_bound(solver, value, status):
 @each_solver
 @pytest.mark.parametrize(("ours", "theirs"), [(0.05, "1000"), (None, "0.05")])
 def test_the_shorter_of_two_time_limits_holds(solver, ours, theirs):
-    settings = Settings(params={names_of(solver).seconds: theirs})
+    settings = SolverSettings(params={names_of(solver).seconds: theirs})
     outcome = solve_matrix(flow_shop(20)[1], solver, Run(time_limit=ours), settings=settings)
     assert outcome.status == "stopped"
 
@@ -126,22 +126,22 @@ def test_an_unknown_parameter_or_a_bad_value_is_refused(solver):
         ({nodes: "9" * 30 + "x"}, "x'"),
     ]:
         with pytest.raises(InputError, match=cause):
-            Settings(params=params).check(solver)
-    Settings(params={gap.upper(): "0.5"}).check(solver)
+            SolverSettings(params=params).check(solver)
+    SolverSettings(params={gap.upper(): "0.5"}).check(solver)
 
 
 @pytest.mark.parametrize(
     ("name", "value"), [("cuts", "maybe"), ("cuts", "-solve"), ("solve", "1"), ("export", "a")]
 )
 def test_cbcs_actions_are_no_parameters(name, value):
-    Settings(params={"cuts": "off"}).check("cbc")
+    SolverSettings(params={"cuts": "off"}).check("cbc")
     with pytest.raises(InputError, match="CBC"):
-        Settings(params={name: value}).check("cbc")
+        SolverSettings(params={name: value}).check("cbc")
 
 
 def test_settings_are_read_from_a_methods_options():
     options = {"solver": "cbc", "gap": 0.1, "node_limit": None, "param.MIPFocus": 1}
-    assert Settings.from_options(options) == Settings(gap=0.1, params={"MIPFocus": "1"})
+    assert SolverSettings.from_options(options) == SolverSettings(gap=0.1, params={"MIPFocus": "1"})
     for wrong in ({"threads": 0}, {"gap": 5}):
         with pytest.raises(InputError, match="must be from"):
-            Settings.from_options(wrong)
+            SolverSettings.from_options(wrong)

@@ -9,7 +9,7 @@ from stepshop.data.templates import pulp_model
 from stepshop.models.formulations.catalog import FORMULATIONS
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.mip import solve as mip
-from stepshop.solvers.mip.backends.outcome import Outcome, SolverFailure
+from stepshop.solvers.mip.backends.task import Outcome, SolverFailure
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import WarmStart
 from stepshop.solvers.solve import execute

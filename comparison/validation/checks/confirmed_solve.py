@@ -15,7 +15,7 @@ import numpy as np
 
 from ....models.errors import InputError
 from ....solvers.mip.backends.driver import solve_matrix
-from ....solvers.mip.backends.outcome import Outcome, SolverFailure
+from ....solvers.mip.backends.task import Outcome, SolverFailure
 from ....solvers.mip.matrix import Matrix, Vector
 from ....solvers.runtime.run import Run
 from .epsilons import undivided

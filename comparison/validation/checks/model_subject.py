@@ -11,7 +11,7 @@ from itertools import takewhile
 from random import Random
 
 from ....models.errors import InputError
-from ....solvers.mip.backends.outcome import SolverFailure
+from ....solvers.mip.backends.task import SolverFailure
 from ....solvers.mip.backends.trust import MAX_RANGE, coefficient_range
 from ....solvers.mip.compiled import CompiledModel
 from ....solvers.mip.matrix import PlainlyInfeasible

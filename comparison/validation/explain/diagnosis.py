@@ -9,7 +9,7 @@ from itertools import permutations
 
 from ....models.errors import InputError
 from ....models.schedule import schedule_of
-from ....solvers.mip.backends.outcome import SolverFailure
+from ....solvers.mip.backends.task import SolverFailure
 from ....solvers.mip.matrix import PlainlyInfeasible
 from ....solvers.user.loading import UserCodeError
 from ..checks.confirmed_solve import Referee, agree

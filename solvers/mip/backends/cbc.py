@@ -11,10 +11,8 @@ from ....models.errors import InputError
 from ...runtime.children import Child
 from .cbc_output import Output
 from .highs import write_mps
-from .outcome import Outcome
-from .parameters import Parameter, ParameterNames, Value
 from .program import run_program
-from .task import INFINITY, Task
+from .task import INFINITY, Outcome, Parameter, ParameterNames, Task, Value
 
 INSTALL = 'pip install "cbcbox>=2.937"'
 NAMES = ParameterNames(

@@ -4,9 +4,7 @@ import re
 
 import numpy as np
 
-from .outcome import Ending, Outcome, SolverFailure
-from .task import Task
-from .trust import is_below
+from .task import Ending, Outcome, SolverFailure, Task, is_below
 
 NUMBER = r"-?\d[\d.]*(?:e[-+]?\d+)?"
 PRESOLVED = re.compile(r"[Pp]rocessed model(?: has|:) (?P<rows>\d+) rows, (?P<columns>\d+) col")

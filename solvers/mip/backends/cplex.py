@@ -10,10 +10,7 @@ from cplex.callbacks import Context
 from cplex.exceptions import CplexError, CplexSolverError, error_codes
 
 from ..matrix import Matrix
-from .outcome import Ending, Outcome, SolverFailure
-from .parameters import Parameter, ParameterNames, Value
-from .rows import one_sided
-from .task import Task
+from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value
 from .trust import USUAL_TOLERANCE
 
 NAMES = ParameterNames(
@@ -80,7 +77,7 @@ def accepts(name: str, value: Value) -> bool:
 
 def load(problem: Any, matrix: Matrix) -> None:
     """Put the matrix into an empty problem."""
-    rows, senses, rhs = one_sided(matrix, "LEG")
+    rows, senses, rhs = matrix.one_sided("LEG")
     by_column = rows.tocsc()
     problem.copylp(
         numcols=rows.shape[1],

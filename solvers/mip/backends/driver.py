@@ -11,11 +11,9 @@ import numpy as np
 from ...runtime.run import Run
 from ..matrix import Matrix, Vector
 from . import trust
-from .outcome import Outcome, SolverFailure
-from .parameters import ParameterNames, Value
-from .settings import Settings, checked_parameters
+from .settings import SolverSettings, checked_parameters
 from .table import Backend, find_solver
-from .task import Task
+from .task import Outcome, ParameterNames, SolverFailure, Task, Value, is_below
 
 
 def solve_matrix(
@@ -27,7 +25,7 @@ def solve_matrix(
     *,
     on_objective: Callable[[float], None] | None = None,
     on_bound: Callable[[float], None] | None = None,
-    settings: Settings | None = None,
+    settings: SolverSettings | None = None,
     log: Path | None = None,
 ) -> Outcome:
     """Solve from the solution `start`, if any, and append the solver's log to the file `log`.
@@ -64,10 +62,14 @@ def solve_matrix(
 
 
 def _task(
-    matrix: Matrix, backend: Backend, run: Run, start: Vector | None, settings: Settings | None
+    matrix: Matrix,
+    backend: Backend,
+    run: Run,
+    start: Vector | None,
+    settings: SolverSettings | None,
 ) -> tuple[Task, str | None]:
     """The task in the solver's own terms, and the reason why it can prove no bound, if any."""
-    settings, names = settings or Settings(), backend.driver().NAMES
+    settings, names = settings or SolverSettings(), backend.driver().NAMES
     params = checked_parameters(backend, settings.params)
     span = trust.coefficient_range(matrix)
     tolerance = trust.tolerance_for(span)
@@ -80,7 +82,9 @@ def _task(
     return task, doubt
 
 
-def _translated(settings: Settings, names: ParameterNames, tolerance: float) -> dict[str, Value]:
+def _translated(
+    settings: SolverSettings, names: ParameterNames, tolerance: float
+) -> dict[str, Value]:
     """Those of our settings that differ from the defaults, under the solver's names."""
     parameters: dict[str, Value] = {}
     if settings.threads > 1:
@@ -145,14 +149,14 @@ def _concluded(word: Outcome, task: Task) -> Outcome:
         return Outcome(word.status, nodes=word.nodes)
     objective = task.cost_of(task.values)
     claimed = min(objective if word.bound is None else word.bound, task.ceiling)
-    is_proved = word.status == "optimal" and not trust.is_below(claimed, objective)
+    is_proved = word.status == "optimal" and not is_below(claimed, objective)
     if is_proved:
         task.bound = objective
     elif word.bound is not None:
         task.report_bound(word.bound)
     if task.is_mip and word.nodes in (0, 1):  # The solve ended in its root, or was cut short there.
         task.bound_after_cuts = task.bound if is_proved or task.seconds > 0 else None
-    if not is_proved and task.bound is not None and not trust.is_below(task.bound, objective):
+    if not is_proved and task.bound is not None and not is_below(task.bound, objective):
         task.bound = task.bound_after_cuts = None
     return replace(
         word,

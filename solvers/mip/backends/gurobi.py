@@ -12,10 +12,7 @@ from gurobipy import GRB
 
 from ....models.errors import InputError
 from ..matrix import Matrix
-from .outcome import Ending, Outcome, SolverFailure
-from .parameters import Parameter, ParameterNames, Value
-from .rows import one_sided
-from .task import Task
+from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value
 from .trust import USUAL_TOLERANCE
 
 NAMES = ParameterNames(
@@ -75,7 +72,7 @@ def load(model: Any, matrix: Matrix) -> Any:
     """Put the matrix into an empty model, and return the vector of its variables."""
     kinds = np.where(matrix.integer, GRB.INTEGER, GRB.CONTINUOUS)
     x = model.addMVar(len(kinds), matrix.lower, matrix.upper, matrix.cost, kinds)
-    rows, senses, rhs = one_sided(matrix, "<=>")
+    rows, senses, rhs = matrix.one_sided("<=>")
     model.addMConstr(rows, x, senses, rhs)
     model.update()
     return x

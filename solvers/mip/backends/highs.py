@@ -10,9 +10,7 @@ import highspy
 import numpy as np
 
 from ..matrix import Matrix
-from .outcome import Ending, Outcome, SolverFailure
-from .parameters import Parameter, ParameterNames, Value
-from .task import Task
+from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value
 
 NAMES = ParameterNames(
     seconds="time_limit",

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from ...runtime.children import ONE_THREAD, Child
 from ...runtime.run import Run
-from .outcome import Outcome, SolverFailure
+from .task import Outcome, SolverFailure
 
 POLL_SECONDS = 0.05
 #: Past the time limit, the program is asked to stop after this long, and killed after this long.

@@ -14,10 +14,8 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 from ...runtime.children import Child
 from ..matrix import Matrix
 from .highs import write_mps
-from .outcome import Ending, Outcome, SolverFailure
-from .parameters import Parameter, ParameterNames, Value
 from .program import run_program
-from .task import Task
+from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value
 
 NAMES = ParameterNames(
     seconds="limits/time",

@@ -6,14 +6,16 @@ import difflib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ....models.errors import InputError
-from .parameters import Parameter, Value
 from .table import Backend, find_solver
 
+if TYPE_CHECKING:
+    from .task import Parameter, Value
+
 PREFIX = "param."
-#: The entries of `Method.options` that `Settings.from_options` reads.
+#: The entries of `Method.options` that `SolverSettings.from_options` reads.
 OPTIONS: dict[str, type] = {"threads": int, "gap": float, "node_limit": int, f"{PREFIX}*": str}
 MAX_THREADS = 1024
 
@@ -23,7 +25,7 @@ _KINDS = {bool: "true or false", int: "a whole number", float: "a number"}
 
 
 @dataclass(frozen=True)
-class Settings:
+class SolverSettings:
     """How a solver is to work. The defaults are the fair ones: one thread and no gap.
 
     Attributes
@@ -47,7 +49,7 @@ class Settings:
             raise InputError(f"the gap must be from 0 to 1, as in 0.05 for 5%, not {self.gap:g}")
 
     @classmethod
-    def from_options(cls, options: Mapping[str, Any]) -> Settings:
+    def from_options(cls, options: Mapping[str, Any]) -> SolverSettings:
         """The settings among a method's keyword arguments. Other arguments are ignored."""
         common = {key: value for key, value in options.items() if key in OPTIONS}
         params = {

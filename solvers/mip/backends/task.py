@@ -1,10 +1,10 @@
-"""What a solver's module is asked to do, and how it reports while it works."""
+"""The contract of a solver's module: the task that it gets, and the outcome that it returns."""
 
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Protocol, TextIO
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Protocol, TextIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,11 +12,16 @@ from numpy.typing import ArrayLike
 from ....models.errors import InputError
 from ...runtime.run import Run
 from ..matrix import Matrix, Vector
-from .outcome import Outcome
-from .parameters import Parameter, ParameterNames, Value
-from .trust import is_below
+
+Value = bool | int | float | str
+Ending = Literal["optimal", "stopped", "infeasible", "unbounded"]
 
 INFINITY = 1e20  # Solvers write this, or more, for "none".
+
+
+def is_below(value: float, other: float) -> bool:
+    """Whether a value is below another by more than a solver's noise."""
+    return value < other and not math.isclose(value, other, rel_tol=1e-9, abs_tol=1e-4)
 
 
 @dataclass
@@ -127,6 +132,70 @@ class Task:
             f"your {title} licence (the free one allows {most} of each); use fewer jobs, another "
             "solver or a full licence"
         )
+
+
+class SolverFailure(RuntimeError):
+    """The solver crashed, gave up, or contradicted itself."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a solve ended. What is unknown is None.
+
+    Attributes
+    ----------
+    status
+        "optimal" only if the bound meets the objective. A gap or a node limit gives "stopped".
+    objective, values
+        Those of the best solution.
+    note
+        What the user should be told: that the solver crashed, or why its bound was dropped.
+    bound_after_cuts
+        The bound at the end of the root node.
+    """
+
+    status: Ending
+    objective: float | None = None
+    bound: float | None = None
+    nodes: int | None = None
+    values: Vector | None = field(default=None, repr=False, compare=False)
+    note: str | None = None
+    presolved_variables: int | None = None
+    presolved_constraints: int | None = None
+    bound_after_cuts: float | None = None
+
+
+class Parameter(NamedTuple):
+    """The solver's full name for a parameter, and the type of its values."""
+
+    name: str
+    kind: type
+
+
+@dataclass(frozen=True)
+class ParameterNames:
+    """What one solver calls the parameters that we set or watch.
+
+    Attributes
+    ----------
+    integrality
+        The tolerances that we tighten for a model with a large M.
+    tolerances
+        Its other tolerances. If a user loosens any tolerance, the bound is dropped.
+    cutoff
+        The value above which solutions are ignored, so that no higher bound can be proved.
+    unsafe
+        Parameters that change the problem or discard solutions. They also drop the bound.
+    """
+
+    seconds: str
+    threads: str
+    gap: str
+    node_limit: str
+    integrality: tuple[str, ...]
+    tolerances: tuple[str, ...]
+    cutoff: str | None
+    unsafe: tuple[str, ...]
 
 
 class Driver(Protocol):

@@ -3,24 +3,18 @@
 docs/solvers.md gives the evidence for the limits.
 """
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from ..matrix import Matrix
-from .parameters import ParameterNames, Value
+from .task import ParameterNames, Value
 
 #: A solver takes 1 - tolerance for 1, so a binary times M can be off by the tolerance times M.
 #: At each of these ranges, that is a quarter of a tick.
 USUAL_TOLERANCE, USUAL_RANGE = 1e-6, 250_001
 TIGHT_TOLERANCE, MAX_RANGE = 1e-7, 2_500_000
 NEGLIGIBLE = 1e-9  # Solvers take a smaller coefficient for 0.
-
-
-def is_below(value: float, other: float) -> bool:
-    """Whether a value is below another by more than a solver's noise."""
-    return value < other and not math.isclose(value, other, rel_tol=1e-9, abs_tol=1e-4)
 
 
 def coefficient_range(matrix: Matrix) -> float:
