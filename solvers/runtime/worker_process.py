@@ -4,6 +4,7 @@ It is a fresh interpreter, not one from `multiprocessing`, which would run the u
 """
 
 import json
+import logging
 import os
 import pickle
 import queue
@@ -12,7 +13,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -27,26 +28,64 @@ pipes = os.dup(0), os.dup(1)
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 os.dup2(2, 1)
 sys.path[:] = json.loads(sys.argv.pop())
-importlib.import_module(sys.argv.pop()).serve(*pipes)
+function, module, here = sys.argv.pop(), sys.argv.pop(), sys.argv.pop()
+serve = getattr(importlib.import_module(module), function or "serve")
+serve(importlib.import_module(here).Parent(*pipes)) if function else serve(*pipes)
 """
+
+Message = tuple[str, Any]
 
 
 class WorkerDied(Exception):
     """The process has gone. The message says how."""
 
 
+class Parent(logging.Handler):
+    """The worker's end of the pipes. As a handler of a log, it sends ("log", (level, text))."""
+
+    def __init__(self, requests_from: int, replies_to: int) -> None:
+        super().__init__()
+        self._requests, self._replies = os.fdopen(requests_from, "rb"), os.fdopen(replies_to, "wb")
+        self._sending = threading.Lock()
+
+    def __iter__(self) -> Iterator[Message]:
+        """The parent's messages, until it closes the pipe."""
+        with suppress(EOFError):
+            while True:
+                yield self.receive()
+
+    def receive(self) -> Message:
+        """Wait for the parent's next message."""
+        message: Message = pickle.load(self._requests)
+        return message
+
+    def send(self, topic: str, content: object = None) -> None:
+        """Send a message. Any thread may call this."""
+        message = pickle.dumps((topic, content))
+        with self._sending:
+            self._replies.write(message)
+            self._replies.flush()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.send("log", (record.levelno, record.getMessage()))
+
+
 class WorkerProcess:
     """A process that exchanges pickled (topic, content) messages with us.
 
-    It calls `serve(requests_from, replies_to)` of the named module, with two file descriptors.
+    It calls `serve`, which must stand at the top level of a module.
     """
 
-    def __init__(self, module: str, environment: Mapping[str, str] = ONE_THREAD) -> None:
+    def __init__(
+        self, serve: Callable[[Parent], None] | str, environment: Mapping[str, str] = ONE_THREAD
+    ) -> None:
+        names = (serve, "") if isinstance(serve, str) else (serve.__module__, serve.__name__)
+        search_path = json.dumps(list(map(str, sys.path)))
         self._child = Child()
         self._output = (self._child.folder / "output").open("a+b", buffering=0)
-        self._replies: queue.SimpleQueue[tuple[str, Any] | None] = queue.SimpleQueue()
+        self._replies: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         self._process = self._child.start(
-            [sys.executable, "-P", "-c", _START, module, json.dumps(list(map(str, sys.path)))],
+            [sys.executable, "-P", "-c", _START, __name__, *names, search_path],
             environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -67,7 +106,7 @@ class WorkerProcess:
             self._process.stdin.write(pickle.dumps((topic, content)))
             self._process.stdin.flush()
 
-    def receive(self, seconds: float) -> tuple[str, Any]:
+    def receive(self, seconds: float) -> Message:
         """The next message. Raises TimeoutError or WorkerDied if there is none."""
         deadline = time.monotonic() + seconds
         # A process that has forked can die without closing the pipe, so we also look for that.

@@ -3,15 +3,14 @@
 import gc
 import inspect
 import logging
-import os
-import pickle
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from ....models.errors import InputError
 from ....solvers.method import Method
 from ....solvers.runtime.failures import describe, log_traceback
+from ....solvers.runtime.worker_process import Parent
 from ....solvers.solve import execute, prepare
 from ..starts import START_FINDER
 from ..storage import records
@@ -24,40 +23,22 @@ class _Loaded(NamedTuple):
     starts_itself: bool
 
 
-class _Pipe(logging.Handler):
-    """The pipe back to the study. It also carries notices, such as the one about compiling."""
-
-    def __init__(self, pipe: BinaryIO) -> None:
-        super().__init__()
-        self._pipe = pipe
-
-    def send(self, topic: str, content: Any = None) -> None:
-        self._pipe.write(pickle.dumps((topic, content)))
-        self._pipe.flush()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.send("notice", record.getMessage())
-
-
-def serve(requests_from: int, replies_to: int) -> None:
+def serve(study: Parent) -> None:
     """Answer requests until the study closes the pipe."""
     with suppress(OSError):
         # Short of memory, Linux should kill this process and not the study.
         Path("/proc/self/oom_score_adj").write_text("1000")
-    requests, study = os.fdopen(requests_from, "rb"), _Pipe(os.fdopen(replies_to, "wb"))
     log = logging.getLogger("stepshop")
     log.addHandler(study)
     methods: dict[str, _Loaded] = {}
-    with suppress(EOFError):
-        while True:
-            topic, content = pickle.load(requests)
-            if topic == "run":
-                _run(content, methods[content.method.identity], study)
-                gc.collect()  # One run's garbage must not cost the next run time.
-            else:
-                task, level = content
-                log.setLevel(level)
-                study.send("loaded", _load(task, methods))
+    for topic, content in study:
+        if topic == "run":
+            _run(content, methods[content.method.identity], study)
+            gc.collect()  # One run's garbage must not cost the next run time.
+        else:
+            task, level = content
+            log.setLevel(level)
+            study.send("loaded", _load(task, methods))
 
 
 def _load(task: Task, methods: dict[str, _Loaded]) -> str | None:
@@ -80,7 +61,7 @@ def _load(task: Task, methods: dict[str, _Loaded]) -> str | None:
     return None
 
 
-def _run(task: Task, loaded: _Loaded, study: _Pipe) -> None:
+def _run(task: Task, loaded: _Loaded, study: Parent) -> None:
     settings = task.settings
     try:
         instance, start = task.inputs()

@@ -10,6 +10,7 @@ from typing import Any
 from ....solvers.runtime.worker_process import WorkerDied, WorkerProcess
 from ..storage.records import Record, failed
 from ..task import Task
+from .serve import serve
 
 #: A run is killed once it is this far past its time limit. That leaves time for the solver to stop,
 #: and for the second opinion on its bound.
@@ -91,7 +92,7 @@ class Worker:
             if self._process is None or not self._process.is_alive:
                 if self._process is not None:
                     self._process.kill()
-                self._process, self._loaded = WorkerProcess(f"{__package__}.serve"), set()
+                self._process, self._loaded = WorkerProcess(serve), set()
             return self._process
 
     def _load(self, process: WorkerProcess, task: Task) -> str | None:
@@ -123,8 +124,9 @@ class Worker:
 
 
 def _reply(process: WorkerProcess, seconds: float) -> tuple[str, Any]:
-    while (reply := process.receive(seconds))[0] == "notice":
-        if reply[1] not in _notices_given:
-            _notices_given.add(reply[1])
-            log.warning("%s", reply[1])
+    while (reply := process.receive(seconds))[0] == "log":
+        _, notice = reply[1]
+        if notice not in _notices_given:
+            _notices_given.add(notice)
+            log.warning("%s", notice)
     return reply
