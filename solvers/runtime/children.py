@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Mapping, Sequence
@@ -52,6 +53,8 @@ class Child:
     ) -> subprocess.Popen[bytes]:
         """Start the command with these `Popen` options. Ctrl-C at the terminal reaches only us."""
         variables = {**os.environ, **environment, "TMPDIR": str(self.folder)}
+        if sys.platform == "win32":  # It has no sessions, and sends Ctrl-C to a whole group.
+            options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
         process = subprocess.Popen(command, env=variables, start_new_session=True, **options)
         self._process = process
         if os.name == "posix":
