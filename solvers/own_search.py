@@ -4,6 +4,8 @@ Each search is imported on first use, so that a user compiles only the one that 
 """
 
 from functools import cache
+from importlib import import_module
+from types import ModuleType
 
 from ..models.instance import Instance
 from ..models.problem import Problem
@@ -12,32 +14,35 @@ from .runtime.run import Run, WarmStart
 
 def find_warm_start(instance: Instance, run: Run) -> WarmStart:
     """The start that the run was given, or else what `search` finds briefly on the run's clock."""
-    from .heuristics import warm_start
-
     if run.start is not None:
         return run.start
-    run.start_used = warm_start.find_warm_start(instance, run)
-    return run.start_used
+    start: WarmStart = _heuristic(instance.problem).find_warm_start(instance, run)
+    run.start_used = start
+    return start
 
 
 def challenge(instance: Instance, run: Run, claimed_bound: int) -> WarmStart:
     """Our best sequence and our own bound, after a brief attempt to get below `claimed_bound`."""
-    from .bnb import solve
-
-    return solve.challenge(instance, run, claimed_bound)
+    found: WarmStart = _exact_search(instance.problem).challenge(instance, run, claimed_bound)
+    return found
 
 
 @cache
 def prepare_warm_start(problem: Problem) -> None:
     """Compile what `find_warm_start` needs."""
-    from .heuristics import warm_start
-
-    warm_start.warm_up()
+    _heuristic(problem).warm_up()
 
 
 @cache
 def prepare_challenge(problem: Problem) -> None:
     """Compile what `challenge` needs."""
-    from .bnb import solve
+    _exact_search(problem).warm_up()
 
-    solve.warm_up()
+
+def _heuristic(problem: Problem) -> ModuleType:
+    name = ".heuristics.warm_start" if problem.is_papers else ".variants.solve"
+    return import_module(name, __package__)
+
+
+def _exact_search(problem: Problem) -> ModuleType:
+    return import_module(".bnb.solve" if problem.is_papers else ".variants.solve", __package__)

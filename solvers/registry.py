@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ..models.errors import InputError
-from .method import Method, parse_options, split_options
+from .method import Method, every_problem, parse_options, split_options
 from .mip.methods import mip_methods
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -45,6 +45,8 @@ def _searches() -> Iterator[Method]:
         "paper.search:solve_by_enumeration",
         options={"node_limit": int},
         max_jobs=12,
+        supports=every_problem,
+        variant_target="variants.enumeration:solve",
     )
 
 
@@ -55,6 +57,8 @@ def _heuristics() -> Iterator[Method]:
         "our heuristic: iterated greedy on a smoothed makespan",
         "heuristics.search:solve",
         options={"threads": int},
+        supports=every_problem,
+        variant_target="variants.solve:search",
         default_time_limit=DEFAULT_TIME_LIMIT,
     )
     for rule, keys in JOHNSON_RULES.items():
@@ -79,6 +83,8 @@ def _own_methods() -> Iterator[Method]:
         "a proof where it can, else a schedule with its bound",
         "bnb.solve:auto",
         options={"warm_start": bool, "threads": int},
+        supports=every_problem,
+        variant_target="variants.solve:auto",
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
         default_time_limit=DEFAULT_TIME_LIMIT,
     )
@@ -88,6 +94,8 @@ def _own_methods() -> Iterator[Method]:
         "our branch and bound",
         "bnb.solve:bnb",
         options={"node_limit": int, "warm_start": bool, "threads": int},
+        supports=every_problem,
+        variant_target="variants.solve:bnb",
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
     )
 

@@ -1,0 +1,24 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stepshop import solve
+from support import brute_force, reference_variants, tiny_variants
+
+
+@pytest.mark.parametrize("method", ["enumerate", "bnb", "bnb+warm_start=false", "auto"])
+def test_the_reference_optima_are_proved(method):
+    for instance, allow_idle, optimum in reference_variants():
+        result = solve(instance, method, allow_idle=allow_idle)
+        assert (result.status, result.value) == ("optimal", optimum), instance
+
+
+@given(tiny_variants(), st.booleans())
+@settings(max_examples=150)
+def test_every_method_agrees_with_the_evaluator_on_every_sequence(instance, allow_idle):
+    optimum = brute_force(instance, allow_idle)
+    for method in ("enumerate", "bnb", "bnb+warm_start=false"):
+        result = solve(instance, method, allow_idle=allow_idle)
+        assert (result.status, result.value) == ("optimal", optimum)
+    found = solve(instance, "search", allow_idle=allow_idle)
+    assert found.lower_bound <= optimum <= found.value
