@@ -4,18 +4,15 @@ Compiling takes many seconds, in which plain Python proves a small instance many
 same method is first tried in a process with NUMBA_DISABLE_JIT=1.
 """
 
-import os
-import pickle
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from ..models.instance import Instance
 from .method import Method
 from .result import Claim
 from .runtime.children import ONE_THREAD
 from .runtime.run import Run
-from .runtime.worker_process import WorkerDied, WorkerProcess
+from .runtime.worker_process import Parent, WorkerDied, WorkerProcess
 
 PATIENCE_SECONDS = 4.0
 NOTE = "this run did not wait for its code to be compiled, so do not compare its time with others"
@@ -40,7 +37,7 @@ def uncompiled_proof(instance: Instance, method: Method, run: Run) -> tuple[Clai
         or _loads_from_cache(method, instance)
     ):
         return None
-    process = WorkerProcess(__name__, ONE_THREAD | {"NUMBA_DISABLE_JIT": "1"})
+    process = WorkerProcess(serve, ONE_THREAD | {"NUMBA_DISABLE_JIT": "1"})
     try:
         process.send("solve", (instance.in_ticks, method, run.allow_idle, run.time_limit, run.seed))
         with suppress(TimeoutError, WorkerDied):
@@ -66,11 +63,9 @@ def _loads_from_cache(method: Method, instance: Instance) -> bool:
     return True
 
 
-def serve(requests_from: int, replies_to: int) -> None:
+def serve(parent: Parent) -> None:
     """Answer one request, in the child process."""
-    with os.fdopen(requests_from, "rb") as requests, os.fdopen(replies_to, "wb") as replies:
-        request: Any = pickle.load(requests)[1]
-        instance, method, *settings = request
-        solver, run = method.load(instance.problem), Run(*settings)
-        claim = run.supervise(lambda: solver(instance, run))
-        pickle.dump(("done", (claim, run.elapsed)), replies)
+    instance, method, *settings = parent.receive()[1]
+    solver, run = method.load(instance.problem), Run(*settings)
+    claim = run.supervise(lambda: solver(instance, run))
+    parent.send("done", (claim, run.elapsed))
