@@ -40,7 +40,7 @@ def prepare_challenge(problem: Problem) -> None:
 
 
 def _heuristic(problem: Problem) -> ModuleType:
-    name = ".heuristics.warm_start" if problem.is_papers else ".variants.solve"
+    name = ".heuristics.search" if problem.is_papers else ".variants.solve"
     return import_module(name, __package__)
 
 

@@ -12,7 +12,7 @@ from stepshop.solvers.bounds.arcs import mode_of
 from stepshop.solvers.bounds.dual import LagrangianDual
 from stepshop.solvers.bounds.lagrangian import Multipliers
 from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.windows import shop_of
+from stepshop.solvers.bounds.windows import presort_instance
 from support import tiny_instances
 
 thorough = settings(max_examples=200)
@@ -23,7 +23,10 @@ generated = st.builds(generate, st.integers(2, 5), seed=st.integers(0, 999))
 def cases(draw):
     """Jobs, an idle rule, a target, and the states and modes of every sequence that meets it."""
     instance, allow_idle = draw(tiny_instances() | generated).in_ticks, draw(st.booleans())
-    jobs, orders = shop_of(instance, allow_idle).jobs, itertools.permutations(range(len(instance)))
+    jobs, orders = (
+        presort_instance(instance, allow_idle).jobs,
+        itertools.permutations(range(len(instance))),
+    )
     schedules = [schedule_of(instance, order, allow_idle) for order in orders]
     target = draw(st.sampled_from(sorted(schedule.makespan for schedule in schedules)))
     paths = []

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ..bounds.job_sets import contains, toggle
 from ..bounds.lagrangian import LagrangianBound, longest_walk
-from ..bounds.windows import Shop, may_fit
+from ..bounds.windows import PresortedJobs, may_fit
 from ..runtime.compiled import kernel
 from ..sequencing.evaluator import ZERO, Floats, Ints, Jobs
 from ..sequencing.random_numbers import Stream, random_fraction
@@ -21,7 +21,7 @@ from .nogoods import is_dominated, remember
 
 REFUTED, FOUND, UNDECIDED = range(3)
 
-# The slots of `Workspace.tally`. Work is in the units of `Parameters`. The last two say where a
+# The slots of `Workspace.tally`. Work is in the units of `BnbParameters`. The last two say where a
 # search stands: the nodes `path[:depth]` are open, and `stack[top]` is next.
 NODES, TESTS, WORK, TOP, DEPTH = range(5)
 NODE_WORK, VISIT_WORK, TEST_WORK_PER_JOB = 15, 150, 30
@@ -71,11 +71,11 @@ def set_key(key: Ints, node: Node, decision: Decision, allow_idle: bool) -> tupl
 
 
 @kernel
-def passes_bounds(shop: Shop, left: Ints, node: Node, decision: Decision) -> bool:
+def passes_bounds(presorted: PresortedJobs, left: Ints, node: Node, decision: Decision) -> bool:
     """Whether the jobs left may fit before the suffix, or after the prefix."""
     if decision.backward:
-        return may_fit(shop, left, ZERO, node.low1, node.high1, ZERO, node.high2)
-    return may_fit(shop, left, node.high1, ZERO, decision.target, node.high2, decision.target)
+        return may_fit(presorted, left, ZERO, node.low1, node.high1, ZERO, node.high2)
+    return may_fit(presorted, left, node.high1, ZERO, decision.target, node.high2, decision.target)
 
 
 @kernel
@@ -92,7 +92,9 @@ def candidates(
 
 
 @kernel
-def push_children(shop: Shop, decision: Decision, workspace: Workspace, top: int, most: int) -> int:
+def push_children(
+    presorted: PresortedJobs, decision: Decision, workspace: Workspace, top: int, most: int
+) -> int:
     """Stack the children of `stack[top]` that have slack, best last.
 
     Returns the new top, or -1 if the tally would pass `most` nodes.
@@ -100,7 +102,7 @@ def push_children(shop: Shop, decision: Decision, workspace: Workspace, top: int
     jobs, twins, stack, tally = workspace.jobs, workspace.twins, workspace.stack, workspace.tally
     left, parent, first = workspace.key[KEY_PREFIX:], stack[top], top + 1
     new = stack[len(stack) - MAX_CHILDREN_PER_JOB :]
-    start, stop = candidates(jobs, left, parent, decision, shop.allow_idle)
+    start, stop = candidates(jobs, left, parent, decision, presorted.allow_idle)
     for j in range(start, stop):
         if not contains(left, j) or (twins[j] >= 0 and contains(left, twins[j])):
             continue
@@ -109,9 +111,9 @@ def push_children(shop: Shop, decision: Decision, workspace: Workspace, top: int
         tally[NODES] += 1
         tally[WORK] += NODE_WORK
         if decision.backward:
-            count = prepend_job(jobs[j], parent, shop.allow_idle, new)
+            count = prepend_job(jobs[j], parent, presorted.allow_idle, new)
         else:
-            count = append_job(jobs[j], parent, shop.allow_idle, decision.target, new)
+            count = append_job(jobs[j], parent, presorted.allow_idle, decision.target, new)
         for child in new[:count]:
             child.job, child.owed = j, parent.owed - decision.lagrangian.lengths[j]
             child.slack = longest_walk(decision.lagrangian, child.high1, child.high2) - child.owed
@@ -127,17 +129,19 @@ def push_children(shop: Shop, decision: Decision, workspace: Workspace, top: int
 
 
 @kernel
-def descend(shop: Shop, decision: Decision, workspace: Workspace, nodes: int, work: int) -> int:
+def descend(
+    presorted: PresortedJobs, decision: Decision, workspace: Workspace, nodes: int, work: int
+) -> int:
     """Go on until the tally reaches `nodes` or `work`. If a sequence is FOUND, `path` leads to it.
 
     A search that stopped for want of work can be resumed.
     """
     stack, path, key, tally = workspace.stack, workspace.path, workspace.key, workspace.tally
-    left, n = key[KEY_PREFIX:], len(shop.jobs)
+    left, n = key[KEY_PREFIX:], len(presorted.jobs)
     top, depth = tally[TOP], tally[DEPTH]
     while top >= 0:
         node = stack[top]
-        leeway = set_key(key, node, decision, shop.allow_idle)
+        leeway = set_key(key, node, decision, presorted.allow_idle)
         if depth > 0 and path[depth - 1] == top:  # All of its children have failed.
             depth -= 1
             remember(workspace.nogoods, key, leeway, tally[WORK] - workspace.work_before[depth])
@@ -154,13 +158,13 @@ def descend(shop: Shop, decision: Decision, workspace: Workspace, nodes: int, wo
                     return FOUND
             elif not is_dominated(workspace.nogoods, key, leeway):
                 tally[TESTS] += 1
-                shop.knapsack.cells[0] = 0
-                passes = passes_bounds(shop, left, node, decision)
-                tally[WORK] += TEST_WORK_PER_JOB * n + shop.knapsack.cells[0]
+                presorted.knapsack.cells[0] = 0
+                passes = passes_bounds(presorted, left, node, decision)
+                tally[WORK] += TEST_WORK_PER_JOB * n + presorted.knapsack.cells[0]
                 if passes:
                     workspace.work_before[depth] = tally[WORK]
                     depth += 1
-                    top = push_children(shop, decision, workspace, top, nodes)
+                    top = push_children(presorted, decision, workspace, top, nodes)
                     if top < 0:
                         return UNDECIDED
                     continue

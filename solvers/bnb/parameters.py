@@ -7,7 +7,7 @@ from .decomposition.parameters import DecompositionParameters
 
 
 @dataclass(frozen=True)
-class Parameters:
+class BnbParameters:
     """How `bnb` shares out its work.
 
     Work is counted in *work units* in place of seconds, so that a run repeats exactly. One unit is
@@ -58,7 +58,6 @@ class Parameters:
     #: A search that went wrong near the root gets a fresh start. Its nogoods stay known.
     max_restarts: int = 16
     min_restart_work_per_job_cubed: int = 1000
-    #: Each tree's table of nogoods: its first size, the factor by which it grows, and its ceiling.
+    #: Each tree's table of nogoods: its first size, and the factor by which it grows.
     first_nogoods: int = 2**10
     nogood_growth: int = 16
-    max_nogood_bytes: int = 600 * 2**20

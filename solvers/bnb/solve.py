@@ -11,8 +11,9 @@ from ..heuristics import search
 from ..result import Claim
 from ..runtime.run import FOREVER, Run, WarmStart
 from ..sequencing.evaluator import jobs_of
+from ..sequencing.memory import DEFAULT_MEGABYTES
 from .decomposition.warm_up import warm_up_decomposition
-from .rounds import DEFAULTS, BranchAndBound
+from .rounds import DEFAULTS, Portfolio
 
 #: Past this size a proof comes early or hardly at all, so its share of the time falls as 1 / n.
 MAX_JOBS_FOR_FULL_PROOF = 200
@@ -26,23 +27,30 @@ def bnb(
     node_limit: int = FOREVER,
     warm_start: bool = True,
     threads: int = 1,
+    memory: int = DEFAULT_MEGABYTES,
 ) -> Claim:
     """Prove an optimum. Without `warm_start`, the tree has to find every sequence by itself."""
     most = DEFAULTS.max_jobs_for_tree
     if len(instance) > most and node_limit < FOREVER:
         raise InputError(f"bnb searches no tree past {most:,} jobs; give a time limit")
-    solver = BranchAndBound(instance, run, node_limit, warm_start, threads=threads)
+    solver = Portfolio(instance, run, node_limit, warm_start, threads=threads, memory=memory)
     solver.close()
     return solver.incumbent.claim(solver.nodes)
 
 
-def auto(instance: Instance, run: Run, warm_start: bool = True, threads: int = 1) -> Claim:
+def auto(
+    instance: Instance,
+    run: Run,
+    warm_start: bool = True,
+    threads: int = 1,
+    memory: int = DEFAULT_MEGABYTES,
+) -> Claim:
     """Stop at a proof, or at the time limit with a schedule and a bound.
 
     Without `warm_start` no heuristic helps the tree, so this is the same as `bnb`.
     """
     n = len(instance)
-    solver = BranchAndBound(instance, run, warm_start=warm_start, threads=threads)
+    solver = Portfolio(instance, run, warm_start=warm_start, threads=threads, memory=memory)
     if n <= MAX_JOBS_FOR_FULL_PROOF or math.isinf(run.time_limit) or solver.search is None:
         solver.close()
     else:
@@ -62,7 +70,7 @@ def challenge(instance: Instance, run: Run, claimed_bound: int) -> WarmStart:
     Only the idle rule is taken from `run`. The search has no clock and a fixed seed, so it repeats
     exactly and leaves no mark on the run's trace.
     """
-    solver = BranchAndBound(instance, Run(run.allow_idle), cutoff=claimed_bound)
+    solver = Portfolio(instance, Run(run.allow_idle), cutoff=claimed_bound)
     solver.close(longest_round=LONGEST_ROUND)
     assert solver.search is not None
     if not solver.is_settled:

@@ -11,10 +11,11 @@ from ..bounds.lagrangian import (
     no_multipliers,
 )
 from ..bounds.one_machine import new_knapsack
-from ..bounds.windows import Shop
+from ..bounds.windows import PresortedJobs
 from ..sequencing.evaluator import Jobs
 from ..sequencing.random_numbers import random_stream
 from .branching import MAX_CHILDREN_PER_JOB, NODE, Nodes, twins_of
+from .context import SearchContext
 from .depth_first import (
     DEPTH,
     FOUND,
@@ -28,26 +29,32 @@ from .depth_first import (
     Workspace,
     descend,
 )
-from .gap import Gap
 from .nogoods import new_table
-from .parameters import Parameters
+from .parameters import BnbParameters
 
 
 class Tree:
     """Decides "is there a makespan of T or less?", for any T and in either direction.
 
-    It offers the sequences that it finds to the incumbent. `jobs` replace the shop's own when a
-    job is placed; the shop's then serve only the bounds.
+    It offers the sequences that it finds to the incumbent. `jobs` replace the presorted ones when
+    a job is placed; those then serve only the bounds.
     """
 
     def __init__(
-        self, shop: Shop, gap: Gap, seed: int, parameters: Parameters, jobs: Jobs | None = None
+        self,
+        presorted: PresortedJobs,
+        context: SearchContext,
+        seed: int,
+        parameters: BnbParameters,
+        jobs: Jobs | None = None,
     ) -> None:
-        n, jobs = len(shop.jobs), shop.jobs if jobs is None else jobs
-        self._shop = shop._replace(knapsack=new_knapsack(n))  # Trees may run side by side.
-        self._gap, self._parameters = gap, parameters
+        n, jobs = len(presorted.jobs), presorted.jobs if jobs is None else jobs
+        self._presorted = presorted._replace(
+            knapsack=new_knapsack(n)
+        )  # Trees may run side by side.
+        self._context, self._parameters = context, parameters
         self._everything = all_jobs(n)
-        self._entries = parameters.first_nogoods
+        self._entries, self._max_bytes = parameters.first_nogoods, context.memory.share(0.2).bytes
         self._stack_above_roots = MAX_CHILDREN_PER_JOB * (n * (n + 1) // 2 + 1)
         key_length = KEY_PREFIX + len(self._everything)
         self._workspace = Workspace(
@@ -57,7 +64,7 @@ class Tree:
             path=np.empty(n + 1, np.int64),
             work_before=np.empty(n + 1, np.int64),
             key=np.empty(key_length, np.int64),
-            nogoods=new_table(self._entries, key_length, parameters.max_nogood_bytes),
+            nogoods=new_table(self._entries, key_length, self._max_bytes),
             stream=random_stream(seed),
             tally=np.zeros(5, np.int64),
         )
@@ -75,12 +82,16 @@ class Tree:
         verdict = self._search(decision, work)
         if verdict == FOUND:
             order = self._workspace.stack["job"][self._workspace.path[1:]]
-            self._gap.incumbent.offer(order[::-1].copy() if backward else order)
+            self._context.incumbent.offer(order[::-1].copy() if backward else order)
         return verdict
 
     def _decision(self, backward: bool, target: int, multipliers: Multipliers | None) -> Decision:
-        jobs, allow_idle, tuning = self._workspace.jobs, self._shop.allow_idle, self._parameters
-        lowest = min(target, int(self._gap.incumbent.bound))
+        jobs, allow_idle, tuning = (
+            self._workspace.jobs,
+            self._presorted.allow_idle,
+            self._parameters,
+        )
+        lowest = min(target, int(self._context.incumbent.bound))
         if multipliers is None:
             bound, work = no_multipliers(len(jobs)), 0
         elif backward:
@@ -88,21 +99,21 @@ class Tree:
         else:
             bound, work = bound_after_prefix(jobs, allow_idle, multipliers, lowest, target)
         self._workspace.tally[WORK] += work
-        mean_time = np.mean(self._shop.jobs["v1"] + self._shop.jobs["v2"])
+        mean_time = np.mean(self._presorted.jobs["v1"] + self._presorted.jobs["v2"])
         scale = float(mean_time) * bound.resolution / bound.divisor if work else 1.0
-        ranks = np.argsort(self._shop.johnson) / len(jobs)
+        ranks = np.argsort(self._presorted.johnson) / len(jobs)
         preferences = tuning.preference * scale * (ranks if backward else -ranks)
         return Decision(lowest, target, backward, bound, tuning.noise * scale, preferences)
 
     def _search(self, decision: Decision, work: int) -> int:
-        roots, gap = self._roots(decision), self._gap
-        least = self._parameters.min_restart_work_per_job_cubed * len(self._shop.jobs) ** 3
+        roots, context = self._roots(decision), self._context
+        least = self._parameters.min_restart_work_per_job_cubed * len(self._presorted.jobs) ** 3
         attempts = max(1, min(self._parameters.max_restarts, work // least))
         for attempt in range(attempts):
             self._restart(np.roll(roots, attempt) if attempt else roots)  # Another root first.
             until = self.work + work // attempts
             while self.work < until:
-                if not gap.is_open(decision.target):
+                if not context.is_open(decision.target):
                     return UNDECIDED
                 self._grow_table()
                 tally = self._workspace.tally
@@ -110,8 +121,10 @@ class Tree:
                     0,
                     min(until, self.work + self._parameters.work_between_pauses),
                 )
-                verdict = descend(self._shop, decision, self._workspace, gap.nodes_left, pause)
-                gap.count_nodes(int(tally[NODES]))
+                verdict = descend(
+                    self._presorted, decision, self._workspace, context.nodes_left, pause
+                )
+                context.count_nodes(int(tally[NODES]))
                 if verdict != UNDECIDED:
                     return verdict
         return UNDECIDED
@@ -124,7 +137,7 @@ class Tree:
             return np.array([(0, 0, 0, 0, 0, owed, 0)], NODE)
         if not bound.is_exact:
             return np.array([(0, 0, target, 0, target, owed, 0)], NODE)
-        ends1 = possible_ends1(bound, int(self._shop.jobs["v1"].sum()), target)
+        ends1 = possible_ends1(bound, int(self._presorted.jobs["v1"].sum()), target)
         return np.array([(0, end, end, decision.lowest, target, owed, 0) for end in ends1], NODE)
 
     def _restart(self, roots: Nodes) -> None:
@@ -139,7 +152,7 @@ class Tree:
     def _grow_table(self) -> None:
         """Swap the table for a larger, empty one, while it is cheap to lose what it holds."""
         stored = int(self._workspace.tally[TESTS])  # Nearly every tested node is remembered.
-        max_bytes = self._parameters.max_nogood_bytes
+        max_bytes = self._max_bytes
         if 2 * stored > self._entries and 2 * self._workspace.nogoods.nbytes <= max_bytes:
             self._entries = self._parameters.nogood_growth * stored
             table = new_table(self._entries, len(self._workspace.key), max_bytes)

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from ...models.instance import COLUMNS
 from ..runtime.run import Run
 from ..sequencing.evaluator import Floats, Ints, Jobs
-from .linear import new_highs
 from .parameters import DEFAULTS, BoundParameters
 
 Mask = NDArray[np.bool_]
@@ -31,6 +30,14 @@ class _Machine(NamedTuple):
     levels: Ints
     thresholds: Ints
     tail: int
+
+
+def new_highs() -> highspy.Highs:
+    """A silent, empty linear program."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    return highs
 
 
 def mode_bound(

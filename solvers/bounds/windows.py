@@ -5,13 +5,12 @@ from typing import NamedTuple
 from ...models.instance import Instance
 from ..runtime.compiled import kernel
 from ..runtime.run import FOREVER
-from ..sequencing.evaluator import ZERO, Ints, Jobs, finish, jobs_of
-from ..sequencing.johnson import johnson_order
+from ..sequencing.evaluator import ZERO, Ints, Jobs, finish, jobs_of, johnson_order
 from .job_sets import contains
 from .one_machine import Knapsack, Operations, fits, new_knapsack, operations_of
 
 
-class Shop(NamedTuple):
+class PresortedJobs(NamedTuple):
     """An instance, sorted in the ways that the bounds need."""
 
     jobs: Jobs
@@ -22,17 +21,17 @@ class Shop(NamedTuple):
     knapsack: Knapsack
 
 
-def shop_of(instance: Instance, allow_idle: bool) -> Shop:
-    return arrange(jobs_of(instance), allow_idle)
+def presort_instance(instance: Instance, allow_idle: bool) -> PresortedJobs:
+    return presort(jobs_of(instance), allow_idle)
 
 
-def arrange(jobs: Jobs, allow_idle: bool) -> Shop:
-    """The shop of these jobs, which it takes over."""
+def presort(jobs: Jobs, allow_idle: bool) -> PresortedJobs:
+    """Sort these jobs, which it takes over."""
     forget_unreachable_savings(jobs)
     machine1 = operations_of(jobs["u1"], jobs["v1"], jobs["ld1"])
     machine2 = operations_of(jobs["u2"], jobs["v2"], jobs["ld2"])
     johnson = johnson_order(jobs["v1"], jobs["v2"])
-    return Shop(jobs, allow_idle, johnson, machine1, machine2, new_knapsack(len(jobs)))
+    return PresortedJobs(jobs, allow_idle, johnson, machine1, machine2, new_knapsack(len(jobs)))
 
 
 @kernel
@@ -48,7 +47,13 @@ def forget_unreachable_savings(jobs: Jobs) -> None:
 
 @kernel
 def may_fit(
-    shop: Shop, left: Ints, start1: int, soonest1: int, end1: int, start2: int, end2: int
+    presorted: PresortedJobs,
+    left: Ints,
+    start1: int,
+    soonest1: int,
+    end1: int,
+    start2: int,
+    end2: int,
 ) -> bool:
     """False only if the jobs `left`, of which there are some, cannot run in these windows.
 
@@ -56,12 +61,12 @@ def may_fit(
     """
     johnson1, johnson2 = start1, start2
     first_arrival = last_time = FOREVER
-    for j in shop.johnson:
-        job, is_left = shop.jobs[j], contains(left, j)
+    for j in presorted.johnson:
+        job, is_left = presorted.jobs[j], contains(left, j)
         johnson1 += is_left * job.v1
         johnson2 = max(johnson1, johnson2) + is_left * job.v2
         unless_left = FOREVER * (1 - is_left)
-        arrival = finish(start1, job.u1, job.v1, job.ld1, shop.allow_idle)
+        arrival = finish(start1, job.u1, job.v1, job.ld1, presorted.allow_idle)
         first_arrival = min(first_arrival, arrival + unless_left)
         time2 = job.v2 if job.ld2 + job.v2 <= end2 else job.u2
         last_time = min(last_time, time2 + unless_left)
@@ -69,6 +74,6 @@ def may_fit(
         return False
 
     end1, start2 = min(end1, end2 - last_time), max(start2, first_arrival)
-    return fits(shop.machine2, left, start2, ZERO, end2, shop.knapsack) and fits(
-        shop.machine1, left, start1, soonest1, end1, shop.knapsack
+    return fits(presorted.machine2, left, start2, ZERO, end2, presorted.knapsack) and fits(
+        presorted.machine1, left, start1, soonest1, end1, presorted.knapsack
     )

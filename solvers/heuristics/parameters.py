@@ -25,7 +25,7 @@ class Phase(NamedTuple):
     temperature: Cooling
 
 
-class Parameters(NamedTuple):
+class HeuristicParameters(NamedTuple):
     """How `search` shares out its work, and how it cools.
 
     Work is counted in the *work units* of `bnb`, a fraction of a nanosecond each, and never in
@@ -81,4 +81,4 @@ class Parameters(NamedTuple):
     cool_annealing: Cooling = Cooling(0.07, 0.017)
 
 
-DEFAULTS = Parameters()
+DEFAULTS = HeuristicParameters()

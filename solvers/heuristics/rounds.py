@@ -20,7 +20,7 @@ from ..sequencing.evaluator import Ints, Jobs, makespan_of
 from ..sequencing.random_numbers import Stream
 from .annealing import anneal, new_chain
 from .iterated_greedy import Records, iterate, record
-from .parameters import Cooling, Parameters
+from .parameters import Cooling, HeuristicParameters
 from .smoothing import MAX_WIDTHS, MODES, new_paths
 
 
@@ -39,7 +39,9 @@ def first_plan(jobs: Jobs, horizons: int) -> Ints:
 class Rounds:
     """An endless search that is run one short stage at a time."""
 
-    def __init__(self, jobs: Jobs, order: Ints, stream: Stream, parameters: Parameters) -> None:
+    def __init__(
+        self, jobs: Jobs, order: Ints, stream: Stream, parameters: HeuristicParameters
+    ) -> None:
         self._jobs, self._stream, self._parameters = jobs, stream, parameters
         self.records = Records(np.full(2, FOREVER), np.empty((2, len(jobs)), np.int64))
         record(self.records, jobs, order)

@@ -8,12 +8,12 @@ from ...models.generator import generate
 from ...models.instance import Instance
 from ..bounds.modes import mode_bound
 from ..bounds.root import window_bound
-from ..bounds.windows import Shop, shop_of
+from ..bounds.windows import PresortedJobs, presort_instance
 from ..result import Claim
-from ..runtime.run import Run
+from ..runtime.run import Run, WarmStart
 from ..sequencing.incumbent import Incumbent
 from ..sequencing.random_numbers import random_stream
-from .parameters import DEFAULTS, Parameters
+from .parameters import DEFAULTS, HeuristicParameters
 from .rounds import Rounds
 
 MAX_THREADS = 256
@@ -24,19 +24,21 @@ class Search:
 
     def __init__(
         self,
-        shop: Shop,
+        presorted: PresortedJobs,
         incumbent: Incumbent,
         run: Run,
         threads: int = 1,
-        parameters: Parameters = DEFAULTS,
+        parameters: HeuristicParameters = DEFAULTS,
     ) -> None:
         if not 1 <= threads <= MAX_THREADS:
             raise InputError(f"the option threads must be from 1 to {MAX_THREADS}, not {threads}")
-        self._jobs, self._incumbent, self._run = shop.jobs, incumbent, run
+        self._jobs, self._incumbent, self._run = presorted.jobs, incumbent, run
         self._bound_share = parameters.bound_share
-        incumbent.offer(shop.johnson)
+        incumbent.offer(presorted.johnson)
         streams = [random_stream(run.seed + thread * 2**32) for thread in range(threads)]
-        self._rounds = [Rounds(shop.jobs, shop.johnson, each, parameters) for each in streams]
+        self._rounds = [
+            Rounds(presorted.jobs, presorted.johnson, each, parameters) for each in streams
+        ]
         self._stages = [rounds.stages() for rounds in self._rounds]
         self._work_left = [0.0] * threads
 
@@ -77,15 +79,22 @@ def solve(instance: Instance, run: Run, threads: int = 1) -> Claim:
     return find(instance, run, DEFAULTS.search_work * len(instance) ** 2, threads=threads).claim()
 
 
+def find_warm_start(instance: Instance, run: Run) -> WarmStart:
+    """A good schedule and a valid bound, found briefly on the run's clock, for a general solver."""
+    work = DEFAULTS.warm_start_work * len(instance) ** 2
+    incumbent = find(instance, run, work, DEFAULTS.warm_start_share)
+    return WarmStart(incumbent.order.tolist(), incumbent.makespan, incumbent.bound)
+
+
 def find(
     instance: Instance, run: Run, work: float, time_share: float = 1, threads: int = 1
 ) -> Incumbent:
     """Work out the root bounds, and search with this much work and this share of the time left."""
     end = run.elapsed + time_share * run.remaining
-    shop = shop_of(instance, run.allow_idle)
-    incumbent = Incumbent(shop.jobs, run)
-    search = Search(shop, incumbent, run, threads)
-    incumbent.raise_bound(window_bound(shop, run, DEFAULTS.bound_share * run.remaining))
+    presorted = presort_instance(instance, run.allow_idle)
+    incumbent = Incumbent(presorted.jobs, run)
+    search = Search(presorted, incumbent, run, threads)
+    incumbent.raise_bound(window_bound(presorted, run, DEFAULTS.bound_share * run.remaining))
     search.solve_root_lp()
     search.advance(work, end - run.elapsed)
     return incumbent
@@ -93,7 +102,7 @@ def find(
 
 def warm_up() -> None:
     """Compile the kernels, by running the stages of one round."""
-    run, shop = Run(), shop_of(generate(3), False)
-    tuning = Parameters(min_smoothed_work=0)
-    Search(shop, Incumbent(shop.jobs, run), run, parameters=tuning).advance(10_000)
-    mode_bound(shop.jobs, window_bound(shop, run), run, math.inf)
+    run, presorted = Run(), presort_instance(generate(3), False)
+    tuning = HeuristicParameters(min_smoothed_work=0)
+    Search(presorted, Incumbent(presorted.jobs, run), run, parameters=tuning).advance(10_000)
+    mode_bound(presorted.jobs, window_bound(presorted, run), run, math.inf)

@@ -15,7 +15,7 @@ from ..sequencing.random_numbers import Stream, random_below, random_fraction, r
 from .heuristics import interchanged_orders
 
 
-class Parameters(NamedTuple):
+class GeneticParameters(NamedTuple):
     """The settings that the paper tuned."""
 
     population: int
@@ -24,7 +24,7 @@ class Parameters(NamedTuple):
 
 
 # The paper tuned one setting on 10 jobs and another on 400, and ran nothing from 13 to 99.
-SMALL, LARGE = Parameters(180, 240), Parameters(200, 1500)
+SMALL, LARGE = GeneticParameters(180, 240), GeneticParameters(200, 1500)
 LARGEST_SMALL_SIZE = 12
 #: The limit on population times jobs, which bounds the memory.
 MAX_GENES = 30_000_000

@@ -1,1 +1,1 @@
-"""What the searches share: the compiled evaluator, Johnson's rule and the incumbent."""
+"""What the searches share: the compiled evaluator, the incumbent and the memory cap."""

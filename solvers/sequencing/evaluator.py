@@ -1,4 +1,4 @@
-"""The arithmetic of `models.schedule`, compiled for the inner loops of the searches."""
+"""The arithmetic of `models.schedule`, compiled for the inner loops, and Johnson's rule."""
 
 from typing import Any, cast
 
@@ -61,13 +61,15 @@ def makespan_of(jobs: Jobs, order: Ints, allow_idle: bool) -> int:
     return end2
 
 
-@kernel
-def mean_time(jobs: Jobs) -> float:
-    """The mean of all normal and learned times: the scale of an instance."""
-    total = 0.0
-    for job in jobs:
-        total += job.u1 + job.v1 + job.u2 + job.v2
-    return total / max(1, 4 * len(jobs))
+def johnson_order(first: Ints, second: Ints) -> Ints:
+    """The jobs with first <= second by rising first, then the others by falling second.
+
+    It is optimal for two machines when no time depends on a date (Johnson, 1954).
+    """
+    keys = [
+        (0, a) if a <= b else (1, -b) for a, b in zip(first.tolist(), second.tolist(), strict=True)
+    ]
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.int64)
 
 
 @kernel

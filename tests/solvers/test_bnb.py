@@ -6,18 +6,19 @@ from hypothesis import strategies as st
 from stepshop import InputError, Instance, generate, solve
 from stepshop.models.generator import FAMILIES
 from stepshop.solvers.bnb import nogoods
+from stepshop.solvers.bnb.context import SearchContext
 from stepshop.solvers.bnb.depth_first import FOUND, REFUTED
-from stepshop.solvers.bnb.gap import Gap
-from stepshop.solvers.bnb.parameters import Parameters
-from stepshop.solvers.bnb.rounds import BranchAndBound
+from stepshop.solvers.bnb.parameters import BnbParameters
+from stepshop.solvers.bnb.rounds import Portfolio
 from stepshop.solvers.bnb.solve import challenge
 from stepshop.solvers.bnb.tree import Tree
 from stepshop.solvers.bounds.dual import LagrangianDual
 from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.windows import shop_of
+from stepshop.solvers.bounds.windows import presort_instance
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import FOREVER, Run, WarmStart
 from stepshop.solvers.sequencing.incumbent import Incumbent
+from stepshop.solvers.sequencing.memory import MemoryBudget
 from stepshop.solvers.solve import execute
 from support import PAPER_CELLS, brute_force, reference_cases, tiny_instances
 
@@ -47,27 +48,28 @@ def test_each_direction_alone_decides_every_target(instance, switches, data):
     """One tree takes targets in any order, so its nogoods for one must not spoil another."""
     allow_idle, backward, has_multipliers, cramped = switches
     optimum = solve(instance, "enumerate", allow_idle=allow_idle).makespan
-    shop, run = shop_of(instance.in_ticks, allow_idle), Run(allow_idle)
-    dual = LagrangianDual(shop.jobs, allow_idle, optimum + 3, BoundParameters(max_side=300))
+    presorted, run = presort_instance(instance.in_ticks, allow_idle), Run(allow_idle)
+    dual = LagrangianDual(presorted.jobs, allow_idle, optimum + 3, BoundParameters(max_side=300))
     for _ in range(10):
         dual.step(optimum + 3)
-    gap = Gap(Incumbent(shop.jobs, run), FOREVER, run)
-    tree = Tree(shop, gap, 0, Parameters(max_nogood_bytes=200 if cramped else 10**5))
+    context = SearchContext(Incumbent(presorted.jobs, run), FOREVER, run)
+    context.memory = MemoryBudget(1000 if cramped else 10**6)
+    tree = Tree(presorted, context, 0, BnbParameters())
     for target in data.draw(st.permutations(range(max(0, optimum - 3), optimum + 3))):
-        gap.incumbent = Incumbent(shop.jobs, run)
-        gap.incumbent.raise_bound(data.draw(st.integers(0, min(target, optimum))))
+        context.incumbent = Incumbent(presorted.jobs, run)
+        context.incumbent.raise_bound(data.draw(st.integers(0, min(target, optimum))))
         verdict = tree.decide(
             backward, target, 10**12, dual.multipliers if has_multipliers else None
         )
         assert verdict == (FOUND if target >= optimum else REFUTED)
         if verdict == FOUND:
-            assert sorted(gap.incumbent.order) == list(range(len(instance)))
-            assert gap.incumbent.makespan <= target
+            assert sorted(context.incumbent.order) == list(range(len(instance)))
+            assert context.incumbent.makespan <= target
 
 
 def closed_by(instance, allow_idle, **changes):
     run = Run(allow_idle)
-    solver = BranchAndBound(instance, run, warm_start=False, parameters=Parameters(**changes))
+    solver = Portfolio(instance, run, warm_start=False, parameters=BnbParameters(**changes))
     solver.close()
     assert solver.incumbent.closed
     return solver
@@ -188,7 +190,7 @@ def test_a_large_instance_gets_a_schedule_and_a_bound_in_any_time(method, limit)
 
 def test_a_node_limit_is_refused_where_it_could_never_be_reached():
     with pytest.raises(InputError, match="time limit"):
-        solve(generate(Parameters().max_jobs_for_tree + 1), "bnb", node_limit=1)
+        solve(generate(BnbParameters().max_jobs_for_tree + 1), "bnb", node_limit=1)
 
 
 def test_the_memory_has_a_ceiling():

@@ -14,7 +14,7 @@ from stepshop.solvers.bounds.job_sets import all_jobs, contains, toggle
 from stepshop.solvers.bounds.one_machine import Knapsack, fits
 from stepshop.solvers.bounds.parameters import BoundParameters
 from stepshop.solvers.bounds.root import root_bound, window_bound
-from stepshop.solvers.bounds.windows import may_fit, shop_of
+from stepshop.solvers.bounds.windows import may_fit, presort_instance
 from stepshop.solvers.runtime.run import Run
 from support import brute_force, reference_cases, tiny_instances
 
@@ -58,33 +58,37 @@ def test_job_sets_span_several_words():
 @given(cut_schedules(), st.sampled_from([1, 3, 2048]))
 def test_the_one_machine_bound_admits_every_schedule(case, width):
     instance, allow_idle, prefix, schedules = case
-    shop, left = shop_of(instance, allow_idle), without(len(instance), prefix)
+    presorted, left = presort_instance(instance, allow_idle), without(len(instance), prefix)
     start1, start2 = ends(schedules[0], len(prefix))
     for end1, end2 in {ends(schedule, len(instance)) for schedule in schedules}:
         assert fits(
-            shop.machine1, left, start1, 0 if allow_idle else end1, end1, knapsack_of(width)
+            presorted.machine1, left, start1, 0 if allow_idle else end1, end1, knapsack_of(width)
         )
-        assert fits(shop.machine2, left, start2, 0, end2, knapsack_of(width))
+        assert fits(presorted.machine2, left, start2, 0, end2, knapsack_of(width))
 
 
 @given(tiny_instances())
 def test_the_one_machine_bound_is_exact_for_one_machine_that_may_wait(instance):
     zeros = [0] * len(instance)
     alone = Instance(instance.u1, instance.v1, instance.ld1, zeros, zeros, zeros)
-    optimum, shop = brute_force(alone, True), shop_of(alone, True)
-    assert not fits(shop.machine1, all_jobs(len(alone)), 0, 0, optimum - 1, shop.knapsack)
+    optimum, presorted = brute_force(alone, True), presort_instance(alone, True)
+    assert not fits(presorted.machine1, all_jobs(len(alone)), 0, 0, optimum - 1, presorted.knapsack)
 
 
 def test_a_machine_that_may_not_idle_cannot_end_just_anywhere():
-    shop = shop_of(Instance([5, 5], [2, 2], [9, 3], [0, 0], [0, 0], [0, 0]), False)
-    possible = [t for t in range(11) if fits(shop.machine1, all_jobs(2), 0, t, t, shop.knapsack)]
+    presorted = presort_instance(Instance([5, 5], [2, 2], [9, 3], [0, 0], [0, 0], [0, 0]), False)
+    possible = [
+        t for t in range(11) if fits(presorted.machine1, all_jobs(2), 0, t, t, presorted.knapsack)
+    ]
     assert possible == [7, 10]
 
 
 def test_coarse_losses_need_not_add_up_to_the_true_one():
     zeros = [0, 0, 0]
-    shop = shop_of(Instance([3, 4, 4], [2, 1, 1], [0, 7, 7], zeros, zeros, zeros), False)
-    assert fits(shop.machine1, all_jobs(3), 0, 10, 10, knapsack_of(3))
+    presorted = presort_instance(
+        Instance([3, 4, 4], [2, 1, 1], [0, 7, 7], zeros, zeros, zeros), False
+    )
+    assert fits(presorted.machine1, all_jobs(3), 0, 10, 10, knapsack_of(3))
 
 
 @thorough
@@ -94,18 +98,21 @@ def test_the_windows_admit_the_best_completion_of_a_prefix(case):
     best = min(schedule.makespan for schedule in schedules)
     start1, start2 = ends(schedules[0], len(prefix))
     left = without(len(instance), prefix)
-    assert may_fit(shop_of(instance, allow_idle), left, start1, 0, best, start2, best)
+    assert may_fit(presort_instance(instance, allow_idle), left, start1, 0, best, start2, best)
 
 
 @thorough
 @given(cut_schedules(), st.data())
 def test_the_windows_admit_whatever_precedes_a_suffix(case, data):
     instance, allow_idle, _, schedules = case
-    shop, count = shop_of(instance, allow_idle), data.draw(st.integers(1, len(instance)))
+    presorted, count = (
+        presort_instance(instance, allow_idle),
+        data.draw(st.integers(1, len(instance))),
+    )
     for schedule in schedules:
         left = without(len(instance), schedule.order[count:])
         end1, end2 = ends(schedule, count)
-        assert may_fit(shop, left, 0, 0 if allow_idle else end1, end1, 0, end2)
+        assert may_fit(presorted, left, 0, 0 if allow_idle else end1, end1, 0, end2)
 
 
 @given(tiny_instances(), st.data())
@@ -114,7 +121,7 @@ def test_johnsons_bound_is_exact_when_jobs_learn_always_or_never(instance, data)
     dates = st.lists(st.sampled_from([0, math.inf]), min_size=n, max_size=n)
     u1, v1, _, u2, v2, _ = instance.columns
     fixed = Instance(u1, v1, data.draw(dates), u2, v2, data.draw(dates))
-    assert window_bound(shop_of(fixed, False), Run()) == brute_force(fixed)
+    assert window_bound(presort_instance(fixed, False), Run()) == brute_force(fixed)
 
 
 @thorough
@@ -124,7 +131,7 @@ def test_the_mode_bound_holds_for_the_jobs_left(case, thresholds, known_share):
     instance, allow_idle, prefix, _ = case
     rest = [j for j in range(len(instance)) if j not in prefix]
     left = Instance(*(column[rest] for column in instance.columns))
-    optimum, jobs = brute_force(left, allow_idle), shop_of(left, allow_idle).jobs
+    optimum, jobs = brute_force(left, allow_idle), presort_instance(left, allow_idle).jobs
     known = max(int(known_share * optimum), int(jobs["v2"].min()))
     for interior_from in (1, 1000):
         tuning = BoundParameters(thresholds, min_jobs_for_interior_point=interior_from)
@@ -133,7 +140,7 @@ def test_the_mode_bound_holds_for_the_jobs_left(case, thresholds, known_share):
 
 def test_the_mode_bound_can_beat_the_one_machine_bound():
     instance = generate(400, 0.5, 0.5, seed=1)
-    assert root_bound(instance, False) > window_bound(shop_of(instance, False), Run())
+    assert root_bound(instance, False) > window_bound(presort_instance(instance, False), Run())
 
 
 def test_the_root_bound_respects_the_reference_optima():

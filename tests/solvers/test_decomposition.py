@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from schedule_cases import any_multipliers, cases, generated, improved, thorough
 from stepshop import generate, solve
 from stepshop.models.generator import FAMILIES
+from stepshop.solvers.bnb.context import SearchContext
 from stepshop.solvers.bnb.decomposition import node
 from stepshop.solvers.bnb.decomposition.inequalities import load_inequalities, presolve
 from stepshop.solvers.bnb.decomposition.knapsack import passes_knapsack
@@ -22,10 +23,9 @@ from stepshop.solvers.bnb.decomposition.search import Decomposition
 from stepshop.solvers.bnb.decomposition.sequencing import sequence
 from stepshop.solvers.bnb.decomposition.surrogate import solve_relaxation, tightest_rows
 from stepshop.solvers.bnb.depth_first import FOUND, REFUTED, UNDECIDED
-from stepshop.solvers.bnb.gap import Gap
-from stepshop.solvers.bnb.parameters import Parameters
+from stepshop.solvers.bnb.parameters import BnbParameters
 from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.windows import arrange, shop_of
+from stepshop.solvers.bounds.windows import presort, presort_instance
 from stepshop.solvers.heuristics.first_jobs import vary_first_jobs
 from stepshop.solvers.runtime.run import FOREVER, Run
 from stepshop.solvers.sequencing.evaluator import jobs_of, makespan_of
@@ -71,7 +71,7 @@ def test_later_release_dates_lose_no_schedule(case, data):
 def test_every_schedules_mode_vector_is_listed_and_passes(case, at_best, row_count, data):
     jobs, allow_idle, target, paths = case
     multipliers = data.draw(st.sampled_from([None, any_multipliers(data, *case[:3], 1)]))
-    problem = problem_of(arrange(jobs, allow_idle), target, multipliers, BoundParameters())
+    problem = problem_of(presort(jobs, allow_idle), target, multipliers, BoundParameters())
     problem = problem.at_best(at_best) if at_best else problem
     rows = load_inequalities(problem.modes, target, problem.may_wait, problem.reduced)
     rows, possible = presolve(rows, problem.modes.possible)
@@ -164,11 +164,13 @@ def test_sequencing_keeps_to_its_limits():
 
 
 def closed_alone(instance, allow_idle, tuning, multipliers=None):
-    shop, run = shop_of(instance.in_ticks, allow_idle), Run(allow_idle)
-    incumbent = Incumbent(shop.jobs, run)
-    gap = Gap(incumbent, int(shop.jobs["u1"].sum() + shop.jobs["u2"].sum()), run)
-    parameters = Parameters(decomposition=DecompositionParameters(**tuning))
-    decomposition = Decomposition(shop, gap, 0, parameters)
+    presorted, run = presort_instance(instance.in_ticks, allow_idle), Run(allow_idle)
+    incumbent = Incumbent(presorted.jobs, run)
+    context = SearchContext(
+        incumbent, int(presorted.jobs["u1"].sum() + presorted.jobs["u2"].sum()), run
+    )
+    parameters = BnbParameters(decomposition=DecompositionParameters(**tuning))
+    decomposition = Decomposition(presorted, context, 0, parameters)
     for work, known in ((10**7, None), (FOREVER, multipliers)):
         decomposition.allow(work)
         decomposition.narrow(known)
@@ -183,7 +185,10 @@ def closed_alone(instance, allow_idle, tuning, multipliers=None):
     st.sampled_from(TUNINGS),
 )
 def test_the_decomposition_alone_closes_the_gap(instance, allow_idle, side, tuning):
-    optimum, jobs = brute_force(instance, allow_idle), shop_of(instance.in_ticks, allow_idle).jobs
+    optimum, jobs = (
+        brute_force(instance, allow_idle),
+        presort_instance(instance.in_ticks, allow_idle).jobs,
+    )
     multipliers = side and improved(jobs, allow_idle, optimum, 8, max_side=side).multipliers
     assert closed_alone(instance, allow_idle, tuning, multipliers) == (optimum, optimum)
 

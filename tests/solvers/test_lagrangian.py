@@ -13,7 +13,7 @@ from stepshop.solvers.bounds.lagrangian import Multipliers, longest_walk
 from stepshop.solvers.bounds.parameters import BoundParameters
 from stepshop.solvers.bounds.root import root_bound
 from stepshop.solvers.bounds.state_space import latest_ends
-from stepshop.solvers.bounds.windows import shop_of
+from stepshop.solvers.bounds.windows import presort_instance
 
 
 @given(cases())
@@ -39,7 +39,7 @@ def test_any_multipliers_admit_every_schedule(case, divisor, data):
 
 
 def test_a_job_that_would_end_late_unlearned_may_still_learn_behind_a_queue():
-    jobs = shop_of(Instance([1, 1], [1, 1], [0, 0], [5, 50], [5, 1], [0, 6]), False).jobs
+    jobs = presort_instance(Instance([1, 1], [1, 1], [0, 0], [5, 50], [5, 1], [0, 6]), False).jobs
     assert lagrangian.root_lagrangian_bound(jobs, False, Multipliers(np.ones(2), 1), 7)[0] == 7
 
 
@@ -47,7 +47,7 @@ def test_a_job_that_would_end_late_unlearned_may_still_learn_behind_a_queue():
 def test_the_dual_beats_the_root_bounds(family, is_coarse):
     instance = generate(14, 0.25, 0.25, seed=1, family=family)
     optimum = solve(instance, "bnb").makespan
-    dual = improved(shop_of(instance, False).jobs, False, optimum, 300)
+    dual = improved(presort_instance(instance, False).jobs, False, optimum, 300)
     assert (dual.converged, dual.multipliers.divisor > 1) == (True, is_coarse)
     first_bound = dual.bound
     dual.refine()

@@ -1,12 +1,14 @@
-"""What is left to search for one target: a stack of nodes, and the undecided subproblems."""
+"""What is left to search for one target, and how far above the lower bound to aim."""
 
+import math
 from bisect import insort_left
 from collections.abc import Sequence
 
 import numpy as np
 
 from .node import Node
-from .problem import Problem
+from .parameters import DecompositionParameters
+from .problem import ModeProblem
 from .subproblem import Subproblem
 
 Piece = Node | Subproblem
@@ -25,7 +27,7 @@ class Frontier:
     """
 
     def __init__(
-        self, problem: Problem, relaxed: Problem, begins_relaxed: bool, turn: float
+        self, problem: ModeProblem, relaxed: ModeProblem, begins_relaxed: bool, turn: float
     ) -> None:
         self.problem, self.relaxed, self.begins_relaxed = problem, relaxed, begins_relaxed
         self.nodes = [Node((relaxed if begins_relaxed else problem).modes, begins_relaxed)]
@@ -42,10 +44,10 @@ class Frontier:
     def is_refuted(self) -> bool:
         return not self.has_pieces and self._pieces_out == 0
 
-    def problem_of(self, piece: Piece) -> Problem:
+    def problem_of(self, piece: Piece) -> ModeProblem:
         return self.relaxed if piece.is_relaxed else self.problem
 
-    def tighten(self, problem: Problem, relaxed: Problem) -> None:
+    def tighten(self, problem: ModeProblem, relaxed: ModeProblem) -> None:
         """Go on with a lower target, or with reduced costs. What was refuted stays refuted."""
         self.problem, self.relaxed = problem, relaxed
         undecided, self.subproblems = self.subproblems, []
@@ -74,3 +76,33 @@ class Frontier:
             problem, jobs = self.problem_of(piece), np.arange(len(piece.vector))
             if piece.bound <= problem.target and problem.modes.possible[jobs, piece.vector].all():
                 insort_left(self.subproblems, piece, key=lambda each: -each.failures)
+
+
+class LowTarget:
+    """Climbs in steps that make each search a few times as costly as the last.
+
+    The tree grows quickly with the target, but by how much differs from instance to instance.
+    """
+
+    def __init__(self, makespan_per_job: float, tuning: DecompositionParameters) -> None:
+        self._tuning = tuning
+        self._step = max(1, math.ceil(tuning.first_step * makespan_per_job))
+        self._last_work = self._total_work = 0
+
+    def between(self, lowest: int, highest: int) -> int:
+        """The next target. It is below `lowest` if the gap is too small to be worth dividing."""
+        return lowest - 1 + min(self._step, int(self._tuning.max_step * (highest + 1 - lowest)))
+
+    def is_overdue(self, work: int) -> bool:
+        """Whether a search that has taken this much work should aim lower."""
+        return work > self._tuning.patience * self._total_work > 0
+
+    def after_giving_up(self, step: int, work: int) -> None:
+        self._step, self._total_work = step // 2, self._total_work + work
+
+    def after_refuting(self, work: int) -> None:
+        if work < self._tuning.slow_growth * self._last_work:
+            self._step *= 2
+        elif work > self._tuning.fast_growth * self._last_work > 0:
+            self._step = -(-self._step // 2)
+        self._last_work, self._total_work = work, self._total_work + work

@@ -11,7 +11,7 @@ from .listing import Vectors, importance, list_vectors
 from .modes import Modes, worst_overtaking
 from .parameters import DecompositionParameters
 from .preemptive import screen
-from .problem import Problem
+from .problem import ModeProblem
 from .surrogate import solve_relaxation, tightest_rows
 
 #: The work units of any node, of each load in its rows, and of its LP.
@@ -38,7 +38,7 @@ class Expansion(NamedTuple):
     work: int
 
 
-def expand(node: Node, problem: Problem, tuning: DecompositionParameters) -> Expansion:
+def expand(node: Node, problem: ModeProblem, tuning: DecompositionParameters) -> Expansion:
     target, may_wait, n = problem.target, problem.may_wait, len(node.modes.possible)
     modes = node.modes.only(problem.modes.possible)
     modes = (modes if may_wait else modes.without_gaps()).ending_by(target)

@@ -1,4 +1,4 @@
-"""The tuning constants of the decomposition. Work is in the units of `bnb`'s `Parameters`."""
+"""The tuning constants of the decomposition. Work is in the units of `bnb`'s `BnbParameters`."""
 
 from typing import NamedTuple
 

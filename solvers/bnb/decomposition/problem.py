@@ -5,11 +5,11 @@ from typing import NamedTuple, Self
 from ...bounds.lagrangian import Multipliers
 from ...bounds.parameters import BoundParameters
 from ...bounds.reduced_costs import ReducedCosts, reduced_costs
-from ...bounds.windows import Shop
+from ...bounds.windows import PresortedJobs
 from .modes import Modes, all_modes, least_of_both
 
 
-class Problem(NamedTuple):
+class ModeProblem(NamedTuple):
     """Is there a makespan of `target` or less, with these modes?"""
 
     target: int
@@ -29,11 +29,16 @@ class Problem(NamedTuple):
 
 
 def problem_of(
-    shop: Shop, target: int, multipliers: Multipliers | None, parameters: BoundParameters
-) -> Problem:
-    modes, reduced = all_modes(shop.jobs).ending_by(target), None
+    presorted: PresortedJobs,
+    target: int,
+    multipliers: Multipliers | None,
+    parameters: BoundParameters,
+) -> ModeProblem:
+    modes, reduced = all_modes(presorted.jobs).ending_by(target), None
     if multipliers is not None:
-        reduced = reduced_costs(shop.jobs, shop.allow_idle, multipliers, target, parameters)
+        reduced = reduced_costs(
+            presorted.jobs, presorted.allow_idle, multipliers, target, parameters
+        )
     if reduced is not None:
         modes = modes.only(reduced.possible)
-    return Problem(target, modes, shop.allow_idle, reduced)
+    return ModeProblem(target, modes, presorted.allow_idle, reduced)

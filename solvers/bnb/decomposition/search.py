@@ -16,25 +16,26 @@ import numpy as np
 from ...bounds.lagrangian import Multipliers
 from ...bounds.modes import LEARNS
 from ...bounds.state_space import least_times
-from ...bounds.windows import Shop
-from ..gap import Gap
-from ..parameters import Parameters
-from .frontier import Frontier, Piece
+from ...bounds.windows import PresortedJobs
+from ..context import SearchContext
+from ..parameters import BnbParameters
+from .frontier import Frontier, LowTarget, Piece
 from .node import Node, expand
-from .problem import Problem, problem_of
+from .problem import ModeProblem, problem_of
 from .subproblem import Subproblem, Subproblems
-from .targets import LowTarget
 
 
 class Decomposition:
     """Keeps its frontiers between rounds. Several threads may call `narrow` at once."""
 
-    def __init__(self, shop: Shop, gap: Gap, seed: int, parameters: Parameters) -> None:
-        self._shop, self._gap, self._parameters = shop, gap, parameters
-        self._tuning, bound = parameters.decomposition, int(gap.incumbent.bound)
-        self._subproblems = Subproblems(shop, gap, seed, parameters)
-        self._low_target = LowTarget(bound / len(shop.jobs), self._tuning)
-        self._busier_machine = 1 + int(np.sum(least_times(shop.jobs, bound), axis=1).argmax())
+    def __init__(
+        self, presorted: PresortedJobs, context: SearchContext, seed: int, parameters: BnbParameters
+    ) -> None:
+        self._presorted, self._context, self._parameters = presorted, context, parameters
+        self._tuning, bound = parameters.decomposition, int(context.incumbent.bound)
+        self._subproblems = Subproblems(presorted, context, seed, parameters)
+        self._low_target = LowTarget(bound / len(presorted.jobs), self._tuning)
+        self._busier_machine = 1 + int(np.sum(least_times(presorted.jobs, bound), axis=1).argmax())
         self._frontiers: dict[int, list[Frontier]] = {}
         self._multipliers: Multipliers | None = None
         self._loser_began_relaxed: bool | None = None
@@ -52,7 +53,7 @@ class Decomposition:
                 self._multipliers = multipliers
                 for target, frontiers in self._frontiers.items():
                     self._aim(target, frontiers)
-        while self._work_left > 0 and not self._gap.should_stop():
+        while self._work_left > 0 and not self._context.should_stop():
             with self._lock:
                 self._choose_targets()
                 ready = [each for each in self._all_frontiers() if each.has_pieces]
@@ -71,9 +72,9 @@ class Decomposition:
                 self._work_left -= work
                 self._note_if_refuted(frontier)
 
-    def _expand(self, node: Node, problem: Problem) -> tuple[int, Sequence[Piece]]:
+    def _expand(self, node: Node, problem: ModeProblem) -> tuple[int, Sequence[Piece]]:
         """The work spent on a node, and what is left of it."""
-        self._gap.count_nodes(1)
+        self._context.count_nodes(1)
         is_refuted, spent = self._subproblems.try_at_best(node, problem)
         if is_refuted:
             return spent, []
@@ -86,7 +87,7 @@ class Decomposition:
         return spent + work, children
 
     def _attempt(
-        self, subproblem: Subproblem, problem: Problem, unrelaxed: Problem
+        self, subproblem: Subproblem, problem: ModeProblem, unrelaxed: ModeProblem
     ) -> tuple[int, Sequence[Piece]]:
         """The same for a subproblem. If a relaxed one stands, the other machine's modes follow."""
         work = self._subproblems.attempt(subproblem, problem)
@@ -101,14 +102,14 @@ class Decomposition:
 
     def _share_of(self, frontier: Frontier) -> float:
         tuning = self._tuning
-        share = tuning.high_share if frontier.problem.target >= self._gap.highest_target else 1
+        share = tuning.high_share if frontier.problem.target >= self._context.highest_target else 1
         share *= tuning.one_machine_share if frontier.begins_relaxed else 1
         share *= tuning.loser_share if frontier.begins_relaxed == self._loser_began_relaxed else 1
         return share / (1 + len(frontier.subproblems) / tuning.crowd)
 
     def _choose_targets(self) -> None:
         """Drop the targets that are settled, and open the two that should be."""
-        lowest, highest = int(self._gap.incumbent.bound), self._gap.highest_target
+        lowest, highest = int(self._context.incumbent.bound), self._context.highest_target
         known = self._frontiers
         self._frontiers = {t: each for t, each in known.items() if lowest <= t <= highest}
         if lowest > highest:
@@ -125,7 +126,7 @@ class Decomposition:
 
     def _aim(self, target: int, frontiers: list[Frontier] | None) -> None:
         """Open a target, with new frontiers or with those of one that was no lower."""
-        problem = problem_of(self._shop, target, self._multipliers, self._parameters.bounds)
+        problem = problem_of(self._presorted, target, self._multipliers, self._parameters.bounds)
         relaxed = problem.at_best(3 - self._busier_machine)
         now = min((each.turn for each in self._all_frontiers()), default=0)
         self._frontiers[target] = frontiers or [
@@ -138,7 +139,7 @@ class Decomposition:
 
     def _note_if_refuted(self, frontier: Frontier) -> None:
         if frontier.is_refuted:
-            self._gap.incumbent.raise_bound(frontier.problem.target + 1)
+            self._context.incumbent.raise_bound(frontier.problem.target + 1)
             self._low_target.after_refuting(frontier.work)
             if frontier.work > 2 * self._tuning.head_start:
                 self._loser_began_relaxed = not frontier.begins_relaxed

@@ -11,8 +11,7 @@ import numpy as np
 from ...bounds.job_sets import all_jobs, contains, toggle
 from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
-from ...sequencing.evaluator import ZERO, Ints
-from ...sequencing.johnson import johnson_order
+from ...sequencing.evaluator import ZERO, Ints, johnson_order
 from ..depth_first import FOUND, KEY_PREFIX, REFUTED, UNDECIDED
 from ..nogoods import is_dominated, new_table, remember
 from .preemptive import Task, TaskList, may_finish

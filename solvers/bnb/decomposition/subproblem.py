@@ -5,20 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...bounds.modes import LEARNS
-from ...bounds.windows import Shop, arrange
+from ...bounds.windows import PresortedJobs, presort
 from ...heuristics.first_jobs import vary_first_jobs
 from ...runtime.run import FOREVER
 from ...sequencing.evaluator import Ints, Jobs
 from ...sequencing.random_numbers import random_stream
+from ..context import SearchContext
 from ..depth_first import FOUND, REFUTED, UNDECIDED
-from ..gap import Gap
-from ..parameters import Parameters
+from ..parameters import BnbParameters
 from ..tree import Tree
 from .knapsack import passes_knapsack
 from .listing import Vectors
 from .node import Node
 from .preemptive import task_list
-from .problem import Problem
+from .problem import ModeProblem
 from .sequencing import sequence
 
 #: The work units to set up an attempt, each of its sequencings, and its tree.
@@ -43,8 +43,15 @@ class Subproblem:
 class Subproblems:
     """Tries to decide subproblems, and keeps what it learns for other nodes and targets."""
 
-    def __init__(self, shop: Shop, gap: Gap, seed: int, parameters: Parameters) -> None:
-        self._shop, self._gap, self._seed, self._parameters = shop, gap, seed, parameters
+    def __init__(
+        self, presorted: PresortedJobs, context: SearchContext, seed: int, parameters: BnbParameters
+    ) -> None:
+        self._presorted, self._context, self._seed, self._parameters = (
+            presorted,
+            context,
+            seed,
+            parameters,
+        )
         self._tuning = parameters.decomposition
         self._suffixes, self._stream = self._tuning.suffixes, random_stream(seed)
         self._known: dict[tuple[bytes, bool], Subproblem] = {}
@@ -55,13 +62,17 @@ class Subproblems:
         key = vector.tobytes(), is_relaxed
         return self._known.setdefault(key, Subproblem(vector.copy(), is_relaxed))
 
-    def attempt(self, subproblem: Subproblem, problem: Problem) -> int:
+    def attempt(self, subproblem: Subproblem, problem: ModeProblem) -> int:
         """Use costlier means after each failure. Returns the work spent."""
         target, work, spent = problem.target, self._work_for(subproblem), ATTEMPT_WORK
         if self._is_open(subproblem, target) and not self.cannot_refute(subproblem, target):
             spent += self._sequence(subproblem, problem, work)
         order = subproblem.order if subproblem.sequenced_for <= target else None
-        if self._is_open(subproblem, target) and order is not None and not self._shop.allow_idle:
+        if (
+            self._is_open(subproblem, target)
+            and order is not None
+            and not self._presorted.allow_idle
+        ):
             spent += self._repair(order, work)
         if self._is_open(subproblem, target) and subproblem.failures and not subproblem.is_relaxed:
             spent += self._search_trees(subproblem, target, work)
@@ -73,7 +84,7 @@ class Subproblems:
         is_too_hard = self._work_for(subproblem) > self._tuning.max_unbroken_work
         return subproblem.sequenced_for <= target or is_too_hard
 
-    def try_at_best(self, node: Node, problem: Problem) -> tuple[bool, int]:
+    def try_at_best(self, node: Node, problem: ModeProblem) -> tuple[bool, int]:
         """Whether a node is refuted with each job at its best, and the work spent.
 
         That is only tried once the modes on one machine are all decided.
@@ -95,11 +106,11 @@ class Subproblems:
         return min(self._tuning.first_work * len(subproblem.vector) ** 2 * growth, FOREVER // 1024)
 
     def _is_open(self, subproblem: Subproblem, target: int) -> bool:
-        return subproblem.bound <= target and self._gap.is_open(target)
+        return subproblem.bound <= target and self._context.is_open(target)
 
-    def _sequence(self, subproblem: Subproblem, problem: Problem, work: int) -> int:
+    def _sequence(self, subproblem: Subproblem, problem: ModeProblem, work: int) -> int:
         """Try each length of suffix, beginning with the one that last decided a subproblem."""
-        target, may_wait, gap = problem.target, problem.may_wait, self._gap
+        target, may_wait, context = problem.target, problem.may_wait, self._context
         modes = problem.modes.only(subproblem.vector[:, None] == np.arange(4))
         listed, spent = task_list(modes if may_wait else modes.without_gaps(), target), 0
         if target <= self._tuning.max_knapsack_ticks * len(subproblem.vector):
@@ -109,14 +120,14 @@ class Subproblems:
         for suffix in self._suffixes:
             if not self._is_open(subproblem, target):
                 break
-            found = sequence(listed, target, may_wait, suffix, gap.nodes_left, work)
+            found = sequence(listed, target, may_wait, suffix, context.nodes_left, work)
             spent += SEQUENCING_WORK + found.work
-            gap.count_nodes(found.nodes)
+            context.count_nodes(found.nodes)
             if found.verdict == REFUTED:
                 subproblem.bound = target + 1
             elif found.verdict == FOUND:
                 subproblem.order, subproblem.sequenced_for = found.order, target
-                gap.incumbent.offer(found.order)
+                context.incumbent.offer(found.order)
             if found.verdict != UNDECIDED:
                 self._suffixes = (suffix, *(each for each in self._suffixes if each != suffix))
                 break
@@ -124,18 +135,21 @@ class Subproblems:
 
     def _repair(self, order: Ints, work: int) -> int:
         """Fit an order that needs waiting to the paper's rule. The incumbent may be closer."""
-        incumbent, tuning = self._gap.incumbent, self._tuning
+        incumbent, tuning = self._context.incumbent, self._tuning
         work = min(tuning.repair_share * work, tuning.max_unbroken_work // 2)
         for start in (order.copy(), incumbent.order.copy()):
-            vary_first_jobs(self._shop.jobs, start, start.copy(), work, self._stream)
+            vary_first_jobs(self._presorted.jobs, start, start.copy(), work, self._stream)
             incumbent.offer(start)
         return 2 * work
 
     def _search_trees(self, subproblem: Subproblem, target: int, work: int) -> int:
         """Search in both directions under the real idle rule, which `sequence` relaxes."""
-        jobs, for_bounds = restricted(self._shop.jobs, subproblem.vector, target)
-        shop, seed = arrange(for_bounds, self._shop.allow_idle), self._seed + subproblem.failures
-        tree = Tree(shop, self._gap, seed, self._parameters, jobs)
+        jobs, for_bounds = restricted(self._presorted.jobs, subproblem.vector, target)
+        presorted, seed = (
+            presort(for_bounds, self._presorted.allow_idle),
+            self._seed + subproblem.failures,
+        )
+        tree = Tree(presorted, self._context, seed, self._parameters, jobs)
         for backward in (False, True):
             if not self._is_open(subproblem, target):
                 break

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from ...bounds.linear import new_highs
-from ...bounds.modes import Mask
+from ...bounds.modes import Mask, new_highs
 from ...sequencing.evaluator import Floats
 from .inequalities import Inequalities
 

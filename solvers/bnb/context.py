@@ -1,4 +1,4 @@
-"""What the parts of one solve share: the gap that they close, and the limits on their work."""
+"""What the parts of one solve share: the incumbent, the limits and the threads."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -7,12 +7,13 @@ from typing import TypeVar
 
 from ..runtime.run import FOREVER, Run
 from ..sequencing.incumbent import Incumbent
+from ..sequencing.memory import DEFAULT_MEGABYTES, MemoryBudget
 
 Task = TypeVar("Task")
 
 
-class Gap:
-    """The makespans still in question: from the incumbent's bound, up to `highest_target`.
+class SearchContext:
+    """Says which makespans are still in question, and when to stop.
 
     Attributes
     ----------
@@ -29,8 +30,10 @@ class Gap:
         run: Run,
         node_limit: int = FOREVER,
         threads: int = 1,
+        megabytes: int = DEFAULT_MEGABYTES,
     ) -> None:
         self.incumbent, self.ceiling, self.end, self.nodes = incumbent, ceiling, run.time_limit, 0
+        self.memory = MemoryBudget.of(megabytes)
         self.threads = threads if node_limit == FOREVER else 1  # Two could overshoot the limit.
         self._run, self._node_limit, self._counting = run, node_limit, threading.Lock()
 
