@@ -32,11 +32,11 @@ RUNS_A_ROUND = len(METHODS) * len(SIZES)
 def study(runs: int, folder: Path) -> float:
     """Run what the folder lacks, and return the seconds that the methods took."""
     from stepshop.comparison.study.execution.runner import run_study
-    from stepshop.comparison.study.settings import Settings
     from stepshop.comparison.study.sources import grid
+    from stepshop.comparison.study.task import RunSettings
 
     instances = grid(SIZES, [0.5], [0.5], runs // RUNS_A_ROUND, seed=0)
-    rows = run_study([(instances, METHODS)], Settings(), out=folder)
+    rows = run_study([(instances, METHODS)], RunSettings(), out=folder)
     assert len(rows) == runs
     assert rows["failure"].isna().all()
     return float(rows["seconds"].sum())

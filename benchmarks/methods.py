@@ -21,8 +21,8 @@ from stepshop.comparison.report.scoring import percent, score, typical_seconds
 from stepshop.comparison.study.agreement import contradictions
 from stepshop.comparison.study.execution.machine import busy_machine
 from stepshop.comparison.study.execution.runner import run_study
-from stepshop.comparison.study.settings import STARTS, Settings
 from stepshop.comparison.study.sources import grid
+from stepshop.comparison.study.task import STARTS, RunSettings
 from stepshop.models.formulations.catalog import FORMULATIONS
 from stepshop.models.generator import PAPER_WEIGHTS
 from stepshop.solvers.mip.backends.table import SOLVERS
@@ -58,7 +58,7 @@ def run(
     frames = [
         run_study(
             [(instances, methods)],
-            Settings(seconds, start=start),
+            RunSettings(seconds, start=start),
             out=arguments.out / name,
             workers=arguments.workers,
         )

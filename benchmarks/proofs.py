@@ -17,8 +17,8 @@ from stepshop import Instance
 from stepshop.comparison.report import wording
 from stepshop.comparison.study.agreement import contradictions
 from stepshop.comparison.study.execution.runner import run_study
-from stepshop.comparison.study.settings import Settings
 from stepshop.comparison.study.sources import grid
+from stepshop.comparison.study.task import RunSettings
 from stepshop.models.generator import FAMILIES, PAPER_WEIGHTS
 
 
@@ -57,7 +57,7 @@ class Benchmark:
         workers: int = 2,
     ) -> pd.DataFrame:
         """Run what the folder lacks, and return these runs."""
-        settings = Settings(min(seconds, self._arguments.time_limit), allow_idle=allow_idle)
+        settings = RunSettings(min(seconds, self._arguments.time_limit), allow_idle=allow_idle)
         rows = run_study([(instances, methods)], settings, out=self._arguments.out, workers=workers)
         failures = wording.reasons(rows[rows["status"] == "error"], "failed on")
         if faults := contradictions(rows) + failures:

@@ -25,8 +25,9 @@ def short_tables(runs: pd.DataFrame) -> list[pd.DataFrame]:
     if runs["digest"].nunique() == 1 and not runs["repeat"].any():
         tables = [_single(runs)]
     else:
-        instances = summaries.instances(runs).drop(columns="best bound")
-        tables = [instances] * (len(instances) <= MOST_INSTANCES) + [_methods(runs)]
+        tables = [_methods(runs)]
+        if runs["digest"].nunique() <= MOST_INSTANCES:
+            tables.insert(0, summaries.instances(runs).drop(columns="best bound"))
         if runs["n"].nunique() > 1 and runs.loc[runs["exact"], "method"].nunique() > 1:
             tables.append(summaries.fastest(runs).iloc[:, :4])
     tables = [table.rename(columns={"SGM (s)": "seconds"}) for table in tables]

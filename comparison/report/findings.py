@@ -1,5 +1,6 @@
-"""What a study found under one idle rule, as the report and the terminal both say it."""
+"""What a study found, in words: which method is best, by how much, and how sure that is."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple, Self
 
@@ -9,8 +10,8 @@ from ..study.agreement import contradictions
 from ..study.storage.records import Record
 from . import wording
 from .cautions import cautions
-from .headline import headlines
-from .ranking import Ranking, by_error, by_time
+from .ranking import MIN_INSTANCES, Contrast, Ranking, by_error, by_time, proofs_of
+from .scoring import typical_seconds
 
 IDLE_RULES = {False: "Machines never wait for a date", True: "Machines may wait for a date"}
 
@@ -41,3 +42,72 @@ class Findings(NamedTuple):
             contradictions(rows),
             cautions(runs, machines),
         )
+
+
+def headlines(times: Ranking | None, errors: Ranking | None) -> list[tuple[str, str]]:
+    """For the exact methods and for the heuristics, a short answer and the figures behind it."""
+    answers = [] if times is None else [_of_times(times)]
+    return answers + ([] if errors is None else [_of_errors(errors)])
+
+
+def _of_times(ranking: Ranking) -> tuple[str, str]:
+    best, *others = ranking.methods
+    own = ranking.runs_of(best)
+    time = _in_words(typical_seconds(own))
+    record = f"proved the optimum in {proofs_of(own)} runs"
+    if not others:
+        return f"{best} {record}.", f"Its shifted geometric mean time is {time} s."
+
+    second, contrast = others[0], ranking.contrast(others[0], best)
+    rival = ranking.runs_of(second)
+    if contrast.value < 1:
+        answer = f"{best} proved the most, but {second} was faster on average."
+    elif contrast.significant:
+        answer = f"{best} is the fastest exact method."
+    else:
+        answer = f"{best} ranks first among the exact methods, but not clearly ahead of {second}."
+    return answer, (
+        f"{best} {record}, with a shifted geometric mean time of {time} s. The runner-up, "
+        f"{second}, proved {proofs_of(rival)} and took "
+        f"{_in_words(contrast.value)} times as long{_interval(contrast)}. "
+        f"{_certainty(ranking, contrast)}"
+    )
+
+
+def _of_errors(ranking: Ranking) -> tuple[str, str]:
+    best, *others = ranking.methods
+    reference = "optimum" if ranking.runs["proven"].all() else "best known makespan"
+    record = f"{best} is on average {ranking.means[best]:.2f}% above the {reference}."
+    if not others:
+        return record, ""
+    second, contrast = others[0], ranking.contrast(others[0], best)
+    among = "" if ranking.runs["exact"].any() else " among the heuristics"
+    answer = f"{best} finds the best schedules{among}"
+    answer += "." if contrast.significant else f", but is not clearly ahead of {second}."
+    return answer, (
+        f"{record} The runner-up, {second}, is {wording.three_digits(contrast.value)} percentage "
+        f"points worse{_interval(contrast)}. {_certainty(ranking, contrast)}"
+    )
+
+
+def _in_words(value: float) -> str:
+    return wording.three_digits(value).replace("≥", "at least")
+
+
+def _interval(contrast: Contrast) -> str:
+    if math.isnan(contrast.low):
+        return ""
+    low, high = wording.three_digits(contrast.low), wording.three_digits(contrast.high)
+    return f" (95% interval {low} to {high})"
+
+
+def _certainty(ranking: Ranking, contrast: Contrast) -> str:
+    instances = wording.count(len(ranking.scores), "instance")
+    if not ranking.is_testable:
+        return f"A test needs {MIN_INSTANCES} instances or more, and this rests on {instances}."
+    verdict = "significant" if contrast.significant else "not significant"
+    pairs = math.comb(len(ranking.methods), 2)
+    test = f"p = {contrast.p_value:.2g}"
+    if pairs > 1:
+        test += f", corrected for {pairs} pairs of methods"
+    return f"Over {instances}, the difference is {verdict} ({test})."

@@ -17,15 +17,14 @@ from ...models.errors import InputError
 from ...models.files.output import replacing, require_writable, require_writable_folder
 from ...models.files.text import visible
 from ..study.storage.folder import REPORT, REPORT_FILES, StudyFolder
-from ..study.storage.rows import to_frame
+from ..study.storage.results import to_frame
 from ..style import save_figure
 from . import wording
 from .cautions import solver_versions
 from .columns import FORMATS
 from .findings import Findings
-from .scoring import score
+from .scoring import score, select
 from .sections import Section, sections
-from .selection import select
 from .tables import Formats, numeric_columns, shown_rows, write_table
 
 MOST_ROWS = 200
@@ -84,7 +83,7 @@ def _part(findings: Findings, folder: Path) -> dict[str, Any]:
             wording.count(len(runs), "run"),
             wording.count(runs["digest"].nunique(), "instance"),
             wording.count(runs["method"].nunique(), "method"),
-            *[f"{repeats} repeats"] * (repeats > 1),
+            *([f"{repeats} repeats"] if repeats > 1 else []),
             *(f"{start} starts" for start in starts),
             "time limit " + " or ".join("none" if pd.isna(x) else f"{x:g} s" for x in limits),
         ],

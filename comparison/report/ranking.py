@@ -164,12 +164,13 @@ def error_table(ranking: Ranking | None) -> pd.DataFrame:
     if ranking is None:
         return pd.DataFrame()
     has_rivals = len(ranking.methods) > 1
+    methods = [*ranking.methods, VIRTUAL_BEST] if has_rivals else ranking.methods
     return table_of(
         [
             {"method": method, "mean error (%)": ranking.means[method]}
             | {"SGM (s)": typical_seconds(ranking.runs_of(method))}
             | (ranking.cells(method, ranking.methods[0]) if has_rivals else {})
-            for method in ranking.methods + [VIRTUAL_BEST] * has_rivals
+            for method in methods
         ]
     )
 

@@ -1,13 +1,15 @@
-"""What each run counts for. Every table and figure starts from `score`."""
+"""Which runs a report shows, and what each counts for. Every table starts from `score`."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...models.errors import InputError
 from ..study.agreement import PROBLEM, with_verdicts
-from ..study.settings import SEEDS
+from ..study.task import SEEDS
 
 #: Below a millisecond, times are mostly noise. Ten seconds is the usual shift for long runs.
 MIN_SHIFT, MAX_SHIFT = 0.001, 10.0
@@ -137,3 +139,34 @@ def _labels(runs: pd.DataFrame) -> pd.Series:
             labelled = labels + values.map(pattern.format)
             labels = labelled.where(varies.groupby(method).transform("any"), labels)
     return labels
+
+
+def select(runs: pd.DataFrame, methods: Sequence[str], labels: Sequence[str]) -> pd.DataFrame:
+    """The scored runs of `methods` in that order, or else of all, relabelled by each "OLD=NEW".
+
+    The best known makespans still come from all runs.
+    """
+    known = list(dict.fromkeys([*runs["name"], *runs["method"]]))
+    if unknown := [method for method in methods if method not in known]:
+        raise InputError(f"the study has no method {unknown[0]!r}; it has {', '.join(known)}")
+    if methods:
+        rank = {method: index for index, method in enumerate(methods)}
+        order = runs["method"].map(rank).fillna(runs["name"].map(rank)).dropna()
+        runs = with_shift(runs.loc[order.sort_values(kind="stable").index])
+
+    new = dict(_old_and_new(label, known) for label in labels)
+    shown = {
+        method: new.get(method, new.get(name, name) + method.removeprefix(name))
+        for name, method in runs[["name", "method"]].drop_duplicates().to_numpy()
+    }
+    if clashes := [label for label in shown.values() if list(shown.values()).count(label) > 1]:
+        raise InputError(f"two methods would have the label {clashes[0]!r}; give each its own")
+    return runs.assign(method=runs["method"].map(shown))
+
+
+def _old_and_new(label: str, known: list[str]) -> tuple[str, str]:
+    """Both parts may hold an equals sign, as in "mine.py:build+M=1000=M = 1000"."""
+    old = max((name for name in known if label.startswith(f"{name}=")), key=len, default=None)
+    if old is None or not (new := label[len(old) + 1 :].strip()):
+        raise InputError(f"a label is METHOD=TEXT, not {label!r}; the study has {', '.join(known)}")
+    return old, new

@@ -1,16 +1,54 @@
 """How often each of the paper's traps gives a wrong makespan on the paper's own instances."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 from ...models.errors import InputError
 from ...models.generator import PAPER_WEIGHTS, generate
 from ...models.instance import Instance, Time
+from ...models.schedule import Schedule, operations_of, schedule_of
 from ...solvers.solve import solve
-from .earliest_states import solve_by_earliest_states
 
 MAX_JOBS = 12
+
+
+class State(NamedTuple):
+    """When each machine is free after the jobs in `order`, in ticks."""
+
+    end1: int
+    end2: int
+    order: tuple[int, ...]
+
+
+def earliest(states: list[State]) -> list[State]:
+    """Drop each state that another one matches or beats on both machines."""
+    kept: list[State] = []
+    for state in sorted(states):
+        if not kept or state.end2 < kept[-1].end2:
+            kept.append(state)
+    return kept
+
+
+def solve_by_earliest_states(instance: Instance, allow_idle: bool = False) -> Schedule:
+    """A tempting dynamic program, in which each set of jobs keeps only its earliest states.
+
+    A later state can cross a learning date and overtake an earlier one, so this can miss the
+    optimum. With `allow_idle` the earlier one can wait, and the answer is exact.
+    """
+    jobs = frozenset(range(len(instance)))
+    states_by_set = {frozenset[int](): [State(0, 0, ())]}
+    for _ in jobs:
+        reached: dict[frozenset[int], list[State]] = defaultdict(list)
+        for done, states in states_by_set.items():
+            for job, state in product(jobs - done, states):
+                first, second = operations_of(instance, job, (state.end1, state.end2), allow_idle)
+                reached[done | {job}].append(State(first.end, second.end, (*state.order, job)))
+        states_by_set = {done: earliest(states) for done, states in reached.items()}
+    (finished,) = states_by_set.values()
+    return schedule_of(instance, min(finished, key=lambda state: state.end2).order, allow_idle)
 
 
 def _makespan(instance: Instance, method: str, allow_idle: bool = False) -> Time:

@@ -12,7 +12,7 @@ from matplotlib.ticker import FormatStrFormatter
 
 from ..style import BLACK, BLUE, LIGHT_GREY, ORANGE
 from . import published
-from .sweeps import SWEEPS
+from .experiment import SWEEPS
 
 OURS: dict[str, Any] = {"facecolor": BLUE, "edgecolor": BLACK, "alpha": 0.6}
 PAPERS: dict[str, Any] = {"facecolor": "white", "edgecolor": ORANGE, "hatch": "////"}

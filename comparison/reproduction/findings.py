@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from ...solvers.paper.search import PAPER_NODE_LIMIT
 from .. import statistics
-from . import criteria, published
-from .analysis import normality
-from .criteria import Evidence
+from . import analysis, published
+from .analysis import Evidence, normality
 from .outcome import Outcome
 from .published import GA, HEURISTICS, LARGE, SMALL, Cells
 
@@ -58,17 +57,17 @@ def _from_runs(outcome: Outcome, paper: Cells) -> Iterator[Verdict]:
     yield Verdict(
         "Large n: the GA is the slowest",
         "it has the largest mean CPU time",
-        Evidence(seconds.idxmax() == GA, criteria.listed(seconds, "{:.3f} s")),
+        Evidence(seconds.idxmax() == GA, analysis.listed(seconds, "{:.3f} s")),
     )
     aep = (ours.aep, paper.aep), (ours.aep_sd, paper.aep_sd), ours.instances
     rpd = (ours.rpd, paper.rpd), (ours.rpd_sd, paper.rpd_sd), ours.instances
     close = "each overall mean differs from the paper's by at most 1.96 standard errors"
     yield Verdict(
-        "Small n: the heuristics' AEPs are as published", close, criteria.agree(*aep, HEURISTICS)
+        "Small n: the heuristics' AEPs are as published", close, analysis.agree(*aep, HEURISTICS)
     )
-    yield Verdict("Small n: the GA's AEP is as published", close, criteria.agree(*aep, [GA]))
+    yield Verdict("Small n: the GA's AEP is as published", close, analysis.agree(*aep, [GA]))
     yield Verdict(
-        "Large n: the RPDs are as published", close, criteria.agree(*rpd, published.METHODS)
+        "Large n: the RPDs are as published", close, analysis.agree(*rpd, published.METHODS)
     )
 
 
@@ -76,66 +75,66 @@ _IN_TABLES: list[tuple[str, str, Callable[[Cells], Evidence]]] = [
     (
         "Branch and bound: w2 = 0.75 is hardest",
         "that level has the most nodes at each n",
-        criteria.hardest_w2,
+        analysis.hardest_w2,
     ),
     (
         "Small n: the GA is best",
         "its mean AEP is below the best heuristic's at each n",
-        lambda cells: criteria.ga_is_best(cells.aep),
+        lambda cells: analysis.ga_is_best(cells.aep),
     ),
     (
         "Small n: the GA beats each heuristic significantly",
         "WNMT at 5%",
-        lambda cells: criteria.beats(cells.aep, GA, HEURISTICS),
+        lambda cells: analysis.beats(cells.aep, GA, HEURISTICS),
     ),
     (
         "Small n: J2UV-pi beats the other three heuristics significantly",
         "WNMT at 5%",
-        lambda cells: criteria.beats(cells.aep, J2UV, OTHER_HEURISTICS),
+        lambda cells: analysis.beats(cells.aep, J2UV, OTHER_HEURISTICS),
     ),
     (
         "Small n: J2LD-pi, J2U-pi and J2V-pi do not differ significantly",
         "WNMT at 5%",
-        lambda cells: criteria.alike(cells.aep, OTHER_HEURISTICS),
+        lambda cells: analysis.alike(cells.aep, OTHER_HEURISTICS),
     ),
     (
         "Small n: errors rise with n",
         "each method's mean AEP is higher at 12 jobs than at 8",
-        lambda cells: criteria.trend(cells.aep, +1),
+        lambda cells: analysis.trend(cells.aep, +1),
     ),
     (
         "Large n: the GA is best",
         "its mean RPD is below the best heuristic's at each n",
-        lambda cells: criteria.ga_is_best(cells.rpd),
+        lambda cells: analysis.ga_is_best(cells.rpd),
     ),
     (
         "Large n: the GA beats each heuristic significantly",
         "WNMT at 5%",
-        lambda cells: criteria.beats(cells.rpd, GA, HEURISTICS),
+        lambda cells: analysis.beats(cells.rpd, GA, HEURISTICS),
     ),
     (
         "Large n: the heuristics' deviations fall with n",
         "each one's mean RPD is lower at 400 jobs than at 100",
-        lambda cells: criteria.trend(cells.rpd[HEURISTICS], -1),
+        lambda cells: analysis.trend(cells.rpd[HEURISTICS], -1),
     ),
     (
         "Small n: the errors are not normal",
         "Kolmogorov-Smirnov at 5%",
-        lambda cells: criteria.rejects(normality(cells.aep)),
+        lambda cells: analysis.rejects(normality(cells.aep)),
     ),
     (
         "Large n: the deviations are not normal",
         "Kolmogorov-Smirnov at 5%",
-        lambda cells: criteria.rejects(normality(cells.rpd)),
+        lambda cells: analysis.rejects(normality(cells.rpd)),
     ),
     (
         "Small n: the five methods differ",
         "Friedman at 5%",
-        lambda cells: criteria.rejects(statistics.friedman(cells.aep)),
+        lambda cells: analysis.rejects(statistics.friedman(cells.aep)),
     ),
     (
         "Large n: the five methods differ",
         "Friedman at 5%",
-        lambda cells: criteria.rejects(statistics.friedman(cells.rpd)),
+        lambda cells: analysis.rejects(statistics.friedman(cells.rpd)),
     ),
 ]

@@ -7,9 +7,8 @@ from functools import cached_property
 import pandas as pd
 
 from .design import Design, Reference
-from .experiment import AS_PRINTED, BOUND, EXACT
+from .experiment import AS_PRINTED, BOUND, EXACT, Sweep
 from .published import CELL, GA, HEURISTICS, LARGE, SMALL, Cells
-from .sweeps import Sweep
 
 
 @dataclass(frozen=True)

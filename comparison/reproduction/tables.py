@@ -7,14 +7,12 @@ import pandas as pd
 
 from .. import statistics
 from . import published
-from .analysis import by_factor, by_size, normality
-from .criteria import Evidence
+from .analysis import Evidence, by_factor, by_size, normality
 from .design import Reference
-from .experiment import AS_PRINTED, EXACT
+from .experiment import AS_PRINTED, EXACT, sweeps_of
 from .findings import Verdict
 from .outcome import Outcome
 from .published import CELL, GA, HEURISTICS, LARGE, METHODS, Cells
-from .sweeps import sweeps_of
 
 _ANSWERS = {True: "yes", False: "no", None: "undecided"}
 

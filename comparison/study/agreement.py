@@ -37,30 +37,30 @@ def contradictions(runs: pd.DataFrame) -> list[str]:
     """One sentence for each bound above a known schedule, and for each value below a bound."""
     runs = with_verdicts(runs)
     runs = runs[runs["disputed"]]
-    too_high = _with_witness(
+    too_high = _with_rival(
         runs[runs["lower_bound"] > runs["best"]], runs[runs["makespan"] == runs["best"]]
     )
-    too_low = _with_witness(
+    too_low = _with_rival(
         runs[runs["claimed_makespan"] < runs["best_bound"]],
         runs[runs["lower_bound"] == runs["best_bound"]],
     )
     sentences = [
         f"{pair['instance']}: {pair['method']} claims {_claim(pair, '')}, but "
-        f"{pair['method_witness']} found a schedule of {pair['best']:.15g}"
+        f"{pair['method_rival']} found a schedule of {pair['best']:.15g}"
         for pair in too_high
     ] + [
         f"{pair['instance']}: {pair['method']} gives a value of {pair['claimed_makespan']:.15g}, "
-        f"but {pair['method_witness']} proves {_claim(pair, '_witness')}"
+        f"but {pair['method_rival']} proves {_claim(pair, '_rival')}"
         for pair in too_low
     ]
     return list(dict.fromkeys(sentences))  # Repeats would say the same again.
 
 
-def _with_witness(runs: pd.DataFrame, witnesses: pd.DataFrame) -> list[dict[Hashable, Any]]:
-    """Each run beside one witness from its problem: a proof, if there is one."""
-    proofs_first = witnesses.sort_values("status", ascending=False, kind="stable")
+def _with_rival(runs: pd.DataFrame, rivals: pd.DataFrame) -> list[dict[Hashable, Any]]:
+    """Each run beside one rival from its problem: a proof, if there is one."""
+    proofs_first = rivals.sort_values("status", ascending=False, kind="stable")
     one_each = proofs_first.drop_duplicates(PROBLEM)
-    return runs.merge(one_each, on=PROBLEM, suffixes=("", "_witness")).to_dict("records")
+    return runs.merge(one_each, on=PROBLEM, suffixes=("", "_rival")).to_dict("records")
 
 
 def _claim(pair: dict[Hashable, Any], suffix: str) -> str:

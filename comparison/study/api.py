@@ -13,9 +13,9 @@ from ...solvers.registry import MethodLike
 from .agreement import contradictions
 from .execution.machine import busy_machine
 from .execution.runner import run_study
-from .settings import DEFAULT_TIME_LIMIT, Settings
 from .sources import Source, gather
 from .storage.folder import StudyFolder
+from .task import DEFAULT_TIME_LIMIT, RunSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,7 +95,7 @@ def compare(
         methods = DEFAULT_METHODS
     elif isinstance(methods, str) or not isinstance(methods, Iterable):
         methods = [methods]
-    settings = Settings(time_limit, seed, allow_idle, start)
+    settings = RunSettings(time_limit, seed, allow_idle, start)
     folder = None if out is None else Path(out).expanduser()
     parts = [(gather(instances), methods)]
     runs = run_study(

@@ -11,10 +11,9 @@ from ...models.instance import Instance
 from ...solvers.registry import MethodLike
 from .execution.packed_method import PackedMethod, pack
 from .labels import Named, assign_labels, is_another_file
-from .settings import Settings, run_key
 from .sources import InstanceSource
 from .storage.folder import StudyFolder
-from .task import Task
+from .task import RunSettings, Task, run_key
 
 MAX_REPEATS = 1000
 
@@ -25,7 +24,7 @@ Part = tuple[Iterable[Instance | InstanceSource], Iterable[MethodLike]]
 class Plan:
     """What one command asks for. Making it checks the request, before any folder is touched."""
 
-    def __init__(self, parts: Iterable[Part], settings: Settings, repeats: int = 1) -> None:
+    def __init__(self, parts: Iterable[Part], settings: RunSettings, repeats: int = 1) -> None:
         _require_repeats(repeats)
         self._repeats = [settings.repeated(repeat) for repeat in range(repeats)]
         self._parts = [

@@ -11,7 +11,8 @@ from ...models.errors import InputError
 from ...models.files.reading import SUFFIXES, read
 from ...models.generator import generate
 from ...models.instance import Instance
-from .storage import folder
+from .storage.folder import MANIFEST
+from .storage.results import RESULTS, TRACES
 
 Source = Instance | str | os.PathLike[str]
 
@@ -79,8 +80,8 @@ def _files_of(path: Path) -> list[Path]:
         names = {entry.name for entry in path.iterdir() if entry.is_file()}
     except OSError as error:
         raise InputError(f"cannot read the folder {path}: {error.strerror}") from error
-    if folder.MANIFEST in names:
-        names -= {folder.MANIFEST, folder.RESULTS, folder.TRACES}
+    if MANIFEST in names:
+        names -= {MANIFEST, RESULTS, TRACES}
     # Excel leaves "~$NAME" beside a workbook that is open.
     wanted = [x for x in names if x.lower().endswith(SUFFIXES) and not x.startswith((".", "~$"))]
     if not wanted:

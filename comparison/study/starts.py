@@ -13,9 +13,8 @@ from ...solvers.own_search import find_warm_start, prepare_warm_start
 from ...solvers.result import Claim
 from ...solvers.runtime.run import Run
 from .execution.packed_method import pack
-from .settings import DEFAULT_TIME_LIMIT, run_key
 from .storage.records import Record
-from .task import CommonStart, Task
+from .task import DEFAULT_TIME_LIMIT, CommonStart, Task, run_key
 
 
 class _StartFinder(Method):

@@ -82,13 +82,13 @@ def compare(
     """
     from ..comparison.study.api import DEFAULT_METHODS
     from ..comparison.study.execution.runner import run_study
-    from ..comparison.study.settings import Settings
     from ..comparison.study.sources import InstanceSource, gather
     from ..comparison.study.storage.folder import StudyFolder
+    from ..comparison.study.task import RunSettings
 
     if not files and jobs is None:
         raise InputError("give instance files, or sizes to generate, such as --jobs 6,8")
-    settings, out = Settings(time_limit, seed, allow_idle, start), out.expanduser()
+    settings, out = RunSettings(time_limit, seed, allow_idle, start), out.expanduser()
     instances: list[InstanceSource | Instance] = [
         *gather(files or []),
         *_generated(jobs, family, w1, w2, count, seed),

@@ -80,7 +80,8 @@ def print_summary(findings: "Findings") -> None:
 
 def print_files(folder: Path) -> None:
     """Say where the results are."""
-    from ..comparison.study.storage.folder import REPORT, RESULTS
+    from ..comparison.study.storage.folder import REPORT
+    from ..comparison.study.storage.results import RESULTS
 
     out.print(f"Wrote {folder / RESULTS} and {folder / REPORT}")
 

@@ -6,8 +6,7 @@ import pytest
 from hypothesis import given
 
 import stepshop
-from stepshop.comparison.reproduction.earliest_states import solve_by_earliest_states
-from stepshop.comparison.reproduction.errata import TRAPS
+from stepshop.comparison.reproduction.errata import TRAPS, solve_by_earliest_states
 from stepshop.data import FOLDER
 from stepshop.solvers.paper.rules import last_job_time
 from stepshop.solvers.registry import METHODS

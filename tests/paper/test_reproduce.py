@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import stepshop
 from stepshop.cli.app import app
-from stepshop.comparison.reproduction import experiment, sweeps
+from stepshop.comparison.reproduction import experiment
 from stepshop.comparison.reproduction.design import Design, Reference
 from stepshop.comparison.reproduction.findings import judge
 from stepshop.comparison.reproduction.outcome import Outcome
@@ -44,11 +44,12 @@ def read_table(folder, name, source=None):
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper") / "the study"
     quick = [
-        x._replace(values=x.values[:2], fixed=x.fixed | {"generations": 5}) for x in sweeps.SWEEPS
+        x._replace(values=x.values[:2], fixed=x.fixed | {"generations": 5})
+        for x in experiment.SWEEPS
     ]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(experiment, "generate", stand_in)
-        patch.setattr(sweeps, "SWEEPS", quick)
+        patch.setattr(experiment, "SWEEPS", quick)
         result = reproduce(*OPTIONS, "--out", folder)
         assert result.exit_code == 0, result.output
         assert re.search(r"it finds the optimum +no", result.stdout)

@@ -1,7 +1,7 @@
 """Made-up runs, for testing the report on numbers that can be worked out on paper."""
 
 from stepshop.comparison.report.scoring import score
-from stepshop.comparison.study.storage.rows import to_frame
+from stepshop.comparison.study.storage.results import to_frame
 
 
 def run(instance, method, makespan, bound=None, seconds=1.0, **more):

@@ -9,8 +9,8 @@ import stepshop
 from stepshop import Instance, generate
 from stepshop.comparison.study import starts
 from stepshop.comparison.study.execution.runner import run_study
-from stepshop.comparison.study.settings import Settings
 from stepshop.comparison.study.storage import traces
+from stepshop.comparison.study.task import RunSettings
 from stepshop.comparison.trace_plot import plot_trace
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.method import Method
@@ -21,7 +21,7 @@ INSTANCE = Instance(*(column / 10 for column in generate(7).columns), names="GFE
 
 
 def study(out, methods, repeats=1, **settings):
-    return run_study([([INSTANCE], methods)], Settings(**settings), repeats=repeats, out=out)
+    return run_study([([INSTANCE], methods)], RunSettings(**settings), repeats=repeats, out=out)
 
 
 def echo(kind):

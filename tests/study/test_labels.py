@@ -10,12 +10,12 @@ from stepshop.comparison.report import summaries
 from stepshop.comparison.report.scoring import score
 from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.labels import Named, assign_labels
-from stepshop.comparison.study.settings import Settings
 from stepshop.comparison.study.sources import gather
+from stepshop.comparison.study.task import RunSettings
 
 
 def study(out, instances, methods):
-    return run_study([(gather(instances), methods)], Settings(), out=out)
+    return run_study([(gather(instances), methods)], RunSettings(), out=out)
 
 
 def stored(out, *columns):

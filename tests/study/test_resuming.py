@@ -13,16 +13,16 @@ import pytest
 from stepshop import InputError, InputWarning, Instance, generate
 from stepshop.comparison.study.execution.packed_method import pack
 from stepshop.comparison.study.execution.runner import run_study
-from stepshop.comparison.study.settings import Settings
 from stepshop.comparison.study.storage.folder import StudyFolder
 from stepshop.comparison.study.storage.journal import JournalWriter, read_journal
+from stepshop.comparison.study.task import RunSettings
 
 INSTANCES = [generate(3, index=index) for index in range(4)]
 NAMES = [instance.name for instance in INSTANCES]
 
 
 def study(folder, methods, instances=INSTANCES, **settings):
-    return run_study([(instances, methods)], Settings(**settings), out=folder)
+    return run_study([(instances, methods)], RunSettings(**settings), out=folder)
 
 
 def results(folder):

@@ -12,13 +12,11 @@ from typing import TYPE_CHECKING
 
 from ....models.errors import InputError, InputWarning
 from ..plan import Part, Plan, mix_sizes
-from ..settings import Settings
 from ..starts import start_tasks, stored_start
 from ..storage.records import Record, failed
-from ..storage.results import write_results
-from ..storage.rows import to_frame
+from ..storage.results import to_frame, write_results
 from ..storage.store import Store, open_store
-from ..task import Task
+from ..task import RunSettings, Task
 from .cluster import connect, run_on_cluster
 from .local import Save, require_workers, run_locally
 from .machine import mixed_versions
@@ -35,7 +33,7 @@ log = logging.getLogger("stepshop")
 
 def run_study(
     parts: Iterable[Part],
-    settings: Settings,
+    settings: RunSettings,
     *,
     repeats: int = 1,
     out: str | Path | None = None,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ....models.errors import InputError
 from .journal import read_journal
 from .records import Record, upgraded
-from .rows import Reference, as_row
+from .results import Reference, as_row
 
 FORMAT, VERSION = "stepshop-study", 2
 
@@ -20,8 +20,6 @@ INSTANCES = "instances.jsonl"
 MACHINES = "machines.jsonl"
 RUNS = "runs.jsonl"
 STARTS = "starts.jsonl"
-RESULTS = "results.csv"
-TRACES = "traces.csv"
 REPORT = "report.html"
 REPORT_FILES = "report-files"
 

@@ -18,9 +18,10 @@ from . import folder
 from .folder import StudyFolder, read_manifest
 from .journal import JournalWriter
 from .records import Record
+from .results import RESULTS, TRACES
 
 _JOURNALS = (folder.INSTANCES, folder.MACHINES, folder.RUNS, folder.STARTS)
-_OUTPUTS = (folder.RESULTS, folder.TRACES, folder.REPORT)
+_OUTPUTS = (RESULTS, TRACES, folder.REPORT)
 
 
 class Store(StudyFolder):
