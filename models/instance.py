@@ -152,7 +152,14 @@ class Instance:
         return instance
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, name: str = "instance") -> Instance:
+    def from_frame(
+        cls,
+        frame: pd.DataFrame,
+        name: str = "instance",
+        *,
+        shop: str = "flow",
+        objective: str = "makespan",
+    ) -> Instance:
         """Build an instance from a DataFrame, with the same checks as `read` makes of a file.
 
         Parameters
@@ -161,6 +168,8 @@ class Instance:
             Has the columns of an instance file. An index of text names the jobs.
         name
             The instance's own name.
+        shop, objective
+            The problem, as in `from_arrays`.
 
         Returns
         -------
@@ -175,7 +184,7 @@ class Instance:
         """
         from .tables.table import grid_of_frame, instance_of
 
-        return instance_of(grid_of_frame(frame), cls, name)
+        return instance_of(grid_of_frame(frame), cls.from_arrays, name, shop, objective)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a job, with the columns of an instance file."""

@@ -33,14 +33,17 @@ _FOREIGN_FORMATS = {
 }
 
 
-def read(path: PathLike) -> Instance:
+def read(path: PathLike, *, shop: str = "flow", objective: str = "makespan") -> Instance:
     """Read an instance from CSV, TSV, text in columns, JSON, xlsx, ods or xls.
 
     Parameters
     ----------
     path
-        A file with the columns job (optional), u1, v1, ld1, u2, v2 and ld2, or "-" for standard
-        input. If there is no such file, a shipped example of that name is read, with a warning.
+        A file with the columns u1, v1 and ld1, the same for each further machine, and perhaps job
+        and weight; or "-" for standard input. If there is no such file, a shipped example of that
+        name is read, with a warning.
+    shop, objective
+        The problem: "flow" or "assembly", and "makespan" or "total-completion".
 
     Returns
     -------
@@ -65,16 +68,18 @@ def read(path: PathLike) -> Instance:
     file = None if os.fspath(path) == STANDARD_INPUT else Path(path)
     source = visible(os.fspath(path)) if file else "standard input"
     grid = _grid_of(_bytes_of(file, source), source, Path(path).suffix.lower())
-    return instance_of(grid, Instance, file.stem if file else "stdin")
+    return instance_of(grid, Instance.from_arrays, file.stem if file else "stdin", shop, objective)
 
 
-def read_all(paths: Iterable[PathLike]) -> list[Instance]:
+def read_all(
+    paths: Iterable[PathLike], *, shop: str = "flow", objective: str = "makespan"
+) -> list[Instance]:
     """Read several files, or raise InputError with the faults of all of them."""
     instances: list[Instance] = []
     faults: list[str] = []
     for path in paths:
         try:
-            instances.append(read(path))
+            instances.append(read(path, shop=shop, objective=objective))
         except InputError as error:
             faults += error.faults
     if faults:

@@ -7,22 +7,23 @@ from functools import lru_cache
 from itertools import islice, tee, zip_longest
 from typing import NamedTuple
 
-from ..constants import COLUMNS
+from ..constants import COLUMNS, MAX_MACHINES, QUANTITIES, WEIGHT
 from .grid import MAX_TITLE_ROWS, Row, filled
 
 JOB, MACHINE = "job", "machine"
-QUANTITIES = ("u", "v", "ld")
 PERFECT_FIT = (len(COLUMNS), 0)
 CLEAN_HEADER = ",".join((JOB, *COLUMNS))
 _TIME_UNITS = r"(s|sec|second(?! machine)|min|minute|h|hr|hour|day|week(?! \d))s?"
 UNIT = re.compile(rf"[(\[][^()\[\]]*[)\]]|%|(?<![a-z])(in )?{_TIME_UNITS}\b", re.IGNORECASE)
 
+_COLUMN = re.compile(r"(u|v|ld)(0|[1-9][0-9]*)")
 _LETTERED = re.compile(r"(?<=machine)\W([a-e])\b")
 _NUMBERED = re.compile(r"(\D*?)((?:on)?(?:machine|stage|m)|[ij]?)(\d+)[ij]?(\D*)")
 _WORDS = re.compile(
     r"(?:(?P<u>[upt]|duration|normal|(?:normal)?(?:processing)?times?)"
     r"|(?P<v>v|learned(?:processing)?(?:time)?)|(?P<ld>ld|learningdate)"
-    r"|(?P<machine>m|machine(?:id|no|number|name)?|stage)|(?P<job>j))(?:[imk]?j)?"
+    r"|(?P<machine>m|machine(?:id|no|number|name)?|stage)|(?P<job>j)|(?P<weight>w|(?:job)?weights?))"
+    r"(?:[imk]?j)?"
 )
 # How a column is named, best first: "u1", "u1 (min)", "Machine 1, u", "P1" (perhaps a job's name).
 _EXACT, _WITH_UNIT, _DESCRIBED, _HINTED = range(4)
@@ -32,8 +33,8 @@ class Header(NamedTuple):
     """Where a table names each column that is used.
 
     `depth` counts the rows above `row`, which is the header's last. `labels` has each column's
-    heading, and `times` the columns of numbers. `fit` is larger for more of the six columns, and
-    then for clearer headings.
+    heading, and `times` the columns of numbers. `fit` is larger for more of the first two machines'
+    six columns, and then for clearer headings.
     """
 
     depth: int
@@ -42,7 +43,8 @@ class Header(NamedTuple):
     positions: dict[str, list[int]]
     times: list[str]
     fit: tuple[int, int]
-    unnumbered: bool  # Whether u, v and ld just come twice, as under "Lathe" and "Mill".
+    machines: int  # It is 0 if each row names its machine.
+    unnumbered: bool  # Whether u, v and ld just come again, as under "Lathe" and "Mill".
     across: bool = False
 
     def cell(self, row: Row, column: str) -> str:
@@ -56,7 +58,7 @@ def find_header(rows: Iterable[Row]) -> Header:
     header = _best_header(first)
     if header.fit < PERFECT_FIT and len(top := list(again)) <= MAX_TITLE_ROWS:
         side = _best_header(transposed(top))._replace(across=True)
-        return side if side.fit > header.fit else header
+        return side if side.fit > header.fit and side.fit[0] > 1 else header
     return header
 
 
@@ -97,17 +99,38 @@ def header_in(row: Row, above: Sequence[str] = (), depth: int = 0) -> Header:
             column, rank = min(readings, key=lambda reading: reading[1])
             rank = rank if lower else _HINTED
             found.setdefault(column, {}).setdefault(rank, []).append(position)
-    bare = {q: found.get(q, {}).get(_DESCRIBED, []) for q in QUANTITIES}
-    if unnumbered := "u1" not in found and all(len(both) == 2 for both in bare.values()):
-        found |= {f"{q}{m + 1}": {_HINTED: [k]} for q in bare for m, k in enumerate(bare[q])}
     row_per_machine = {JOB, MACHINE, "u"} <= found.keys() and "u1" not in found
-    wanted = (JOB, MACHINE, *QUANTITIES) if row_per_machine else (JOB, *COLUMNS)
-    positions = {column: found[column][min(found[column])] for column in wanted if column in found}
-    times = [column for column in positions if column not in (JOB, MACHINE)]
-    count, doubt = len(times), sum(max(min(found[column]) - _WITH_UNIT, 0) for column in times)
+    bare = [found.get(quantity, {}).get(_DESCRIBED, []) for quantity in QUANTITIES]
+    unnumbered = "u1" not in found and len(bare[0]) == len(bare[1]) == len(bare[2]) > 1
+    alone = len(bare[0]) == 1 and not (row_per_machine or any(map(_COLUMN.fullmatch, found)))
+    if unnumbered or alone:
+        row_per_machine = False
+        for quantity, places in zip(QUANTITIES, bare, strict=True):
+            found |= {f"{quantity}{m}": {_HINTED: [k]} for m, k in enumerate(places, start=1)}
+    machines = 0 if row_per_machine else _machines_in(found)
+    columns = (MACHINE, *QUANTITIES) if row_per_machine else columns_of(machines)
+    positions = {c: found[c][min(found[c])] for c in (JOB, *columns, WEIGHT) if c in found}
+    times = [column for column in positions if column not in (JOB, MACHINE, WEIGHT)]
+    # Later machines do not count, or a line of jobs named P1 to P9 would pass for a fine header.
+    ranks = [min(found[column]) for column in times if column in (*COLUMNS, *QUANTITIES)]
+    count, doubt = len(ranks), sum(max(rank - _WITH_UNIT, 0) for rank in ranks)
     if row_per_machine:  # A title can have the words job, machine and time too, among others.
         count, doubt = 2 * count, doubt + max(len(labels) - len(positions) - 1, 0)
-    return Header(depth, row, labels, positions, times, (count, -doubt), unnumbered)
+    return Header(depth, row, labels, positions, times, (count, -doubt), machines, unnumbered)
+
+
+def _machines_in(found: dict[str, dict[int, list[int]]]) -> int:
+    """The last machine that the headings name. Beside u1 and u2, a lone "m3" names none."""
+    clear = max(min(found.get("u1", [_HINTED])), _WITH_UNIT)
+    named = [int(m[2]) for m in map(_COLUMN.fullmatch, found) if m]
+    sure = [m for m in named if m <= 2 or min(found.get(f"u{m}", [_EXACT])) <= clear]
+    sure += [m for m in named if named.count(m) > 1]
+    return min(max([1, *sure]), MAX_MACHINES + 1)
+
+
+def columns_of(machines: int) -> list[str]:
+    """The names u1, v1, ld1, u2 and so on."""
+    return [f"{quantity}{m}" for m in range(1, machines + 1) for quantity in QUANTITIES]
 
 
 def squeezed(heading: str) -> str:
@@ -122,15 +145,17 @@ def column_of(heading: str) -> tuple[str, int] | None:
         return None
     text = _LETTERED.sub(lambda letter: str(" abcde".index(letter[1])), heading.lower())
     whole, bare = squeezed(text), squeezed(UNIT.sub("", text))
-    if whole in (JOB, *COLUMNS):
+    if whole in (JOB, WEIGHT) or _COLUMN.fullmatch(whole):
         return whole, _EXACT
-    if bare in COLUMNS or re.fullmatch("job(s|name|id|no|number)?", bare):
-        return bare if bare in COLUMNS else JOB, _WITH_UNIT
+    if _COLUMN.fullmatch(bare):
+        return bare, _WITH_UNIT
+    if re.fullmatch("job(s|name|id|no|number)?", bare):
+        return JOB, _WITH_UNIT
     parts = _NUMBERED.fullmatch(bare) or _NUMBERED.fullmatch(whole)
     word = _WORDS.fullmatch((parts[1] + parts[4] or parts[2]) if parts else bare)
-    if word is None or (parts and word[JOB]):
+    if word is None or (parts and (word[JOB] or word[WEIGHT])):
         return None
     if parts is None:
         return str(word.lastgroup), _DESCRIBED
-    column = ("u" if word[MACHINE] else str(word.lastgroup)) + parts[3]
+    column = ("u" if word[MACHINE] else str(word.lastgroup)) + str(int(parts[3]))
     return column, _HINTED if word[0] in ("p", "t") and not parts[2] else _DESCRIBED

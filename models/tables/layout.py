@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import accumulate
 
-from ..constants import COLUMNS
+from ..constants import MAX_MACHINES, QUANTITIES
 from ..errors import InputError
 from . import body
-from .grid import MAX_TITLE_ROWS, Entry, Exact, Grid, Row, cited, trimmed
-from .header import CLEAN_HEADER, JOB, MACHINE, Header, find_header, squeezed, transposed
+from .grid import MAX_TITLE_ROWS, Entry, Exact, Grid, Row, cited, over_limit, trimmed
+from .header import JOB, MACHINE, Header, columns_of, find_header, squeezed, transposed
 from .numerals import readings
 
 Table = dict[str, list[Entry]]
@@ -56,9 +56,14 @@ def plain_table(grid: Grid) -> Table:
 
 
 def _require_understood(grid: Grid, header: Header, rows: list[Row]) -> None:
-    if header.fit[0] == len(COLUMNS):
+    if header.machines > MAX_MACHINES:
+        raise over_limit(grid.source, f"{MAX_MACHINES} machines")
+    columns = columns_of(header.machines) or list(QUANTITIES)
+    spare = 3 if JOB in header.positions else 1
+    if header.times == columns and (header.machines != 1 or _other_numbers(header, rows) < spare):
         return
-    expected = f"the expected header is {CLEAN_HEADER}"
+    columns = columns_of(max(header.machines, 2))
+    expected = f"the expected header is {','.join([JOB, *columns])}"
     if not grid.rows:
         raise InputError(f"{grid.source}: it is empty, so there are no jobs; {expected}")
     top = grid.rows[:MAX_TITLE_ROWS]
@@ -73,16 +78,27 @@ def _require_understood(grid: Grid, header: Header, rows: list[Row]) -> None:
         return
     row = header.row if header.times else max(top, key=lambda row: len(row.cells))
     seen = cited(",".join(map(str.strip, header.labels if header.times else row.cells)), 120)
-    missing = [c for c in COLUMNS if c not in header.times and c[:-1] not in header.times]
+    missing = [c for c in columns if c not in header.times and c[:-1] not in header.times]
     grid.fault(f"the header is {seen}, but {expected} (missing: {', '.join(missing)})", row)
     grid.raise_faults()
 
 
 def _is_textbook(header: Header, rows: list[Row]) -> bool:
-    """Whether there are two times a job, and no sign of the other four under unknown headings."""
-    numbers = {k for row in rows[:3] for k, cell in enumerate(row.cells) if readings(cell)}
+    """Whether each machine has one time, and there is no sign of more under unknown headings."""
+    numbers = _columns_of_numbers(rows)
     unheaded = any(k and not any(header.labels[k : k + 1]) for k in numbers)
-    return header.times in (["u1", "u2"], ["u"]) and 0 < len(numbers) < 6 and not unheaded
+    normal_times = columns_of(header.machines)[::3] or ["u"]
+    few_others = _other_numbers(header, rows) < (1 if header.machines == 1 else 4)
+    return header.times == normal_times and bool(numbers) and few_others and not unheaded
+
+
+def _columns_of_numbers(rows: list[Row]) -> set[int]:
+    return {k for row in rows[:3] for k, cell in enumerate(row.cells) if readings(cell)}
+
+
+def _other_numbers(header: Header, rows: list[Row]) -> int:
+    """How many columns of numbers are not used. The first column may number the jobs."""
+    return len(_columns_of_numbers(rows).difference([0], *header.positions.values()))
 
 
 def _by_job(rows: list[Row], header: Header, grid: Grid) -> Table:

@@ -141,7 +141,7 @@ def mention_odd_values(values: NDArray[np.float64], grid: Grid) -> None:
     """Warn of numbers that look like percentages, clock times or calendar dates."""
     u, v, ld = values[0::3], values[1::3], values[2::3]
     if u.mean() >= 3 and v.max() <= 1 and (v % 1).any():
-        grid.warn("v1 and v2 look like percentages of u, but are read as times in its unit")
+        grid.warn("the learned times look like percentages of u, but are read as times in its unit")
     seconds = 86_400 * values[values < math.inf]
     endless = (values.round(4) != values).any()
     if u.max() < 1 and endless and np.allclose(seconds, seconds.round(), rtol=0, atol=0.05):
@@ -155,11 +155,12 @@ def mention_odd_values(values: NDArray[np.float64], grid: Grid) -> None:
     # A spreadsheet's day numbers for the years 2000 to 2050, and dates written as yyyymmdd.
     spans = ((36_526, 55_153), (20_000_101, 20_501_231))
     calendar = any(low <= dates.min() and dates.max() <= high for low, high in spans)
-    advice = f"the dates in ld1 and ld2 look like calendar dates; {_DATE_ADVICE}"
-    # A critical path takes both times of one job, and one time of each other job.
-    latest_end = u.max(axis=0).sum() + u.min(axis=0).max()
-    if (ld[0] > u[0].sum()).all() and (ld[1] > latest_end).all():
-        advice = advice if calendar else "check that ld1 and ld2 count from 0, in the times' unit"
+    advice = f"the learning dates look like calendar dates; {_DATE_ADVICE}"
+    # A critical path takes one time of each job, and one more for each further machine.
+    longest = np.maximum.accumulate(u).sum(axis=1)
+    handovers = np.minimum(np.maximum.accumulate(u)[:-1], u[1:]).max(axis=1, initial=0)
+    if (longest + np.cumsum([0, *handovers]) < ld.T).all():
+        advice = advice if calendar else "check that the dates count from 0, in the times' unit"
         grid.warn(f"no learning date can be reached, so nothing learns; {advice}")
     elif calendar and 0 < np.ptp(dates) <= 366:
         grid.warn(advice)

@@ -6,17 +6,20 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..constants import COLUMNS, MAX_DECIMALS, MAX_JOBS, MAX_TICKS
+from ..constants import MAX_DECIMALS, MAX_JOBS, MAX_TICKS, WEIGHT
 from ..errors import InputError
+from ..problem import Problem
 from .grid import Entry, Grid, Row, Unusable, cell_of, cited, over_limit, trimmed
 from .header import JOB, header_in
 from .layout import Table, plain_table
-from .numerals import mention_odd_values, values_of
+from .numerals import mention_odd_values, readings, values_of
 
 Built = TypeVar("Built")
 
 
-def instance_of(grid: Grid, build: Callable[..., Built], name: str) -> Built:
+def instance_of(
+    grid: Grid, build: Callable[..., Built], name: str, shop: str, objective: str
+) -> Built:
     """The instance that a grid holds, made by `build`, or InputError with all of its faults."""
     table = plain_table(grid)
     if len(table["u1"]) > MAX_JOBS:
@@ -24,15 +27,24 @@ def instance_of(grid: Grid, build: Callable[..., Built], name: str) -> Built:
     if not table["u1"]:
         grid.raise_faults()
         raise InputError(f"{grid.source}: there are no jobs below the header; add a row for each")
+    try:
+        problem = Problem(shop, sum(column.startswith("u") for column in table), objective)
+    except InputError as error:
+        raise InputError(f"{grid.source}: {error}") from None
     names = _names(table[JOB], grid) if JOB in table else None
-    _fill_in_learning(table, grid)
-    entries = [entry for job in zip(*(table[c] for c in COLUMNS), strict=True) for entry in job]
+    weights = _weights(table[WEIGHT], problem, grid) if WEIGHT in table else None
+    _fill_in_learning(table, problem, grid)
+    jobs = zip(*(table[column] for column in problem.columns), strict=True)
+    entries = [entry for job in jobs for entry in job]
     values = _rounded(entries, values_of(entries, grid), grid)
     _check_times(entries, values, grid)
     grid.raise_faults()
-    columns = np.reshape(values, (-1, len(COLUMNS))).T
+    columns = np.reshape(values, (-1, len(problem.columns))).T
+    u, v, ld = columns[0::3], columns[1::3], columns[2::3]
     try:
-        instance = build(*columns, names, name)
+        instance = build(
+            u, v, ld, weight=weights, shop=shop, objective=objective, names=names, name=name
+        )
     except InputError as error:
         raise InputError(*(f"{grid.source}: {fault}" for fault in error.faults)) from None
     mention_odd_values(np.where(columns > MAX_TICKS, math.inf, columns), grid)
@@ -79,15 +91,34 @@ def _names(entries: list[Entry], grid: Grid) -> list[str]:
     return names
 
 
-def _fill_in_learning(table: Table, grid: Grid) -> None:
+def _weights(entries: list[Entry], problem: Problem, grid: Grid) -> list[float] | None:
+    """Where weights do not count, a column of other things, such as kilograms, is no fault."""
+    weights = []
+    for row, column, cell in entries:
+        values = set(readings(cell).values()) if ":" not in cell else set()
+        weights.append(weight := values.pop() if len(values) == 1 else math.nan)
+        if 1 <= weight < MAX_TICKS and weight.is_integer():
+            continue
+        fault = f"{cited(cell)} is no weight" if cell.strip() else "the cell is empty"
+        if not problem.goal.is_weighted:
+            unused = f"this {grid.column} is ignored, as the {problem.goal.noun} has no weights"
+            grid.warn(f"{fault} (a whole number from 1); {unused}", row, column)
+            return None
+        grid.fault(f"{fault}; give a whole number from 1, in plain digits", row, column)
+    return weights
+
+
+def _fill_in_learning(table: Table, problem: Problem, grid: Grid) -> None:
     """Where whole columns are empty, v becomes u and the dates become never."""
-    empty = {column for column in COLUMNS if not any(e.cell.strip() for e in table.get(column, ()))}
-    machines = [m for m in "12" if {f"v{m}", f"ld{m}"} <= empty or {"ld1", "ld2"} <= empty]
+    empty = {c for c in problem.columns if not any(e.cell.strip() for e in table.get(c, ()))}
+    everyone = [str(machine) for machine in range(1, problem.machines + 1)]
+    no_dates = all(f"ld{m}" in empty for m in everyone)
+    machines = [m for m in everyone if no_dates or {f"v{m}", f"ld{m}"} <= empty]
     for m in machines:
         table[f"v{m}"] = table[f"u{m}" if f"v{m}" in empty else f"v{m}"]
         table[f"ld{m}"] = [Entry(entry.row, f"ld{m}", "never") for entry in table[f"u{m}"]]
     if machines:
-        where = f" on machine {machines[0]}" if len(machines) == 1 else ""
+        where = "" if no_dates else f" on machine {' or '.join(machines)}"
         grid.warn(f"the table has no learning dates{where}, so nothing learns{where}")
 
 

@@ -218,7 +218,7 @@ def test_totals_and_notes_are_left_out_aloud(load, content):
         (CLEAN.replace("job", "ID").replace("007", "2").replace("NA", "1"), 2, "jobs are numbered"),
         (",Part,u1,v1,ld1,u2,v2,ld2\n,Cut,4,2,8,3,1,21\n", 1, "jobs are numbered"),
         (CLEAN.replace("u1", "u1 (h)").replace("ld1", "ld1 (days)"), 2, "one unit"),
-        (HEADER[:-1] + ",weight\nA,4,2,3,1,1,9\n", 1, "7 cells under a header of 8"),
+        (HEADER[:-1] + ",size\nA,4,2,3,1,1,9\n", 1, "7 cells under a header of 8"),
         (HEADER[:-1] + ',note\nA,4,2,8,3,1,21,"\nB,4,2,8,3,1,21,"\n', 1, "another job"),
     ],
 )
