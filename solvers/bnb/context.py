@@ -39,7 +39,7 @@ class SearchContext:
 
     @property
     def highest_target(self) -> int:
-        return min(int(self.incumbent.makespan) - 1, self.ceiling)
+        return min(int(self.incumbent.value) - 1, self.ceiling)
 
     @property
     def is_closed(self) -> bool:

@@ -59,7 +59,7 @@ class Portfolio:
         unit = divide_out_common_factor(jobs, run.allow_idle)
         self._presorted = presorted = presort(jobs, run.allow_idle)
         self._run, self._parameters = run, parameters
-        self.incumbent = Incumbent(jobs, run, unit)
+        self.incumbent = Incumbent.of_makespan(jobs, run, unit)
         ceiling = min(int(jobs["u1"].sum() + jobs["u2"].sum()), (cutoff - 1) // unit)
         self._context = SearchContext(self.incumbent, ceiling, run, node_limit, threads, memory)
         has_tree = n <= parameters.max_jobs_for_tree

@@ -66,7 +66,7 @@ class Search:
         rule = int(run.allow_idle)
         self._work_left[thread] = min(self._work_left[thread], 0) + work
         while True:
-            if records.makespans[rule] < incumbent.makespan:
+            if records.makespans[rule] < incumbent.value:
                 incumbent.offer(records.orders[rule])
             is_late = run.interrupted or run.elapsed >= end
             if is_late or incumbent.closed or self._work_left[thread] <= 0:
@@ -83,7 +83,7 @@ def find_warm_start(instance: Instance, run: Run) -> WarmStart:
     """A good schedule and a valid bound, found briefly on the run's clock, for a general solver."""
     work = DEFAULTS.warm_start_work * len(instance) ** 2
     incumbent = find(instance, run, work, DEFAULTS.warm_start_share)
-    return WarmStart(incumbent.order.tolist(), incumbent.makespan, incumbent.bound)
+    return WarmStart(incumbent.order.tolist(), incumbent.value, incumbent.bound)
 
 
 def find(
@@ -92,7 +92,7 @@ def find(
     """Work out the root bounds, and search with this much work and this share of the time left."""
     end = run.elapsed + time_share * run.remaining
     presorted = presort_instance(instance, run.allow_idle)
-    incumbent = Incumbent(presorted.jobs, run)
+    incumbent = Incumbent.of_makespan(presorted.jobs, run)
     search = Search(presorted, incumbent, run, threads)
     incumbent.raise_bound(window_bound(presorted, run, DEFAULTS.bound_share * run.remaining))
     search.solve_root_lp()
@@ -104,5 +104,7 @@ def warm_up() -> None:
     """Compile the kernels, by running the stages of one round."""
     run, presorted = Run(), presort_instance(generate(3), False)
     tuning = HeuristicParameters(min_smoothed_work=0)
-    Search(presorted, Incumbent(presorted.jobs, run), run, parameters=tuning).advance(10_000)
+    Search(presorted, Incumbent.of_makespan(presorted.jobs, run), run, parameters=tuning).advance(
+        10_000
+    )
     mode_bound(presorted.jobs, window_bound(presorted, run), run, math.inf)

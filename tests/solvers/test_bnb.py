@@ -52,11 +52,11 @@ def test_each_direction_alone_decides_every_target(instance, switches, data):
     dual = LagrangianDual(presorted.jobs, allow_idle, optimum + 3, BoundParameters(max_side=300))
     for _ in range(10):
         dual.step(optimum + 3)
-    context = SearchContext(Incumbent(presorted.jobs, run), FOREVER, run)
+    context = SearchContext(Incumbent.of_makespan(presorted.jobs, run), FOREVER, run)
     context.memory = MemoryBudget(1000 if cramped else 10**6)
     tree = Tree(presorted, context, 0, BnbParameters())
     for target in data.draw(st.permutations(range(max(0, optimum - 3), optimum + 3))):
-        context.incumbent = Incumbent(presorted.jobs, run)
+        context.incumbent = Incumbent.of_makespan(presorted.jobs, run)
         context.incumbent.raise_bound(data.draw(st.integers(0, min(target, optimum))))
         verdict = tree.decide(
             backward, target, 10**12, dual.multipliers if has_multipliers else None
@@ -64,7 +64,7 @@ def test_each_direction_alone_decides_every_target(instance, switches, data):
         assert verdict == (FOUND if target >= optimum else REFUTED)
         if verdict == FOUND:
             assert sorted(context.incumbent.order) == list(range(len(instance)))
-            assert context.incumbent.makespan <= target
+            assert context.incumbent.value <= target
 
 
 def closed_by(instance, allow_idle, **changes):
@@ -144,9 +144,9 @@ def test_dates_between_two_multiples_change_no_node():
 def test_a_given_start_is_used_whole():
     instance = scaled(generate(20, seed=1), 3)
     best = execute(instance, find_method("bnb")).claim
-    start = WarmStart(best.order, best.makespan, best.makespan - 2)  # No multiple of 3 is between.
+    start = WarmStart(best.order, best.value, best.value - 2)  # No multiple of 3 is between.
     result = execute(instance, find_method("bnb"), start=start).result
-    assert (result.status, result.makespan, result.nodes) == ("optimal", best.makespan, 0)
+    assert (result.status, result.makespan, result.nodes) == ("optimal", best.value, 0)
 
 
 def test_the_log_shows_the_gap_closing(tmp_path):
@@ -210,8 +210,8 @@ def test_the_memory_answers_only_for_its_own_key_and_room():
 def test_a_challenge_settles_any_claim_on_a_small_instance(instance, allow_idle, error):
     optimum = brute_force(instance, allow_idle)
     found = challenge(instance.in_ticks, Run(allow_idle), optimum + error)
-    assert found.lower_bound <= optimum <= found.makespan
-    assert found.makespan == optimum if error > 0 else found.lower_bound >= optimum + error
+    assert found.lower_bound <= optimum <= found.value
+    assert found.value == optimum if error > 0 else found.lower_bound >= optimum + error
 
 
 def test_a_challenge_finds_the_optimum_behind_a_false_claim():
@@ -221,4 +221,4 @@ def test_a_challenge_finds_the_optimum_behind_a_false_claim():
 def test_a_challenge_ends_by_itself_and_repeats_exactly():
     first, second = (challenge(generate(150), Run(), 10**6) for _ in range(2))
     assert first == second
-    assert first.lower_bound < first.makespan
+    assert first.lower_bound < first.value

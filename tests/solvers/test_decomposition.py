@@ -165,7 +165,7 @@ def test_sequencing_keeps_to_its_limits():
 
 def closed_alone(instance, allow_idle, tuning, multipliers=None):
     presorted, run = presort_instance(instance.in_ticks, allow_idle), Run(allow_idle)
-    incumbent = Incumbent(presorted.jobs, run)
+    incumbent = Incumbent.of_makespan(presorted.jobs, run)
     context = SearchContext(
         incumbent, int(presorted.jobs["u1"].sum() + presorted.jobs["u2"].sum()), run
     )
@@ -174,7 +174,7 @@ def closed_alone(instance, allow_idle, tuning, multipliers=None):
     for work, known in ((10**7, None), (FOREVER, multipliers)):
         decomposition.allow(work)
         decomposition.narrow(known)
-    return incumbent.bound, incumbent.makespan
+    return incumbent.bound, incumbent.value
 
 
 @thorough

@@ -5,12 +5,12 @@ import pytest
 
 from stepshop import Instance, solve
 from stepshop.solvers.bnb.branching import NODE, forced_job
+from stepshop.solvers.bnb.context import SearchContext
 from stepshop.solvers.bnb.depth_first import FOUND
-from stepshop.solvers.bnb.gap import Gap
-from stepshop.solvers.bnb.parameters import Parameters
+from stepshop.solvers.bnb.parameters import BnbParameters
 from stepshop.solvers.bnb.tree import Tree
 from stepshop.solvers.bounds.job_sets import all_jobs, toggle
-from stepshop.solvers.bounds.windows import shop_of
+from stepshop.solvers.bounds.windows import presort_instance
 from stepshop.solvers.runtime.run import Run
 from stepshop.solvers.sequencing.evaluator import advance
 from stepshop.solvers.sequencing.incumbent import Incumbent
@@ -27,9 +27,14 @@ WITNESSES = {
 
 def assert_both_trees_find_the_optimum(instance, allow_idle):
     optimum = solve(instance, "enumerate", allow_idle=allow_idle).makespan
-    shop, run = shop_of(instance, allow_idle), Run(allow_idle)
+    presorted, run = presort_instance(instance, allow_idle), Run(allow_idle)
     for backward in (False, True):
-        tree = Tree(shop, Gap(Incumbent(shop.jobs, run), optimum, run), 0, Parameters())
+        tree = Tree(
+            presorted,
+            SearchContext(Incumbent.of_makespan(presorted.jobs, run), optimum, run),
+            0,
+            BnbParameters(),
+        )
         verdict = tree.decide(backward, optimum, 10**5 * len(instance) ** 3, None)
         assert verdict == FOUND, instance.to_frame()
 
@@ -63,7 +68,7 @@ def test_a_forced_job_costs_nothing():
     random, forced_count = np.random.default_rng(1), 0
     while forced_count < 150:
         instance = crossing_dates(random)
-        n, jobs = len(instance), shop_of(instance, True).jobs
+        n, jobs = len(instance), presort_instance(instance, True).jobs
         prefix = random.permutation(n)[: max(1, n - 4)].tolist()
         node, left = np.zeros(1, NODE)[0], all_jobs(n)
         for j in prefix:

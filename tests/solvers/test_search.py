@@ -51,7 +51,7 @@ def test_a_given_start_is_the_warm_start():
 def test_more_work_and_waiting_never_give_a_worse_schedule(family):
     instance = generate(60, family=family)
     short, long = (
-        [searched(instance, work, allow_idle).makespan for allow_idle in (False, True)]
+        [searched(instance, work, allow_idle).value for allow_idle in (False, True)]
         for work in (1e7, 1e8)
     )
     assert long[1] <= long[0] <= short[0]
@@ -62,9 +62,7 @@ def test_one_thread_repeats_and_a_second_only_adds_to_it():
     instance = generate(80, 0.25, 0.25)
     first, again, other = (searched(instance, 5e7, seed=seed) for seed in (1, 1, 2))
     assert first.order.tolist() == again.order.tolist() != other.order.tolist()
-    pairs = [
-        [searched(instance, 2e7, seed=s, threads=t).makespan for t in (1, 2)] for s in range(6)
-    ]
+    pairs = [[searched(instance, 2e7, seed=s, threads=t).value for t in (1, 2)] for s in range(6)]
     assert all(two <= one for one, two in pairs)
     assert any(two < one for one, two in pairs)
 
@@ -72,7 +70,7 @@ def test_one_thread_repeats_and_a_second_only_adds_to_it():
 @pytest.mark.parametrize("allow_idle", [False, True])
 def test_the_gap_is_small_where_neither_machine_is_the_bottleneck(allow_idle):
     found = searched(generate(800), 2e9, allow_idle)  # Large enough for jobs to be merged.
-    assert found.bound <= found.makespan < 1.01 * found.bound
+    assert found.bound <= found.value < 1.01 * found.bound
 
 
 def degenerate_instances():
@@ -92,8 +90,8 @@ def degenerate_instances():
 @pytest.mark.parametrize("instance", list(degenerate_instances()))
 def test_degenerate_data_gets_a_good_schedule(instance):
     found = searched(instance, 1e8, allow_idle=True)
-    assert found.makespan == schedule_of(instance, found.order, allow_idle=True).makespan
-    assert found.bound <= found.makespan <= solve(instance, "j2ld-pi", allow_idle=True).makespan
+    assert found.value == schedule_of(instance, found.order, allow_idle=True).makespan
+    assert found.bound <= found.value <= solve(instance, "j2ld-pi", allow_idle=True).makespan
 
 
 @pytest.mark.parametrize("method", ["search", "auto", "auto+threads=2"])
@@ -108,8 +106,8 @@ def test_a_time_limit_leaves_a_schedule_and_a_bound_in_the_trace(method, jobs):
 def test_the_incumbent_begins_with_the_schedule_and_the_bound_of_a_given_start():
     instance, order = generate(50), list(range(50))[::-1]
     makespan = schedule_of(instance, order).makespan
-    given = Incumbent(jobs_of(instance), Run(start=WarmStart(order, makespan, 1234)))
-    assert (given.order.tolist(), given.makespan, given.bound) == (order, makespan, 1234)
+    given = Incumbent.of_makespan(jobs_of(instance), Run(start=WarmStart(order, makespan, 1234)))
+    assert (given.order.tolist(), given.value, given.bound) == (order, makespan, 1234)
 
 
 @pytest.mark.parametrize("method", ["search", "auto"])
