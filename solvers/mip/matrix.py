@@ -77,6 +77,14 @@ class Matrix:
     #: As the model's own library spells them.
     column_names: Sequence[str] = ()
     row_names: Sequence[str] = ()
+    #: By how much the objective can change if every time is off by one tick: 1 for a makespan,
+    #: and the sum of the weights for a sum.
+    sensitivity: float = 1.0
+
+    @property
+    def binaries(self) -> NDArray[np.bool_]:
+        """Which variables can only be 0 or 1."""
+        return self.integer & (self.lower >= 0) & (self.upper <= 1)
 
     @cached_property
     def column(self) -> dict[str, int]:

@@ -72,7 +72,7 @@ def _task(
     settings, names = settings or SolverSettings(), backend.driver().NAMES
     params = checked_parameters(backend, settings.params)
     span = trust.coefficient_range(matrix)
-    tolerance = trust.tolerance_for(span)
+    tolerance = trust.tolerance_for(span * matrix.sensitivity)
     doubt = trust.doubt_about_range(span) or trust.doubt_about_parameters(params, names, tolerance)
     cutoff = float(params.get(names.cutoff or "", math.inf))
     deadline = run.elapsed + float(params.pop(names.seconds, math.inf))
