@@ -19,6 +19,11 @@ class Objective(NamedTuple):
     is_sum: bool
     is_weighted: bool
 
+    @property
+    def is_makespan(self) -> bool:
+        """Whether the value is the last job's end."""
+        return not (self.is_sum or self.is_weighted)
+
     def combine(self, costs: Iterable[int]) -> int:
         """The objective's value for jobs with these costs."""
         return sum(costs) if self.is_sum else max(costs, default=0)

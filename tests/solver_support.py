@@ -1,5 +1,6 @@
 """What the tests of the MIP solvers share."""
 
+import re
 import time
 from functools import cache
 
@@ -63,3 +64,17 @@ def flow_shop(jobs, seed=1):
     compiled = compile_formulation(built, instance)
     start = solve_matrix(compiled.with_order(range(jobs)), "highs", Run()).values
     return instance, compiled.matrix, start
+
+
+def described(matrix):
+    """The matrix by names, whatever the order of its rows and columns and the rows' signs."""
+    names = [re.sub(r"\W+", "_", name).strip("_") for name in matrix.column_names]
+    facts = zip(matrix.cost, matrix.lower, matrix.upper, matrix.integer, strict=True)
+    rows = {}
+    for i, row in enumerate(matrix.rows.toarray()):
+        terms = sorted((names[c], row[c]) for c in np.flatnonzero(row))
+        sign = np.sign(terms[0][1])
+        sides = sorted([sign * matrix.row_lower[i], sign * matrix.row_upper[i]])
+        name = re.sub(r"\W+", "_", matrix.row_names[i]).strip("_")
+        rows[name] = [(column, sign * value) for column, value in terms], sides
+    return dict(zip(names, facts, strict=True)), rows

@@ -7,7 +7,7 @@ from typing import Any
 import pulp
 
 from ..instance import Instance
-from .constants import MACHINES, Constants, constants_of
+from .constants import Constants, constants_of
 from .deadline import check_deadline
 from .formulation import Formulation
 
@@ -36,7 +36,7 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
     data = constants_of(instance)
     model = pulp.LpProblem("bigm", pulp.LpMinimize)
     jobs = positions = range(data.n)
-    slots = list(product(MACHINES, positions))
+    slots = list(product(data.machines, positions))
 
     new = model.add_variable
     x = {(j, k): new(f"x_{j}_{k}", cat=pulp.LpBinary) for j in jobs for k in positions}
@@ -44,15 +44,16 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
     start = {(m, k): new(f"start_{m}_{k}", 0, data.latest_start[m]) for m, k in slots}
     time = {(m, k): new(f"time_{m}_{k}", 0) for m, k in slots}
     var = Variables(data.n, x, start, time, new("makespan", 0))
-    model += var.makespan, "objective"
 
     add_assignment(model, var)
     add_dates(model, var, learned, data, allow_idle)
     add_times(model, var, learned, data)
-    add_flow(model, var, allow_idle)
+    add_flow(model, var, data, allow_idle)
     if not allow_idle:
         add_no_idling(model, var, data)
-    return Formulation(model, var.makespan, position=x)
+    value = var.makespan if data.goal.is_makespan else add_costs(model, var, data)
+    model += value, "objective"
+    return Formulation(model, value, position=x)
 
 
 def add_assignment(model: Any, var: Variables) -> None:
@@ -86,22 +87,46 @@ def add_times(model: Any, var: Variables, learned: Any, data: Constants) -> None
         model += time >= u - saving * learned[m, k], f"u_unless_learned_{m}_{k}"
 
 
-def add_flow(model: Any, var: Variables, allow_idle: bool) -> None:
+def add_flow(model: Any, var: Variables, data: Constants, allow_idle: bool) -> None:
     """An operation starts once its machine and its job are both free."""
     start, end = var.start, var.end
     for k in range(var.n):
-        free = end(1, k - 1)
-        model += start[1, k] >= free if allow_idle else start[1, k] == free, f"machine1_free_{k}"
-        model += start[2, k] >= end(2, k - 1), f"machine2_free_{k}"
-        model += start[2, k] >= end(1, k), f"job_free_{k}"
-    model += var.makespan == end(2, var.n - 1), "last_end"
+        for m in data.machines:
+            may_idle, free = allow_idle or data.feeders[m], end(m, k - 1)
+            row = start[m, k] >= free if may_idle else start[m, k] == free
+            model += row, f"machine{m}_free_{k}"
+        for f, m in data.links:
+            model += start[m, k] >= end(f, k), f"{data.label('job_free', f)}_{k}"
+    model += var.makespan == end(data.last, var.n - 1), "last_end"
 
 
 def add_no_idling(model: Any, var: Variables, data: Constants) -> None:
-    """Machine 2 starts a job on its arrival or, if the job waits, as soon as it is free."""
-    job_wait, machine_wait = data.big_m.job_wait, data.big_m.machine_wait
+    """A machine starts a job on its arrival or, if the job waits, as soon as it is free."""
+    start, end, big_m = var.start, var.end, data.big_m
     for k in range(var.n):
-        wait = model.add_variable(f"wait_{k}", cat=pulp.LpBinary)
-        start, arrival, free = var.start[2, k], var.end(1, k), var.end(2, k - 1)
-        model += start <= arrival + job_wait * wait, f"start_on_arrival_{k}"
-        model += start <= free + machine_wait * (1 - wait), f"start_when_free_{k}"
+        wait = {}
+        for f, m in data.links:
+            wait[f] = model.add_variable(f"{data.label('wait', f)}_{k}", cat=pulp.LpBinary)
+            row = start[m, k] <= end(f, k) + big_m.job_wait[m] * wait[f]
+            model += row, f"{data.label('start_on_arrival', f)}_{k}"
+        for m in data.machines:
+            if data.feeders[m]:
+                on_arrival = pulp.lpSum(1 - wait[f] for f in data.feeders[m])
+                row = start[m, k] <= end(m, k - 1) + big_m.machine_wait[m] * on_arrival
+                model += row, f"{data.label('start_when_free', m)}_{k}"
+
+
+def add_costs(model: Any, var: Variables, data: Constants) -> Any:
+    """A position costs its end times its job's weight. Returns the objective's value."""
+    cost = [model.add_variable(f"cost_{k}", 0) for k in range(var.n)]
+    for w, k in product(sorted(set(data.weight)), range(var.n)):
+        check_deadline()
+        is_lighter = var.at([int(weight < w) for weight in data.weight], k)
+        row = cost[k] >= w * var.end(data.last, k) - data.excess_cost(w) * is_lighter
+        model += row, f"weighted_end_{w}_{k}"
+    if data.goal.is_sum:
+        return pulp.lpSum(cost)
+    largest = model.add_variable("largest_cost", 0)
+    for k in range(var.n):
+        model += largest >= cost[k], f"no_cost_above_{k}"
+    return largest

@@ -1,11 +1,12 @@
 """The paper's program, linearised, in Pyomo. Read it beside docs/model.md and bigm_pulp.py."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
 
 from ..instance import Instance
-from .constants import MACHINES, Constants, constants_of
+from .constants import Constants, constants_of
 from .deadline import check_deadline
 from .formulation import Formulation
 
@@ -16,23 +17,24 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
     model = pyo.ConcreteModel("bigm")
     model.J = pyo.RangeSet(0, data.n - 1)
     model.K = pyo.RangeSet(0, data.n - 1)
-    model.M = pyo.Set(initialize=MACHINES)
+    model.M = pyo.Set(initialize=data.machines)
 
     model.x = pyo.Var(model.J, model.K, domain=pyo.Binary)
     model.learned = pyo.Var(model.M, model.K, domain=pyo.Binary)
     model.start = pyo.Var(model.M, model.K, bounds=lambda _, m, k: (0, data.latest_start[m]))
     model.time = pyo.Var(model.M, model.K, domain=pyo.NonNegativeReals)
     model.makespan = pyo.Var(domain=pyo.NonNegativeReals)
-    model.objective = pyo.Objective(expr=model.makespan, sense=pyo.minimize)
 
     add_assignment(model)
     add_dates(model, data, allow_idle)
     check_deadline()
     add_times(model, data)
-    add_flow(model, allow_idle)
+    add_flow(model, data, allow_idle)
     if not allow_idle:
         add_no_idling(model, data)
-    return Formulation(model, model.makespan, position=model.x)
+    value = model.makespan if data.goal.is_makespan else add_costs(model, data)
+    model.objective = pyo.Objective(expr=value, sense=pyo.minimize)
+    return Formulation(model, value, position=model.x)
 
 
 def add_assignment(model: Any) -> None:
@@ -83,39 +85,64 @@ def add_times(model: Any, data: Constants) -> None:
     model.u_unless_learned = pyo.Constraint(model.M, model.K, rule=u_unless_learned)
 
 
-def add_flow(model: Any, allow_idle: bool) -> None:
+def add_flow(model: Any, data: Constants, allow_idle: bool) -> None:
     """An operation starts once its machine and its job are both free."""
     start = model.start
 
-    def machine1_free(_: Any, k: int) -> Any:
-        free = end(model, 1, k - 1)
-        return start[1, k] >= free if allow_idle else start[1, k] == free
+    def machine_free(m: int, k: int) -> Any:
+        may_idle, free = allow_idle or data.feeders[m], end(model, m, k - 1)
+        return start[m, k] >= free if may_idle else start[m, k] == free
 
-    def machine2_free(_: Any, k: int) -> Any:
-        return start[2, k] >= end(model, 2, k - 1)
+    def job_free(f: int, m: int, k: int) -> Any:
+        return start[m, k] >= end(model, f, k)
 
-    def job_free(_: Any, k: int) -> Any:
-        return start[2, k] >= end(model, 1, k)
-
-    model.machine1_free = pyo.Constraint(model.K, rule=machine1_free)
-    model.machine2_free = pyo.Constraint(model.K, rule=machine2_free)
-    model.job_free = pyo.Constraint(model.K, rule=job_free)
-    model.last_end = pyo.Constraint(expr=model.makespan == end(model, 2, model.K.last()))
+    for m in model.M:
+        add_for_each_position(model, f"machine{m}_free", machine_free, m)
+    for f, m in data.links:
+        add_for_each_position(model, data.label("job_free", f), job_free, f, m)
+    model.last_end = pyo.Constraint(expr=model.makespan == end(model, data.last, model.K.last()))
 
 
 def add_no_idling(model: Any, data: Constants) -> None:
-    """Machine 2 starts a job on its arrival or, if the job waits, as soon as it is free."""
-    model.wait = pyo.Var(model.K, domain=pyo.Binary)
-    start, wait, big_m = model.start, model.wait, data.big_m
+    """A machine starts a job on its arrival or, if the job waits, as soon as it is free."""
+    start, big_m = model.start, data.big_m
+    wait = {f: pyo.Var(model.K, domain=pyo.Binary) for f, _ in data.links}
 
-    def start_on_arrival(_: Any, k: int) -> Any:
-        return start[2, k] <= end(model, 1, k) + big_m.job_wait * wait[k]
+    def start_on_arrival(f: int, m: int, k: int) -> Any:
+        return start[m, k] <= end(model, f, k) + big_m.job_wait[m] * wait[f][k]
 
-    def start_when_free(_: Any, k: int) -> Any:
-        return start[2, k] <= end(model, 2, k - 1) + big_m.machine_wait * (1 - wait[k])
+    def start_when_free(m: int, k: int) -> Any:
+        on_arrival = pyo.quicksum(1 - wait[f][k] for f in data.feeders[m])
+        return start[m, k] <= end(model, m, k - 1) + big_m.machine_wait[m] * on_arrival
 
-    model.start_on_arrival = pyo.Constraint(model.K, rule=start_on_arrival)
-    model.start_when_free = pyo.Constraint(model.K, rule=start_when_free)
+    for f, m in data.links:
+        model.add_component(data.label("wait", f), wait[f])
+        add_for_each_position(model, data.label("start_on_arrival", f), start_on_arrival, f, m)
+    for m in model.M:
+        if data.feeders[m]:
+            add_for_each_position(model, data.label("start_when_free", m), start_when_free, m)
+
+
+def add_costs(model: Any, data: Constants) -> Any:
+    """A position costs its end times its job's weight. Returns the objective's value."""
+    model.cost = cost = pyo.Var(model.K, domain=pyo.NonNegativeReals)
+
+    def weighted_end(_: Any, w: int, k: int) -> Any:
+        is_lighter = at(model, [int(weight < w) for weight in data.weight], k)
+        return cost[k] >= w * end(model, data.last, k) - data.excess_cost(w) * is_lighter
+
+    model.weighted_end = pyo.Constraint(sorted(set(data.weight)), model.K, rule=weighted_end)
+    if data.goal.is_sum:
+        return sum(cost.values())
+    model.largest_cost = largest = pyo.Var(domain=pyo.NonNegativeReals)
+    model.no_cost_above = pyo.Constraint(model.K, rule=lambda _, k: largest >= cost[k])
+    return largest
+
+
+def add_for_each_position(model: Any, name: str, rule: Callable[..., Any], *machines: int) -> None:
+    """Add the group of constraints `rule(*machines, k)`."""
+    check_deadline()
+    model.add_component(name, pyo.Constraint(model.K, rule=lambda _, k: rule(*machines, k)))
 
 
 def at(model: Any, values: list[int], k: int) -> Any:

@@ -22,6 +22,8 @@ class Entry:
     ----------
     libraries
         The modelling libraries in which it is written.
+    any_problem
+        Whether it models every shop and objective, or only the paper's.
     limits
         Which of "horizon" and "lower_bound" its `build` takes from a warm start.
     warm_start
@@ -33,6 +35,7 @@ class Entry:
     summary: str
     max_jobs: int
     libraries: tuple[str, ...] = ("pyomo",)
+    any_problem: bool = False
     limits: tuple[str, ...] = ()
     warm_start: bool = False
     max_job_ticks: int | None = None
@@ -44,7 +47,7 @@ class Entry:
 
 
 FORMULATIONS = {
-    "bigm": Entry("the paper's program, linearised", 200, ("pyomo", "pulp")),
+    "bigm": Entry("the paper's program, linearised", 200, ("pyomo", "pulp"), any_problem=True),
     "tight": Entry(
         "the strengthened formulation",
         100,
@@ -52,7 +55,7 @@ FORMULATIONS = {
         limits=("horizon", "lower_bound"),
         warm_start=True,
     ),
-    "disjunctive": Entry("Manne's precedence model", 50),
+    "disjunctive": Entry("Manne's precedence model", 50, any_problem=True),
     "successor": Entry("a travelling salesman's model", 50),
     "timeindexed": Entry("a binary for each start time", 50, max_job_ticks=30_000),
 }

@@ -1,58 +1,118 @@
 """Every number in the formulations, each big M included. docs/model.md derives them."""
 
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..instance import Instance
+from ..problem import Objective
 
+#: The machines of the paper's problem.
 MACHINES = (1, 2)
 
 
 @dataclass(frozen=True)
 class BigM:
-    """How far each conditional constraint must give way when it is switched off."""
+    """For each machine, how far each conditional constraint must give way when it is off."""
 
-    #: By machine: the most by which a start can precede its job's date.
+    #: The most by which a start can precede its job's date.
     before_date: dict[int, int]
-    #: By machine: the most by which a start can pass the last tick before its job's date.
+    #: The most by which a start can pass the last tick before its job's date.
     after_date: dict[int, int]
-    #: By machine: the most that learning saves a job.
+    #: The most that learning saves a job.
     saving: dict[int, int]
-    #: The longest that a job can wait for machine 2.
-    job_wait: int
-    #: The longest that machine 2 can wait for a job.
-    machine_wait: int
+    #: The longest that a job can wait for the machine.
+    job_wait: dict[int, int]
+    #: The longest that the machine can wait for a job.
+    machine_wait: dict[int, int]
 
 
 @dataclass(frozen=True)
 class Constants:
-    """An instance in ticks. `u[m][j]` is the normal time of job j (from 0) on machine m (1, 2)."""
+    """An instance in ticks. `u[m][j]` is job j's normal time on machine m. Only m counts from 1."""
 
     n: int
     u: dict[int, list[int]]
     v: dict[int, list[int]]
     #: A date that no start can reach is moved to the first such tick, so it inflates no M.
     date: dict[int, list[int]]
+    #: By machine: the machines that must be done with a job before it can start there.
+    feeders: dict[int, list[int]]
     latest_start: dict[int, int]
     big_m: BigM
+    goal: Objective
+    weight: tuple[int, ...]
+    longest_makespan: int
+
+    @property
+    def machines(self) -> range:
+        """1 to `last`."""
+        return range(1, self.last + 1)
+
+    @property
+    def last(self) -> int:
+        """The machine on which the jobs end."""
+        return len(self.u)
+
+    @property
+    def links(self) -> list[tuple[int, int]]:
+        """Each pair (f, m) in which machine f feeds machine m. No machine feeds two."""
+        return [(f, m) for m, feeders in self.feeders.items() for f in feeders]
+
+    def label(self, name: str, machine: int) -> str:
+        """The name with the machine's number, which is needless where there is only one link."""
+        return name if self.last == 2 else f"{name}{machine}"
+
+    def excess_cost(self, weight: int) -> int:
+        """The most by which `weight` times a job's end can exceed the job's true cost."""
+        return (weight - min(self.weight)) * self.longest_makespan
 
 
 def longest_makespan(instance: Instance) -> int:
     """A makespan, in ticks, that no sequence exceeds even if no job learns."""
-    pairs = list(zip(instance.in_ticks.u1.tolist(), instance.in_ticks.u2.tolist(), strict=True))
-    return int(sum(map(max, pairs)) + max(map(min, pairs)))
+    return _latest_ends(instance)[-1]
+
+
+def sensitivity(instance: Instance) -> int:
+    """By how much the objective grows if every job ends one tick later."""
+    return instance.problem.goal.combine(instance.costs)
 
 
 def constants_of(instance: Instance) -> Constants:
     """Derive the constants from the data."""
-    u1, v1, ld1, u2, v2, ld2 = (column.tolist() for column in instance.in_ticks.columns)
-    u, v, given = {1: u1, 2: u2}, {1: v1, 2: v2}, {1: ld1, 2: ld2}
-    latest = {1: sum(u1) - min(v1), 2: longest_makespan(instance) - min(v2)}
-    date = {m: [min(day, latest[m] + 1) for day in given[m]] for m in MACHINES}
+    ticks, problem = instance.in_ticks, instance.problem
+    u, v, given = (dict(enumerate(x.tolist(), start=1)) for x in (ticks.u, ticks.v, ticks.ld))
+    feeders = {m: [f + 1 for f in problem.feeders[m - 1]] for m in u}
+    ends = _latest_ends(instance)
+    latest = {m: ends[m - 1] - min(v[m]) for m in u}
+    date = {m: [min(day, latest[m] + 1) for day in given[m]] for m in u}
+    machine_wait: dict[int, int] = {}
+    for m in u:
+        machine_wait[m] = max((machine_wait[f] + max(u[f]) for f in feeders[m]), default=0)
     big_m = BigM(
-        before_date={m: max(date[m]) for m in MACHINES},
-        after_date={m: latest[m] + 1 - min(date[m]) for m in MACHINES},
-        saving={m: max(a - b for a, b in zip(u[m], v[m], strict=True)) for m in MACHINES},
-        job_wait=latest[2],
-        machine_wait=max(u1),
+        before_date={m: max(date[m]) for m in u},
+        after_date={m: latest[m] + 1 - min(date[m]) for m in u},
+        saving={m: max(a - b for a, b in zip(u[m], v[m], strict=True)) for m in u},
+        job_wait=latest,
+        machine_wait=machine_wait,
     )
-    return Constants(len(instance), u, v, date, latest, big_m)
+    return Constants(
+        len(ticks), u, v, date, feeders, latest, big_m, problem.goal, ticks.costs, ends[-1]
+    )
+
+
+def _latest_ends(instance: Instance) -> list[int]:
+    """For each machine, a time by which it is done under every sequence."""
+    routes: list[list[list[int]]] = []  # By machine: each chain of feeders that ends there.
+    for machine, feeders in enumerate(instance.problem.feeders):
+        routes.append([[*route, machine] for f in feeders for route in routes[f]] or [[machine]])
+    return [max(_longest_path(instance.in_ticks.u[route]) for route in own) for own in routes]
+
+
+def _longest_path(u: NDArray[Any]) -> int:
+    """A path through these machines in series meets each job once, and one more at each change."""
+    largest_so_far = np.maximum.accumulate(u)
+    at_changes = np.minimum(largest_so_far[:-1], u[1:]).max(axis=1)
+    return int(largest_so_far[-1].sum() + at_changes.sum())

@@ -27,7 +27,7 @@ class Formulation:
         A model of Pyomo, PuLP, highspy, PySCIPOpt, gurobipy or docplex, or the path of an LP or
         MPS file.
     objective
-        The variable or expression for the makespan, which the model minimises.
+        The variable or expression for the instance's objective, which the model minimises.
     position
         ``position[j, k]`` is 1 if job j is in position k.
     precedes
@@ -35,7 +35,7 @@ class Formulation:
     successor
         ``successor[i, j]`` is 1 if job j comes straight after job i. A depot's arcs are ignored.
     start
-        A pair ``(s1, s2)``, where ``s1[j]`` is the time at which job j starts on machine 1.
+        ``(s1, s2)``, with one entry for each machine. Job j starts on machine 1 at ``s1[j]``.
 
     Examples
     --------

@@ -42,7 +42,7 @@ def build(
 
     add_assignment(model, var)
     add_learning(model, var, y, known)
-    add_flow(model, var, allow_idle)
+    add_flow(model, var, known.data, allow_idle)
     if not allow_idle:
         add_no_idling(model, var, known.data)
     add_modes(model, mode, y, known)

@@ -39,7 +39,7 @@ def build(
 
     add_assignment(model)
     add_learning(model, known)
-    add_flow(model, allow_idle)
+    add_flow(model, known.data, allow_idle)
     if not allow_idle:
         add_no_idling(model, known.data)
     add_modes(model, known)

@@ -1,46 +1,63 @@
 """The problem as a constraint program: intervals for the operations, a circuit for the order."""
 
-from collections.abc import Sequence
-from itertools import chain, pairwise, permutations
+from collections.abc import Mapping, Sequence
+from itertools import chain, pairwise, permutations, product
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...models.formulations.constants import MACHINES
+from ...models.formulations.constants import constants_of
 from ...models.formulations.deadline import check_deadline
-from ...models.formulations.tightening import Tightening
+from ...models.formulations.modes import last_unlearned_start
+from ...models.formulations.tightening import Tightening, tightening_of
 from ...models.formulations.windows import least_times
+from ...models.instance import Instance
 
 
 class Program:
-    """A CP-SAT model with the modes, horizon and cuts of `tight`.
+    """A CP-SAT model. For the paper's problem it also has the modes and cuts of `tight`.
 
-    Building it raises DeadlinePassed if the run ends first.
+    The optimum must lie from `least` to `most`. Building raises DeadlinePassed if the run ends.
     """
 
-    def __init__(self, known: Tightening, allow_idle: bool) -> None:
-        self.known = known
-        self.jobs = range(known.data.n)
+    def __init__(
+        self, instance: Instance, allow_idle: bool, most: int | None = None, least: int = 0
+    ) -> None:
+        data = self.data = constants_of(instance)
+        self.jobs, self.allow_idle = range(data.n), allow_idle
+        if most is None:
+            most = data.goal.combine(w * data.longest_makespan for w in data.weight)
+        self.horizon = min(most, data.longest_makespan)  # No job costs less than its end.
+        known = None
+        if instance.problem.is_papers:
+            known = tightening_of(instance, allow_idle, most, least)
+        self.lower_bound = least if known is None else known.lower_bound
         self.model: Any = cp_model.CpModel()
-        self.makespan = self.model.new_int_var(known.lower_bound, known.horizon, "makespan")
-        self.mode = {m.key: self.model.new_bool_var(f"mode{m.key}") for m in known.modes}
+        self.value = self.model.new_int_var(self.lower_bound, most, "value")
+        modes = [] if known is None else known.modes
+        self.mode = {m.key: self.model.new_bool_var(f"mode{m.key}") for m in modes}
         self.learned: dict[tuple[int, int], Any] = {}
         self.start: dict[tuple[int, int], Any] = {}
         self.end: dict[tuple[int, int], Any] = {}
         #: Job j comes straight after job i; the circuit closes through the extra node n.
         self.follows = {
             (i, j): self.model.new_bool_var(f"follows{i, j}")
-            for i, j in permutations(range(known.data.n + 1), 2)
+            for i, j in permutations(range(data.n + 1), 2)
         }
-        self.last_end = {1: self._new_time("last_end"), 2: self.makespan}
-        for m in MACHINES:
+        self.last_end = {m: self._new_time(f"last_end{m}") for m in data.machines[:-1]}
+        self.last_end[data.last] = self.value if data.goal.is_makespan else self._new_time("end")
+        for m in data.machines:
             self.model.add_no_overlap([self._add_operation(m, j) for j in self.jobs])
         self._add_order()
         if not allow_idle:
             self._add_no_idling()
-        self._add_modes()
-        self._add_cuts()
-        self.model.minimize(self.makespan)
+        if known is None:
+            self._add_loads(data.v)
+        else:
+            self._add_modes(known)
+            self._add_loads({m: least_times(data, modes, m) for m in data.machines})
+            self._add_cuts(known)
+        self._add_objective()
 
     def hint(self, order: Sequence[int]) -> None:
         """Suggest a sequence."""
@@ -57,20 +74,21 @@ class Program:
         return order
 
     def _new_time(self, name: str) -> Any:
-        return self.model.new_int_var(0, self.known.horizon, name)
+        return self.model.new_int_var(0, self.horizon, name)
 
     def _add_operation(self, m: int, j: int) -> Any:
-        model, data = self.model, self.known.data
+        model, data = self.model, self.data
         start = self.start[m, j] = self._new_time(f"start{m, j}")
         end = self.end[m, j] = self._new_time(f"end{m, j}")
         learned = self.learned[m, j] = model.new_bool_var(f"learned{m, j}")
         model.add(start >= data.date[m][j]).only_enforce_if(learned)
-        model.add(start <= self.known.deadline[m][j]).only_enforce_if(~learned)
+        deadline = last_unlearned_start(data, m, j, self.allow_idle)
+        model.add(start <= deadline).only_enforce_if(~learned)
         model.add(end <= self.last_end[m])
         return model.new_interval_var(start, self._time(m, j), end, f"operation{m, j}")
 
     def _time(self, m: int, j: int) -> Any:
-        u, v = self.known.data.u[m][j], self.known.data.v[m][j]
+        u, v = self.data.u[m][j], self.data.v[m][j]
         return u - (u - v) * self.learned[m, j]
 
     def _add_order(self) -> None:
@@ -78,48 +96,68 @@ class Program:
         model.add_circuit([(i, j, arc) for (i, j), arc in self.follows.items()])
         for (i, j), arc in self.follows.items():
             check_deadline()
-            for m in MACHINES:
+            for m in self.data.machines:
                 if j == n:
                     model.add(self.last_end[m] == self.end[m, i]).only_enforce_if(arc)
                 else:
                     model.add(self.start[m, j] >= self._free(m, i)).only_enforce_if(arc)
-        for j in self.jobs:
-            model.add(self.start[2, j] >= self.end[1, j])
+        for (f, m), j in product(self.data.links, self.jobs):
+            model.add(self.start[m, j] >= self.end[f, j])
 
     def _add_no_idling(self) -> None:
-        model, start = self.model, self.start
-        waits = [model.new_bool_var(f"waits{j}") for j in self.jobs]
-        for j in self.jobs:
-            model.add(start[2, j] == self.end[1, j]).only_enforce_if(~waits[j])
-            model.add(start[2, j] > self.end[1, j]).only_enforce_if(waits[j])
+        """A job starts as soon as its machine is free, unless it has yet to arrive."""
+        model, start, data = self.model, self.start, self.data
+        waits = {
+            (f, j): model.new_bool_var(f"waits{f, j}") for f, _ in data.links for j in self.jobs
+        }
+        for (f, m), j in product(data.links, self.jobs):
+            model.add(start[m, j] == self.end[f, j]).only_enforce_if(~waits[f, j])
+            model.add(start[m, j] > self.end[f, j]).only_enforce_if(waits[f, j])
         for (i, j), arc in self.follows.items():
             check_deadline()
             if j in self.jobs:
-                model.add(start[1, j] <= self._free(1, i)).only_enforce_if(arc)
-                model.add(start[2, j] <= self._free(2, i)).only_enforce_if(arc, waits[j])
-        model.add(self.last_end[1] == self._work(1))
+                for m in data.machines:
+                    has_arrived = [waits[f, j] for f in data.feeders[m]]
+                    model.add(start[m, j] <= self._free(m, i)).only_enforce_if(arc, *has_arrived)
+        for m in data.machines:
+            if not data.feeders[m]:
+                model.add(self.last_end[m] == self._work(m))
 
-    def _add_modes(self) -> None:
+    def _add_loads(self, least: Mapping[int, list[int]]) -> None:
+        """A machine does all its work after the first job has come, and before the last goes on."""
+        model, data, n = self.model, self.data, len(self.jobs)
+        head = {m: [0] * n for m in data.machines}
+        for f, m in data.links:
+            head[m] = [max(head[m][j], head[f][j] + least[f][j]) for j in self.jobs]
+        for m in data.machines:
+            arrival = sum(head[m][j] * self.follows[n, j] for j in self.jobs)
+            for f in data.feeders[m]:
+                tail = sum(least[m][j] * self.follows[j, n] for j in self.jobs)
+                model.add(self.last_end[m] >= self.last_end[f] + tail)
+            model.add(self.last_end[m] >= arrival + self._work(m))
+
+    def _add_modes(self, known: Tightening) -> None:
         for j in self.jobs:
-            own = [mode for mode in self.known.modes if mode.job == j]
+            own = [mode for mode in known.modes if mode.job == j]
             self.model.add_exactly_one(self.mode[mode.key] for mode in own)
-            for m in MACHINES:
+            for m in self.data.machines:
                 learned = sum(self.mode[mode.key] for mode in own if mode.learned(m))
                 self.model.add(self.learned[m, j] == learned)
 
-    def _add_cuts(self) -> None:
-        model, n = self.model, len(self.jobs)
-        least1, least2 = (least_times(self.known.data, self.known.modes, m) for m in MACHINES)
-        head = sum(least1[j] * self.follows[n, j] for j in self.jobs)
-        tail = sum(least2[j] * self.follows[j, n] for j in self.jobs)
-        model.add(self.last_end[1] >= self._work(1))
-        model.add(self.makespan >= self.last_end[1] + tail)
-        model.add(self.makespan >= head + self._work(2))
-        for cut in chain.from_iterable(self.known.cuts.values()):
+    def _add_cuts(self, known: Tightening) -> None:
+        for cut in chain.from_iterable(known.cuts.values()):
             check_deadline()
             modes = [self.mode[key] for key in cut.weights]
             late = cp_model.LinearExpr.weighted_sum(modes, list(cut.weights.values()))
-            model.add(self.last_end[cut.machine] >= cut.constant + late)
+            self.model.add(self.last_end[cut.machine] >= cut.constant + late)
+
+    def _add_objective(self) -> None:
+        costs = [self.data.weight[j] * self.end[self.data.last, j] for j in self.jobs]
+        if self.data.goal.is_sum:
+            self.model.add(self.value == sum(costs))
+        elif self.data.goal.is_weighted:
+            self.model.add_max_equality(self.value, costs)
+        self.model.minimize(self.value)
 
     def _free(self, m: int, i: int) -> Any:
         """When machine m is free for the job that follows node i."""

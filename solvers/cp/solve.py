@@ -9,13 +9,11 @@ from ortools.sat.python import cp_model
 
 from ...models.errors import InputError
 from ...models.formulations.deadline import DeadlinePassed, deadline
-from ...models.formulations.tightening import tightening_of
 from ...models.generator import generate
 from ...models.instance import Instance
-from ...models.problem import PAPER
 from ...models.schedule import schedule_of
 from ..mip.limits import MAX_CPSAT_TICKS, require_safe_range
-from ..own_search import find_warm_start, prepare_warm_start
+from ..own_search import find_warm_start
 from ..result import Claim
 from ..runtime.run import Run, WarmStart
 from .model import Program
@@ -30,7 +28,7 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         order = self.program.order(self)
-        self.run.offer(order, int(schedule_of(self.instance, order, self.run.allow_idle).makespan))
+        self.run.offer(order, schedule_of(self.instance, order, self.run.allow_idle).value_in_ticks)
 
 
 def solve(instance: Instance, run: Run, warm_start: bool = True, threads: int = 1) -> Claim:
@@ -59,7 +57,7 @@ def _built(instance: Instance, run: Run, first: WarmStart | None) -> Program | N
     limits = () if first is None else (first.value, first.lower_bound)
     try:
         with deadline(lambda: run.remaining == 0):
-            return Program(tightening_of(instance, run.allow_idle, *limits), run.allow_idle)
+            return Program(instance, run.allow_idle, *limits)
     except DeadlinePassed:
         return None
 
@@ -100,17 +98,14 @@ def _search(program: Program, instance: Instance, run: Run, threads: int, known:
     if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
         return Claim(error=f"CP-SAT calls the model {solver.status_name(status).lower()}")
     # The bound is whole, but comes as a float that can be a hair too high.
-    bound = max(program.known.lower_bound, round(solver.best_objective_bound))
+    bound = max(program.lower_bound, round(solver.best_objective_bound))
     claim = replace(known, lower_bound=bound, nodes=solver.num_branches)
     if status == cp_model.UNKNOWN:
         return claim
     finished = status == cp_model.OPTIMAL
-    order, makespan = program.order(solver), solver.value(program.makespan)
-    return replace(
-        claim, order=order, value=makespan, may_have_slack=not finished, finished=finished
-    )
+    order, value = program.order(solver), solver.value(program.value)
+    return replace(claim, order=order, value=value, may_have_slack=not finished, finished=finished)
 
 
 def warm_up() -> None:
-    prepare_warm_start(PAPER)
     solve(generate(2), Run(), warm_start=False)

@@ -14,33 +14,34 @@ from .compiled import CompiledModel
 ROUNDING = 0.25  # A bound this little above a whole tick may be that tick plus a solver's noise.
 ROOT_LP_SECONDS = 10.0
 
-IMPOSSIBLE = "{} calls the model {}, but every sequence has a schedule and no makespan is below 0"
-NOT_THE_MAKESPAN = (
-    "the model does not minimise its makespan, so it proves no bound; for a proof, its objective "
-    "must be the very expression that is given as the makespan"
+IMPOSSIBLE = "{} calls the model {}, but every sequence has a schedule and no {} is below 0"
+NOT_THE_VALUE = (
+    "the model does not minimise its {0}, so it proves no bound; for a proof, its objective "
+    "must be the very expression that is given as the {0}"
 )
-NO_ORDER = "the model gives no order, so its makespan of {} ticks comes without a sequence"
+NO_ORDER = "the model gives no order, so its {} of {} ticks comes without a sequence"
 NO_SEQUENCE = "the model's solution does not hold every job exactly once in one sequence"
 
 
 def claim_of(outcome: Outcome, model: CompiledModel, solver: str) -> Claim:
-    """The solver's answer as a sequence, a makespan and a bound, all still to be checked."""
+    """The solver's answer as a sequence, a value and a bound, all still to be checked."""
+    noun = model.instance.problem.goal.noun
     claim = Claim(nodes=outcome.nodes, finished=outcome.status == "optimal", note=outcome.note)
     if outcome.status in ("infeasible", "unbounded"):
-        reasons = [IMPOSSIBLE.format(solver, outcome.status), outcome.note]
+        reasons = [IMPOSSIBLE.format(solver, outcome.status, noun), outcome.note]
         return replace(claim, error="; ".join(filter(None, reasons)))
     if not model.minimizes_objective:
-        claim = with_note(claim, NOT_THE_MAKESPAN)
+        claim = with_note(claim, NOT_THE_VALUE.format(noun))
     elif outcome.bound is not None and (outcome.bound > 0 or claim.finished):
         # Stopped before its root LP, a solver gives 0 where it knows no bound.
         claim = replace(claim, lower_bound=whole_bound(outcome.bound))
     if outcome.values is None:
         return claim
     is_proved = claim.finished and claim.lower_bound is not None
-    makespan, order = round(model.objective.at(outcome.values)), model.order_at(outcome.values)
-    claim = replace(claim, order=order, value=makespan, may_have_slack=not is_proved)
+    value, order = round(model.objective.at(outcome.values)), model.order_at(outcome.values)
+    claim = replace(claim, order=order, value=value, may_have_slack=not is_proved)
     if model.kind == "none":
-        return with_note(claim, NO_ORDER.format(makespan))
+        return with_note(claim, NO_ORDER.format(noun, value))
     return replace(claim, error=NO_SEQUENCE) if order is None else claim
 
 
@@ -64,7 +65,7 @@ def with_best_known(claim: Claim, best: Claim, instance: Instance, allow_idle: b
     if claim.value is not None:
         if claim.order is None:
             return claim
-        true = schedule_of(instance, claim.order, allow_idle).makespan
+        true = schedule_of(instance, claim.order, allow_idle).value_in_ticks
         if true <= best.value or claim.value < true:
             return claim
     return replace(claim, order=best.order, value=best.value)
@@ -82,7 +83,7 @@ def model_facts(solved: CompiledModel, plain: CompiledModel, outcome: Outcome) -
         variables,
         constraints,
         root_bound,
-        binaries=int((matrix.integer & (matrix.lower >= 0) & (matrix.upper <= 1)).sum()),
+        binaries=int(matrix.binaries.sum()),
         nonzeros=matrix.rows.nnz,
         presolved_variables=outcome.presolved_variables,
         presolved_constraints=outcome.presolved_constraints,

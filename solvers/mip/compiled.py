@@ -1,15 +1,17 @@
 """A formulation in a form that knows no modelling library: what we solve, validate and export."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from numbers import Real
 
 import numpy as np
 
+from ...models.formulations.constants import sensitivity
 from ...models.formulations.formulation import Formulation, InterfaceError, OrderKind
 from ...models.instance import Instance
+from ...models.schedule import schedule_of
 from .entries import Pair, entries_of, linear_entry, unused
 from .matrix import Linear, Matrix, Restriction, Vector
 from .readers.table import read_model
@@ -17,15 +19,15 @@ from .readers.table import read_model
 
 @dataclass(frozen=True)
 class CompiledModel:
-    """A model's matrix, with its makespan and its order as expressions in the matrix's columns.
+    """A model's matrix, with its value and its order as expressions in the matrix's columns.
 
     Attributes
     ----------
     objective
-        What the formulation calls its makespan. The matrix has the model's own objective.
+        What the formulation calls its value. The matrix has the model's own objective.
     entries
         With jobs and positions from 0: by (job, position), by (earlier job, later job), or for
-        start times by (machine 1 or 2, job). Precedences may come in one triangle only.
+        start times by (machine from 1, job). Precedences may come in one triangle only.
     """
 
     instance: Instance
@@ -58,24 +60,20 @@ class CompiledModel:
         chosen = [key for key, value in values.items() if value > 0.5]
         return _by_position(chosen, n) if self.kind == "position" else _by_successor(chosen, n)
 
-    def starts_at(self, x: Vector) -> dict[Pair, float] | None:
-        """The start times in the solution `x` by (machine, job), if the formulation gives them."""
-        if self.kind != "start":
-            return None
-        return {key: entry.at(x) for key, entry in self.entries.items()}
-
-    def with_order(self, order: Sequence[int]) -> Matrix:
+    def with_order(self, order: Sequence[int], allow_idle: bool = False) -> Matrix:
         """The matrix with the order of the jobs fixed. It has the same columns."""
-        if self.kind == "start":
-            # Ties are allowed. They let a job move forward only if it takes no time on either
-            # machine, and where such a job runs makes no difference to any other.
-            gaps = [
-                self.entries[m, later].minus(self.entries[m, earlier])
-                for m in (1, 2)
-                for earlier, later in pairwise(order)
-            ]
-            return self.matrix.restricted([Restriction(gap, lower=0) for gap in gaps], "order")
-        return self.with_entries(self.entries_for(order))
+        if self.kind != "start":
+            return self.with_entries(self.entries_for(order))
+        # A tie lets a job that takes no time move forward, which makes no difference to any other
+        # job. It does change a sum, so there the job must start after an operation that takes time.
+        may_tie = self.instance.problem.goal.is_makespan
+        timed, gaps = schedule_of(self.instance, order, allow_idle).operations, []
+        for m in range(1, self.instance.machines + 1):
+            for (earlier, later), operations in zip(pairwise(order), timed, strict=False):
+                start, end, _ = operations[m - 1]
+                gap = self.entries[m, later].minus(self.entries[m, earlier])
+                gaps.append(Restriction(gap, lower=0 if may_tie or start == end else 1))
+        return self.matrix.restricted(gaps, "order")
 
     def entries_for(self, order: Sequence[int]) -> dict[Pair, float]:
         """The value, 0 or 1, of each entry under this order. Not for start times."""
@@ -99,21 +97,23 @@ def compile_formulation(formulation: Formulation, instance: Instance) -> Compile
     cannot hold, and PlainlyInfeasible for a broken constraint that has no variables.
     """
     instance, reading = instance.in_ticks, read_model(formulation.model)
-    objective = linear_entry(reading, formulation.objective, "the makespan")
+    what = f"the {instance.problem.goal.noun}"
+    objective = linear_entry(reading, formulation.objective, what)
     if objective is None:
-        raise unused("the makespan", formulation.objective, reading)
+        raise unused(what, formulation.objective, reading)
     if isinstance(formulation.objective, Real) and reading.matrix.cost.any():
         raise InterfaceError(
-            f"the number {objective.constant:g} was given as the makespan; give the model's "
+            f"the number {objective.constant:g} was given as {what}; give the model's "
             "variable or expression for it, and do not solve the model"
         )
     entries = entries_of(formulation, reading, instance)
-    return CompiledModel(instance, reading.matrix, objective, formulation.kind, entries)
+    matrix = replace(reading.matrix, sensitivity=sensitivity(instance))
+    return CompiledModel(instance, matrix, objective, formulation.kind, entries)
 
 
 def _is_defined_as(own: Linear, excess: Linear, matrix: Matrix) -> bool:
-    """Whether the model minimises a variable C with the row C = makespan, or else with
-    C >= makespan as the only thing that holds C up. `excess` is C minus the makespan."""
+    """Whether the model minimises a variable C with the row C = value, or else with
+    C >= value as the only thing that holds C up. `excess` is C minus the value."""
     if list(own.terms.values()) != [1] or excess.terms.get(column := min(own.terms)) != 1:
         return False
     uses = matrix.rows[:, [column]].tocoo()
@@ -159,9 +159,8 @@ def _by_successor(arcs: list[Pair], n: int) -> list[int] | None:
 def _by_start(starts: dict[Pair, float], instance: Instance) -> list[int]:
     """Sort by the midpoints of a job's operations, since a job that takes no time starts together
     with the next one."""
-    u1, v1, ld1, u2, v2, ld2 = instance.columns
     midpoints = np.zeros(len(instance))
-    for m, u, v, date in ((1, u1, v1, ld1), (2, u2, v2, ld2)):
+    for m, (u, v, date) in enumerate(zip(instance.u, instance.v, instance.ld, strict=True), 1):
         start = np.array([starts[m, j] for j in range(len(instance))])
         midpoints += start + np.where(start > date - 0.5, v, u) / 2
     return [int(j) for j in np.argsort(midpoints, kind="stable")]

@@ -1,23 +1,31 @@
 """What the MIP routes refuse. docs/solvers.md gives the evidence."""
 
 from ...models.errors import InputError
-from ...models.formulations.constants import longest_makespan
+from ...models.formulations.constants import longest_makespan, sensitivity
 from ...models.instance import Instance
 
 MAX_CPSAT_JOBS = 200
-#: No M is larger than the longest makespan, and a solver takes 1 - 1e-6 for 1.
+#: No M on a time is larger than the longest makespan, and a solver takes 1 - 1e-6 for 1.
 MAX_TICKS = 250_000
+#: A sum counts an error in one time many times over, so it is solved with a tolerance of 1e-7.
+MAX_VALUE = 2_500_000
 #: CP-SAT has no tolerance, but its presolve has given wrong optima from 3e9 ticks on.
 MAX_CPSAT_TICKS = 10**9
 
 
-def require_safe_range(instance: Instance, most: int = MAX_TICKS) -> None:
-    """Raise InputError if a solver's tolerance could pass for a whole tick."""
-    span = longest_makespan(instance)
-    if span > most:
-        raise InputError(
-            f"the times of {instance.name} span too wide a range for the solver's tolerances: "
-            f"a schedule can last {span:,} steps of the data's last digit, and at most "
-            f"{most:,} are safe; use the method bnb, which is exact at any range, or round "
-            "the times"
-        )
+def require_safe_range(instance: Instance, most: int | None = None) -> None:
+    """Raise InputError if a solver's tolerance could pass for a whole tick.
+
+    `most` takes the place of both limits, for a solver that has a range of its own.
+    """
+    span, noun = longest_makespan(instance), instance.problem.goal.noun
+    for what, size, limit in (
+        ("a schedule can last", span, most or MAX_TICKS),
+        (f"the {noun} can reach", span * sensitivity(instance), most or MAX_VALUE),
+    ):
+        if size > limit:
+            raise InputError(
+                f"the times of {instance.name} span too wide a range for the solver's tolerances: "
+                f"{what} {size:,} steps of the data's last digit, and at most {limit:,} are safe; "
+                "use the method bnb, which is exact at any range, or round the times"
+            )

@@ -9,7 +9,7 @@ from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
 from .. import own_search
-from ..method import Method, Option, Solver
+from ..method import Method, Option, Solver, every_problem, papers_problem
 from ..result import Claim
 from ..runtime.run import Run
 from .backends.settings import OPTIONS, SolverSettings
@@ -21,14 +21,22 @@ from .readers.table import LIBRARIES
 MIP_OPTIONS: dict[str, type] = {"warm_start": bool, **OPTIONS}
 
 
-class MipMethod(Method):
+class WarmStartedMethod(Method):
     """Compiles the warm start only if it takes one, so that a cold solve needs no Numba."""
+
+    warm_by_default = True
 
     def load(self, problem: Problem = PAPER) -> Solver:
         solver = super().load(problem)
-        if self.arguments.get("warm_start"):
+        if self.arguments.get("warm_start", self.warm_by_default):
             own_search.prepare_warm_start(problem)
         return solver
+
+
+class MipMethod(WarmStartedMethod):
+    """One of our formulations, in one library, on one solver."""
+
+    warm_by_default = False
 
     def formulation(self, instance: Instance, run: Run) -> Formulation:
         """Exactly the model that this method solves."""
@@ -56,8 +64,9 @@ def mip_methods() -> Iterator[Method]:
                 needs={package: f'pip install "{library.requirement}"', **solver.needs},
                 max_jobs=entry.max_jobs,
                 check_options=check_settings,
+                supports=every_problem if entry.any_problem else papers_problem,
             )
-    yield Method(
+    yield WarmStartedMethod(
         "cpsat",
         "exact",
         "a constraint program on OR-Tools' CP-SAT",
@@ -65,6 +74,7 @@ def mip_methods() -> Iterator[Method]:
         options={"warm_start": bool, "threads": int},
         needs={"ortools": 'pip install ".[cpsat]"'},
         max_jobs=MAX_CPSAT_JOBS,
+        supports=every_problem,
     )
 
 

@@ -4,13 +4,15 @@ This tells a depot from a job, and shows when variables were given under the wro
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from .keys import Key, Numbering
 from .matrix import Linear, Matrix
 
+Key = tuple[Hashable, ...]
+#: The index, from 0, for which each of the user's labels stands.
+Numbering = dict[Hashable, int]
 #: By the user's own keys. None stands for a variable that the model does not use.
 Given = dict[Key, Linear | None]
 ZERO, ONE = Linear({}, 0.0), Linear({}, 1.0)

@@ -142,7 +142,7 @@ def _solve_model(
 
 
 def _within_known_limits(model: CompiledModel, plan: Plan) -> Matrix:
-    """A model that gives no order cannot start from a sequence, so its makespan is capped."""
+    """A model that gives no order cannot start from a sequence, so its value is capped."""
     known = []
     if plan.lower_bound is not None:
         known.append(Restriction(model.objective, lower=plan.lower_bound))
@@ -160,12 +160,15 @@ def _completed_start(
     try:
         outcome = Outcome("infeasible")
         if model.kind == "start":  # Fixing the times leaves far less to do than fixing their order.
-            jobs = schedule_of(model.instance, start.order, run.allow_idle).jobs
-            times = {(1, j): job.start1 for j, job in zip(start.order, jobs, strict=True)}
-            times |= {(2, j): job.start2 for j, job in zip(start.order, jobs, strict=True)}
+            timed = schedule_of(model.instance, start.order, run.allow_idle).operations
+            times = {
+                (m, j): operation.start
+                for j, operations in zip(start.order, timed, strict=True)
+                for m, operation in enumerate(operations, start=1)
+            }
             outcome = solve_matrix(model.with_entries(times), solver, run)
         if outcome.status == "infeasible":
-            outcome = solve_matrix(model.with_order(start.order), solver, run)
+            outcome = solve_matrix(model.with_order(start.order, run.allow_idle), solver, run)
     except SolverFailure as failure:
         return None, START_UNUSED.format(f"completing it failed: {failure}")
     if outcome.status == "infeasible":
@@ -174,7 +177,7 @@ def _completed_start(
 
 
 def _listeners(model: CompiledModel, run: Run) -> dict[str, Any]:
-    """The callbacks that show progress. The objective's values count only if it is the makespan."""
+    """The callbacks that show progress. The objective counts only if it is the instance's."""
     listeners: dict[str, Any] = {"on_solution": partial(_offer, model, run)}
     if model.minimizes_objective:
         listeners["on_bound"] = lambda bound: run.show(lower_bound=whole_bound(bound))
@@ -187,4 +190,4 @@ def _offer(model: CompiledModel, run: Run, values: Vector) -> None:
     """Tell the run of a schedule, so that it outlives a solver that crashes or does not stop."""
     order = model.order_at(values)
     if order is not None:
-        run.offer(order, int(schedule_of(model.instance, order, run.allow_idle).makespan))
+        run.offer(order, schedule_of(model.instance, order, run.allow_idle).value_in_ticks)

@@ -57,12 +57,12 @@ def derivations(ticks: Instance) -> dict[str, Derivation]:
         ),
         "job_wait": Derivation(
             "No job can queue for longer than from time 0 to the latest start.",
-            [Working(r"M^\text{job}", "H_2", None, big_m.job_wait)],
+            [Working(r"M^\text{job}", "H_2", None, big_m.job_wait[2])],
         ),
         "machine_wait": Derivation(
             "Machine 2 cannot be free before the previous job has left machine 1, so it stands "
             "empty for no longer than one operation on machine 1.",
-            [Working(r"M^\text{machine}", r"\max_j u_{1j}", None, big_m.machine_wait)],
+            [Working(r"M^\text{machine}", r"\max_j u_{1j}", None, big_m.machine_wait[2])],
         ),
     }
 

@@ -1,6 +1,5 @@
 """The conformance suite of our formulations: each admits exactly the evaluator's schedules."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from solver_support import described
 from stepshop import InputError, Instance, generate, solve
 from stepshop.models.formulations import catalog
 from stepshop.models.formulations.constants import constants_of, longest_makespan
@@ -32,20 +32,6 @@ def compiled(formulation, instance, allow_idle, library=None, **limits):
 def instances_for(formulation, max_jobs=5):
     grows_with_times = catalog.FORMULATIONS[formulation].max_job_ticks is not None
     return tiny_instances(max_jobs - 1, (2, 4)) if grows_with_times else tiny_instances(max_jobs)
-
-
-def described(matrix):
-    """The matrix by names, whatever the order of its rows and columns and the rows' signs."""
-    names = [re.sub(r"\W+", "_", name).strip("_") for name in matrix.column_names]
-    facts = zip(matrix.cost, matrix.lower, matrix.upper, matrix.integer, strict=True)
-    rows = {}
-    for i, row in enumerate(matrix.rows.toarray()):
-        terms = sorted((names[c], row[c]) for c in np.flatnonzero(row))
-        sign = np.sign(terms[0][1])
-        sides = sorted([sign * matrix.row_lower[i], sign * matrix.row_upper[i]])
-        name = re.sub(r"\W+", "_", matrix.row_names[i]).strip("_")
-        rows[name] = [(column, sign * value) for column, value in terms], sides
-    return dict(zip(names, facts, strict=True)), rows
 
 
 @pytest.mark.parametrize("formulation", TWINS)
@@ -155,4 +141,4 @@ def test_each_m_comes_from_the_data():
     assert big_m.before_date == {1: 7, 2: 15}
     assert big_m.after_date == {1: 7, 2: 13}
     assert big_m.saving == {1: 5, 2: 2}
-    assert (big_m.job_wait, big_m.machine_wait) == (14, 6)
+    assert (big_m.job_wait[2], big_m.machine_wait[2]) == (14, 6)
