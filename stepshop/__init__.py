@@ -26,13 +26,19 @@ if TYPE_CHECKING:
     from .models.schedule import Schedule, evaluate
     from .solvers.result import Interrupted, Result
     from .solvers.solve import solve
+    from .solvers.user.answer import Answer
+    from .solvers.user.branch_and_bound import BranchAndBound
+    from .solvers.user.node import Node
 
 __all__ = [
+    "Answer",
+    "BranchAndBound",
     "Formulation",
     "InputError",
     "InputWarning",
     "Instance",
     "Interrupted",
+    "Node",
     "Result",
     "Schedule",
     "compare",
@@ -48,11 +54,14 @@ __all__ = [
 
 # Each name is imported on first use, which keeps `stepshop --help` quick.
 _HOMES = {
+    "Answer": "solvers.user.answer",
+    "BranchAndBound": "solvers.user.branch_and_bound",
     "Formulation": "models.formulations.formulation",
     "InputError": "models.errors",
     "InputWarning": "models.errors",
     "Instance": "models.instance",
     "Interrupted": "solvers.result",
+    "Node": "solvers.user.node",
     "Result": "solvers.result",
     "Schedule": "models.schedule",
     "compare": "comparison.study.api",

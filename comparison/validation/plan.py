@@ -14,6 +14,7 @@ from ...models.formulations.formulation import Formulation, InterfaceError
 from ...solvers.method import Method
 from ...solvers.mip.compiled import CompiledModel, compile_formulation
 from ...solvers.registry import METHODS, MethodLike, find_method
+from ...solvers.result import Claim
 from ...solvers.user.answer import answer_of, blaming
 from ...solvers.user.loading import UserCodeError, UserFunction, load_function, split_spec
 from ...solvers.user.method import UserMethod
@@ -96,7 +97,7 @@ def _users_subjects(method: UserMethod, settings: Settings, tell: Listener) -> I
 
     tell("section", Section(method.name, rule))
     with suppress(UserCodeError, InputError):  # The checks of a model will report it.
-        if not settings.require_model and isinstance(answer_for(suites.trial_case(rule)), list):
+        if not settings.require_model and isinstance(answer_for(suites.trial_case(rule)), Claim):
             stages = suites.MethodSuite(settings, suites.ALONE * settings.depth).stages()
             fresh = replace(method, source=function)
             return iter([MethodSubject(fresh, rule, stages, True, partial(_calling, tell))])
@@ -105,7 +106,7 @@ def _users_subjects(method: UserMethod, settings: Settings, tell: Listener) -> I
 
 def _answer(
     function: UserFunction, keywords: dict[str, Any], tell: Listener, case: Case
-) -> Formulation | list[int]:
+) -> Formulation | Claim:
     with _calling(tell, case):
         return answer_of(function, case.instance, case.allow_idle, keywords)
 

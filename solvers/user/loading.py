@@ -37,7 +37,8 @@ def load_function(spec: str) -> UserFunction:
         own = [
             key
             for key, value in vars(module).items()
-            if inspect.isfunction(value) and value.__module__ == module.__name__
+            if (inspect.isfunction(value) and value.__module__ == module.__name__)
+            or type(value).__name__ == "BranchAndBound"
         ]
         raise InputError(f"{path} has no function {name!r}; it defines: {', '.join(own) or 'none'}")
     return function
@@ -80,7 +81,7 @@ def definition_of(function: UserFunction) -> str:
     """Where a function is defined, as "FILE, line N, in NAME"."""
     code = _code_of(function)
     if code is None:
-        return repr(function)
+        return repr(_unwrapped(function))
     return f"{_short(code.co_filename)}, line {code.co_firstlineno}, in {code.co_name}"
 
 
@@ -148,10 +149,14 @@ def _is_users(namespace: dict[str, Any], file: str) -> bool:
     return not is_library and not file.startswith((*libraries, "<frozen"))
 
 
-def _code_of(function: UserFunction) -> CodeType | None:
+def _unwrapped(function: UserFunction) -> object:
     while isinstance(function, partial):
         function = function.func
-    return getattr(inspect.unwrap(function), "__code__", None)
+    return inspect.unwrap(function)
+
+
+def _code_of(function: UserFunction) -> CodeType | None:
+    return getattr(_unwrapped(function), "__code__", None)
 
 
 def _short(file: str) -> str:

@@ -1,7 +1,7 @@
 """A user's own function as a method.
 
-The function gets the instance in ticks, `allow_idle` if it has such a parameter, and its own
-options. It returns a Formulation, the tuple `(model, x, makespan)`, or a sequence of job names.
+The function gets the instance in ticks, its own options, and those of the run's settings for which
+it has a parameter. It returns a model, a sequence of job names, or an Answer.
 """
 
 import sys
@@ -27,7 +27,9 @@ from ..mip.methods import MIP_OPTIONS, MipMethod, check_settings
 from ..mip.readers.table import LIBRARIES, reader_for
 from ..result import Claim
 from ..runtime.run import Run
-from .answer import answer_of, blaming
+from .algorithm import Algorithm, Stopped
+from .answer import RUN_PARAMETERS, answer_of, blaming
+from .branch_and_bound import BranchAndBound
 from .loading import (
     UserCodeError,
     UserFunction,
@@ -45,6 +47,7 @@ RESTS_ON_MODEL = (
     "the bound rests on your model, and holds only if the model is right; "
     "check it with `stepshop validate --model`"
 )
+KEPT_AFTER_FAILURE = "the function failed, and this is the best that it had reported: {}"
 
 
 @dataclass(frozen=True)
@@ -61,15 +64,31 @@ class UserMethod(MipMethod):
     @property
     def keywords(self) -> dict[str, Option]:
         """The options that are keyword arguments of the user's function."""
-        return {key: value for key, value in self.arguments.items() if not _is_for_solver(key)}
+        return {key: value for key, value in self.arguments.items() if not self._is_for_solver(key)}
+
+    @property
+    def run_parameters(self) -> frozenset[str]:
+        """Which of `RUN_PARAMETERS` a run passes: the function names them, and none is fixed."""
+        function = self.function
+        fixed = {*self.keywords, *(function.keywords if isinstance(function, partial) else ())}
+        return frozenset(RUN_PARAMETERS.keys() & keyword_options(function).keys() - fixed)
+
+    @property
+    def users_code(self) -> tuple[UserFunction, ...]:
+        """The function, or the rules if it is a BranchAndBound."""
+        function = self.function
+        if isinstance(function, BranchAndBound):
+            return tuple(rule.function for rule in function.rules)
+        return (function,)
 
     def load(self, problem: Problem = PAPER) -> Solver:
         """Import the user's file and libraries. The function itself is not called."""
-        function = self.function
-        import_ahead(function)
+        for function in self.users_code:
+            import_ahead(function)
         _warm_up(str(self.arguments["solver"]), frozenset(LIBRARIES.keys() & sys.modules.keys()))
         solve: Callable[..., Claim] = super().load(problem)
-        return partial(solve, function=partial(function, **self.keywords))
+        function = partial(self.function, **self.keywords)
+        return partial(solve, function=function, run_parameters=self.run_parameters)
 
     def formulation(self, instance: Instance, run: Run) -> Formulation:
         """The function's model. Raises InputError if it gives none."""
@@ -89,21 +108,26 @@ class UserMethod(MipMethod):
         objects = {
             key: value
             for key, value in options.items()
-            if not _is_for_solver(key) and not isinstance(value, Option)
+            if not self._is_for_solver(key) and not isinstance(value, Option)
         }
         return replace(method, arguments={**method.arguments, **objects})
 
     def _parse(self, key: str, text: str) -> Option:
         own = keyword_options(self.function)
-        if _is_for_solver(key) and key in own and key != "solver":
+        if self._is_for_solver(key) and key in own and key != "solver":
             raise InputError(
                 f"{key} is both a solver's setting and a parameter of {self.name}; rename the "
                 "parameter"
             )
         kind = own.get(key, object if ANY_NAME in own else None)
-        if _is_for_solver(key) or kind not in (float, object):
+        if self._is_for_solver(key) or kind not in (float, object):
             return super()._parse(key, text)
         return cast(Option, parse_value(key, text, kind))
+
+    def _is_for_solver(self, option: str) -> bool:
+        if option == "node_limit" and isinstance(self.function, BranchAndBound):
+            return False
+        return option in SOLVER_OPTIONS or "." in option
 
 
 def user_method(spec: object) -> UserMethod:
@@ -136,28 +160,38 @@ def user_method(spec: object) -> UserMethod:
     return cast(UserMethod, method.with_options(parse_options(settings)))
 
 
-def _solve(instance: Instance, run: Run, /, function: UserFunction, **options: Any) -> Claim:
+def _solve(
+    instance: Instance,
+    run: Run,
+    /,
+    function: UserFunction,
+    run_parameters: frozenset[str],
+    **options: Any,
+) -> Claim:
+    algorithm = Algorithm(instance, run, run_parameters)
+    arguments = algorithm.arguments(options.get("warm_start", False))
     started = run.elapsed
     try:
         # Standard output is for results. Ctrl-C gives it back even if the function never returns.
         with ExitStack() as prints, run.stopped_by(prints.close):
             prints.enter_context(printing_to_stderr())
-            answer = answer_of(function, instance, run.allow_idle)
+            answer = answer_of(function, instance, run.allow_idle, arguments)
         if not isinstance(answer, Formulation):
-            return Claim(answer)
+            algorithm.keep(answer)
+            return run.best
         call_seconds = run.elapsed - started
         plan = mip.plan_for(lambda: answer, instance, run, options.get("warm_start", False))
         settings = SolverSettings.from_options(options)
         with blaming(function):
             claim = mip.solve_plan(plan, instance, run, options["solver"], settings)
+    except Stopped:
+        return run.best
     except (UserCodeError, InterfaceError) as error:
-        return Claim(error=str(error), cause=error)
+        if isinstance(error, InterfaceError) or run.best.order is None:
+            return Claim(error=str(error), cause=error)
+        return with_note(replace(run.best, cause=error), KEPT_AFTER_FAILURE.format(error))
     claim = replace(claim, build_seconds=call_seconds + (claim.build_seconds or 0))
     return claim if claim.lower_bound is None else with_note(claim, RESTS_ON_MODEL)
-
-
-def _is_for_solver(option: str) -> bool:
-    return option in SOLVER_OPTIONS or "." in option
 
 
 @cache
