@@ -12,8 +12,21 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from ..models.errors import InputError
+from ..models.problem import PAPER
 from ..models.schedule import Schedule
-from .style import BLACK, BLUE, GREY, LIGHT_GREY, ORANGE, new_axes, plain
+from .style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    LIGHT_GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    new_axes,
+    plain,
+)
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -23,6 +36,15 @@ FONT_POINTS = 9.0
 SMALLEST_FONT_POINTS = 6.0
 LONGEST_NAME = 24
 RIGHT_EDGE = 1.025  # Of the makespan; later dates are drawn here.
+#: For the machines in turn: a learned bar, an unlearned bar, text on a learned bar, and a date.
+LOOKS = (
+    (BLUE, "#E3F0F8", "white", "v"),
+    (ORANGE, "#FDF6E5", BLACK, "o"),
+    (GREEN, "#E2F5EF", "white", "s"),
+    (PURPLE, "#FAEFF5", BLACK, "D"),
+    (VERMILION, "#FBECE0", "white", "^"),
+    (SKY, "#EDF7FD", BLACK, "P"),
+)
 
 
 class _Machine(NamedTuple):
@@ -48,9 +70,20 @@ class _Layout(NamedTuple):
     row_points: float
     points_per_time: float
     legend_lines: int
+    machines: int
 
     def lane_centre(self, machine: int) -> float:
-        return -0.5 - self.lane * (2.75 - machine)
+        return -0.5 - self.lane * (self.machines + 0.75 - machine)
+
+    @property
+    def track(self) -> float:
+        """The share of a job's row that each machine has."""
+        return 0.8 / self.machines
+
+    @property
+    def detail_points(self) -> float:
+        """The height by which marks in a row are sized. Past two machines they must be smaller."""
+        return self.row_points * min(1, 2 / self.machines)
 
 
 def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
@@ -79,7 +112,7 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
         kind = type(schedule).__name__
         raise InputError(f"expected a Schedule, not a {kind}; pass the result's schedule")
     if ax is None:
-        ax = new_axes(*figure_size(len(schedule.jobs)))
+        ax = new_axes(*figure_size(len(schedule.jobs), schedule.instance.machines))
     if len(ax.get_shared_y_axes().get_siblings(ax)) > 1:
         raise InputError("each chart names its own rows; make the axes without sharey")
     layout, machines = _layout(schedule, ax), _machines(schedule)
@@ -91,18 +124,20 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def figure_size(jobs: int) -> tuple[float, float]:
-    """The width and height, in inches, at which a chart of this many jobs reads well."""
-    return min(12.0, 8.0 + jobs / 10), min(2.0 + 0.3 * jobs, 5.0 + 0.1 * jobs, 15.0)
+def figure_size(jobs: int, machines: int = 2) -> tuple[float, float]:
+    """The width and height, in inches, at which a chart of this size reads well."""
+    more = max(0, machines - 2)
+    height = min(2.0 + 0.3 * jobs, 5.0 + 0.1 * jobs) + more * (0.35 + 0.1 * min(jobs, 10))
+    return min(12.0, 8.0 + jobs / 10), min(height, 15.0)
 
 
 def _machines(schedule: Schedule) -> list[_Machine]:
     order = list(schedule.order)
     times = np.array([job[1:] for job in schedule.jobs], dtype=float).T
-    ld1, ld2 = schedule.instance.ld1[order], schedule.instance.ld2[order]
+    dates = schedule.instance.ld[:, order]
     return [
-        _Machine(1, BLUE, "#E3F0F8", "white", "v", times[0], times[1], times[2] > 0, ld1),
-        _Machine(2, ORANGE, "#FDF6E5", BLACK, "o", times[3], times[4], times[5] > 0, ld2),
+        _Machine(m + 1, *LOOKS[m % len(LOOKS)], start, end, learned > 0, dates[m])
+        for m, (start, end, learned) in enumerate(times.reshape(len(dates), 3, -1))
     ]
 
 
@@ -111,10 +146,20 @@ def _layout(schedule: Schedule, ax: Axes) -> _Layout:
     width, height = (72 * side / ax.figure.dpi for side in ax.bbox.size)
     legend_lines = 1 if width > 430 else 3
     height = max(height - _legend_points(legend_lines), 20)
-    lane = max(1.1, jobs * min(0.2, 26 / height))
+    machines = schedule.instance.machines
+    lane = (
+        max(1.1, jobs * min(0.2, 26 / height)) if machines <= 2 else _lane(jobs, machines, height)
+    )
     axis_end = max((RIGHT_EDGE + 0.015) * span, _shared_axis_end(ax))
-    row_points = height / (jobs + 2.25 * lane)
-    return _Layout(span, axis_end, lane, row_points, 0.99 * width / axis_end, legend_lines)
+    row_points = height / (jobs + (machines + 0.25) * lane)
+    points_per_time = 0.99 * width / axis_end
+    return _Layout(span, axis_end, lane, row_points, points_per_time, legend_lines, machines)
+
+
+def _lane(jobs: int, machines: int, height: float) -> float:
+    """The height of a lane, in rows, at which it is 24 points or all lanes fill half the chart."""
+    share = min(24 * (machines + 0.25) / height, 0.5)
+    return jobs * share / (1 - share) / (machines + 0.25)
 
 
 def _shared_axis_end(ax: Axes) -> float:
@@ -143,16 +188,16 @@ def _draw_lane(ax: Axes, machine: _Machine, layout: _Layout, names: list[str]) -
 
 
 def _draw_rows(ax: Axes, machine: _Machine, layout: _Layout) -> None:
-    y = np.arange(len(machine.start)) + (-0.2 if machine.number == 1 else 0.2)
-    outline = float(np.clip(layout.row_points / 20, 0.2, 0.8))
-    _draw_bars(ax, machine, y, 0.4 if layout.row_points > 12 else 0.6, outline)
+    y = np.arange(len(machine.start)) + (machine.number - 0.5) * layout.track - 0.4
+    outline = float(np.clip(layout.detail_points / 20, 0.2, 0.8))
+    _draw_bars(ax, machine, y, layout.track * (1 if layout.row_points > 12 else 1.5), outline)
     late = machine.date > layout.span
     x = np.where(late, RIGHT_EDGE * layout.span, machine.date)
-    if layout.row_points > 4:
+    if layout.detail_points > 4:
         nearest = np.clip(x, machine.start, machine.end)
-        width = min(1.0, layout.row_points / 14)
+        width = min(1.0, layout.detail_points / 14)
         ax.hlines(y, x, nearest, color=machine.colour, lw=width, linestyle=":", zorder=1)
-    size = float(np.clip(0.55 * layout.row_points, 1.5, 7))
+    size = float(np.clip(0.55 * layout.detail_points, 1.5, 7))
     look: dict[str, Any] = {"ls": "", "ms": size, "mew": size / 12, "mec": BLACK}
     ax.plot(x[~late], y[~late], marker=machine.marker, color=machine.colour, **look)
     ax.plot(x[late], y[late], marker=">", color=machine.colour, **look)
@@ -171,9 +216,10 @@ def _draw_frame(ax: Axes, schedule: Schedule, layout: _Layout) -> None:
     step = math.ceil(SMALLEST_FONT_POINTS / layout.row_points)
     rows = range(0, jobs, 1 if step == 1 else 2 * step)
     names = [plain(schedule.jobs[k].job, LONGEST_NAME) for k in rows]
-    lanes = [layout.lane_centre(1), layout.lane_centre(2)]
-    ax.set_yticks([*lanes, *rows], ["Machine 1", "Machine 2", *names], size=FONT_POINTS)
-    for label in ax.get_yticklabels()[2:]:
+    machines = range(1, layout.machines + 1)
+    lanes, titles = [layout.lane_centre(m) for m in machines], [f"Machine {m}" for m in machines]
+    ax.set_yticks([*lanes, *rows], [*titles, *names], size=FONT_POINTS)
+    for label in ax.get_yticklabels()[len(lanes) :]:
         label.set_fontsize(min(FONT_POINTS, layout.row_points * rows.step))
     if step == 1:
         for k in range(0, jobs, 2):
@@ -187,8 +233,15 @@ def _draw_frame(ax: Axes, schedule: Schedule, layout: _Layout) -> None:
     ax.tick_params(axis="x", labelsize=FONT_POINTS)
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.set_xlabel("Time", size=FONT_POINTS)
+    ax.set_title(_title(schedule))
+
+
+def _title(schedule: Schedule) -> str:
+    name, problem = plain(schedule.instance.name, 50), schedule.instance.problem
     rule = ", waiting allowed" if schedule.allow_idle else ""
-    ax.set_title(f"{plain(schedule.instance.name, 50)}: makespan {schedule.makespan}{rule}")
+    if problem == PAPER:
+        return f"{name}: makespan {schedule.value}{rule}"
+    return f"{name}\n{problem} {schedule.value}{rule}"
 
 
 def _draw_legend(ax: Axes, machines: list[_Machine], layout: _Layout) -> None:
@@ -198,8 +251,11 @@ def _draw_legend(ax: Axes, machines: list[_Machine], layout: _Layout) -> None:
     keys: list[Artist] = [
         Patch(facecolor=GREY, edgecolor=BLACK, label="learned (v)"),
         Patch(facecolor="#F4F4F4", edgecolor=BLACK, label="not learned (u)"),
-        *(mark(m.marker, m.colour, f"learning date, machine {m.number}") for m in machines),
     ]
+    if len(machines) <= 2:
+        keys += [mark(m.marker, m.colour, f"learning date, machine {m.number}") for m in machines]
+    else:
+        keys.append(mark("o", GREY, "learning date, in its machine's colour"))
     if any((m.date > layout.span).any() for m in machines):
         keys.append(mark(">", GREY, "later or never"))
     ax.legend(

@@ -24,6 +24,7 @@ def methods() -> None:
     mips = [method for method in METHODS.values() if "formulation" in method.arguments]
     others = [method for method in METHODS.values() if method not in mips]
     _print_list(others)
+    out.print("\nThe paper's problem has two machines, and the makespan as its objective.")
     out.print(f"\nA MIP is named FORMULATION-LIBRARY-SOLVER, as in {mips[0].name}. Installed:\n")
     _print_grid(mips)
     for command in _install_commands(mips):
@@ -33,14 +34,16 @@ def methods() -> None:
 
 
 def _print_list(methods: list[Method]) -> None:
-    rows = table("method", "kind", "max jobs", "installed", "what it is", numeric=("max jobs",))
+    header = ("method", "kind", "problems", "max jobs", "installed", "what it is")
+    rows = table(*header, numeric=("max jobs",))
     rows.columns[0].no_wrap = True
     for method in methods:
         text = method.summary
         if method.default_time_limit is not None:
             text += f"; at most {method.default_time_limit:g} s by default"
         text += "".join(f"; needs: {command}" for command in _install_commands([method]))
-        rows.add_row(method.name, method.kind, _most_jobs(method), _installed(method), text)
+        facts = (method.kind, _problems(method), _most_jobs(method), _installed(method))
+        rows.add_row(method.name, *facts, text)
     out.print(rows)
 
 
@@ -52,9 +55,11 @@ def _print_grid(mips: list[Method]) -> None:
     by_model: dict[str, list[Method]] = defaultdict(list)
     for method in mips:
         by_model["{formulation}-{library}".format_map(method.arguments)].append(method)
-    rows = table("model", *SOLVERS, "max jobs", numeric=("max jobs",))
+    rows = table("model", *SOLVERS, "problems", "max jobs", numeric=("max jobs",))
     for model, methods in by_model.items():
-        rows.add_row(model, *map(_installed, methods), _most_jobs(methods[0]))
+        rows.add_row(
+            model, *map(_installed, methods), _problems(methods[0]), _most_jobs(methods[0])
+        )
     out.print(rows)
     out.print()
     for name, entry in FORMULATIONS.items():
@@ -75,6 +80,12 @@ def _print_options(methods: dict[str, Method]) -> None:
         if options:
             rows.add_row(label, " ".join(options))
     out.print(rows)
+
+
+def _problems(method: Method) -> str:
+    from ..solvers.method import every_problem
+
+    return "all" if method.supports is every_problem else "paper's"
 
 
 def _most_jobs(method: Method) -> str:

@@ -95,3 +95,13 @@ def test_letters_that_the_font_lacks_survive_in_svg(tmp_path):
 def test_only_a_schedule_can_be_drawn():
     with pytest.raises(InputError, match="expected a Schedule"):
         plot_gantt(None)
+
+
+@pytest.mark.parametrize(("machines", "shop"), [(1, "flow"), (3, "assembly"), (20, "flow")])
+def test_every_machine_has_a_lane_and_the_title_names_the_problem(machines, shop):
+    schedule, ax = chart(generate(4, machines=machines, shop=shop, objective="total-completion"))
+    lanes = [bars for bars in ax.collections if isinstance(bars, PolyCollection)][::2]
+    drawn = [[tuple(path.get_extents().intervalx) for path in bars.get_paths()] for bars in lanes]
+    assert drawn == [[job[m][:2] for job in schedule.operations] for m in range(machines)]
+    assert ax.get_yticklabels()[machines - 1].get_text() == f"Machine {machines}"
+    assert ax.get_title().endswith(f"total completion time {schedule.value}")
