@@ -255,8 +255,7 @@ FEATURES = [
         "constraint handler 'mine'",
         lambda m: m.model.includeConshdlr(m.package.Conshdlr(), "mine", "", needscons=False),
     ),
-    ("gurobipy", "indicator", lambda m: m.add((binary(m) == 1) >> (m.a <= 1))),
-    ("gurobipy", "general", lambda m: m.add(m.a == m.package.abs_(m.b))),
+    ("gurobipy", "general", lambda m: m.model.addGenConstrPWL(m.a, m.b, [0, 1, 2], [0, 2, 3])),
     ("gurobipy", "SOS", lambda m: m.model.addSOS(1, [m.a, m.b])),
     ("gurobipy", "quadratic constraints", lambda m: m.add(m.a * m.b <= 1)),
     ("gurobipy", "quadratic objective", lambda m: m.aim(m.a * m.a, False)),
@@ -265,9 +264,6 @@ FEATURES = [
     ("gurobipy", "semi-continuous", lambda m: m.model.addVar(2, 3, vtype="S")),
     ("gurobipy", "lazy", gurobi_lazy),
     ("gurobipy", "callback", lambda m: m.model.setParam("LazyConstraints", 1)),
-    ("docplex", "indicator", lambda m: m.model.add_indicator(binary(m), m.a <= 1)),
-    ("docplex", "indicator", lambda m: m.add(m.model.max(m.a, m.b) >= 1)),
-    ("docplex", "indicator", lambda m: m.add(m.a != 2)),
     ("docplex", "SOS", lambda m: m.model.add_sos1([m.a, m.b])),
     ("docplex", "quadratic constraints", lambda m: m.add(m.a * m.b <= 1)),
     ("docplex", "quadratic objective", lambda m: m.aim(m.a * m.a, False)),
@@ -276,6 +272,14 @@ FEATURES = [
     ("docplex", "semi-continuous", lambda m: m.model.semicontinuous_var(2, 3)),
     ("docplex", "lazy", lambda m: m.model.add_lazy_constraint(m.a <= 1)),
     ("docplex", "callback", docplex_callback),
+]
+#: These are made linear in a model, but not in its file.
+LOGIC = [
+    ("gurobipy", "indicator", lambda m: m.add((binary(m) == 1) >> (m.a <= 1))),
+    ("gurobipy", "general", lambda m: m.add(m.a == m.package.abs_(m.b))),
+    ("docplex", "indicator", lambda m: m.model.add_indicator(binary(m), m.a <= 1)),
+    ("docplex", "indicator", lambda m: m.add(m.model.max(m.a, m.b) >= 1)),
+    ("docplex", "indicator", lambda m: m.add(m.a != 2)),
 ]
 
 
@@ -374,7 +378,7 @@ def test_the_files_that_each_library_writes_are_solved(library, suffix, tmp_path
     ("library", "name", "add_feature"),
     [
         (library, name, add_feature)
-        for library, name, add_feature in FEATURES
+        for library, name, add_feature in FEATURES + LOGIC
         if library in ("gurobipy", "docplex") and name != "callback"
     ],
 )

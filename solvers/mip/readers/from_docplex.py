@@ -3,54 +3,97 @@
 from typing import Any
 
 from docplex.mp.constants import ComparisonType
-from docplex.mp.constr import LinearConstraint, RangeConstraint
+from docplex.mp.constr import LinearConstraint, LogicalConstraint, RangeConstraint
+from docplex.mp.functional import AbsExpr, MaximumExpr, MinimumExpr
 from docplex.mp.operand import LinearOperand
 
 from ....models.formulations.formulation import InterfaceError
 from ..matrix import Linear, Names
-from .reading import CLOSED, Column, NotLinear, Reading, Row, assemble, linear_of, named, refuse
+from .indicators import Indicators
+from .reading import (
+    CLOSED,
+    Column,
+    NotLinear,
+    Reading,
+    Row,
+    assemble,
+    linear_of,
+    named,
+    refuse,
+)
 
 
 def read(model: Any) -> Reading:
-    """docplex turns max, min and abs into indicator or SOS constraints, so they are refused too."""
+    """A max, min, abs or comparison that is used as a value is read from the variable that holds
+    it. The constraints that docplex makes for it are skipped, since it fails to list them all."""
     if model.get_engine() is None:
         raise InterfaceError(CLOSED)
-    variables, constraints = list(model.iter_variables()), list(model.iter_constraints())
-    _refuse_features(model, constraints)
+    for part in [model.objective_expr, *model.iter_constraints()]:
+        part.resolve()  # docplex may have put off making such a variable.
+    _refuse_features(model)
+    variables = list(model.iter_variables())
+    meanings = {i: meaning for i, x in enumerate(variables) if (meaning := _meaning(x)) is not None}
+    restated = set(map(id, meanings.values()))
+    written = [x for x in model.iter_constraints() if id(x.origin) not in restated]
+    constraints = [x for x in written if not isinstance(x, LogicalConstraint)]
     column = {id(variable): i for i, variable in enumerate(variables)}
 
+    def linear(operand: Any) -> Linear:
+        """A comparison inside a constraint stands for a binary that says whether it holds."""
+        pairs = ((id(variable), weight) for variable, weight in operand.iter_terms())
+        return linear_of(pairs, operand.get_constant(), column)
+
     def translate(expression: Any) -> Linear:
-        is_comparison = isinstance(expression, LinearConstraint)
-        if is_comparison or not isinstance(expression, LinearOperand):
+        if isinstance(expression, LinearConstraint) or not isinstance(expression, LinearOperand):
             raise NotLinear
-        pairs = ((id(variable), weight) for variable, weight in expression.iter_terms())
-        return linear_of(pairs, expression.get_constant(), column)
+        return linear(expression)
 
     def row(constraint: Any) -> Row:
         if isinstance(constraint, RangeConstraint):
-            terms, constant = translate(constraint.expr)
+            terms, constant = linear(constraint.expr)
             return Row(terms, constraint.lb - constant, constraint.ub - constant)
-        terms, constant = translate(constraint.left_expr).minus(translate(constraint.right_expr))
+        terms, constant = linear(constraint.left_expr).minus(linear(constraint.right_expr))
         lower = None if constraint.sense is ComparisonType.LE else -constant
         return Row(terms, lower, None if constraint.sense is ComparisonType.GE else -constant)
 
     matrix = assemble(
-        translate(model.objective_expr),
+        linear(model.objective_expr),
         not model.is_minimized(),
         [Column(variable.lb, variable.ub, variable.is_discrete()) for variable in variables],
         [row(constraint) for constraint in constraints],
         Names(lambda: named([variable.name for variable in variables], "x")),
         Names(lambda: named([constraint.name for constraint in constraints], "c")),
     )
-    return Reading(matrix, translate)
+    indicators = Indicators(matrix, auxiliary=meanings)
+    for i, logical in enumerate(x for x in written if isinstance(x, LogicalConstraint)):
+        add = indicators.equivalence if logical.is_equivalence() else indicators.implication
+        case = column[id(logical.binary_var)], logical.active_value
+        add(case, row(logical.linear_constraint), logical.name or f"indicator{i}")
+    for i, meaning in meanings.items():
+        value = Linear({i: 1.0})
+        if isinstance(meaning, LinearConstraint):
+            indicators.equivalence((i, 1), row(meaning), meaning.name or f"condition{i}")
+        elif isinstance(meaning, AbsExpr):
+            indicators.absolute(value, linear(meaning.argument_expr), f"abs{i}")
+        else:
+            extreme = indicators.maximum if isinstance(meaning, MaximumExpr) else indicators.minimum
+            extreme(value, [*map(linear, meaning.iter_exprs())], f"{meaning.function_symbol}{i}")
+    return Reading(indicators.linear(), translate)
 
 
-def _refuse_features(model: Any, constraints: list[Any]) -> None:
+def _meaning(variable: Any) -> Any:
+    """The max, min, abs or comparison whose value docplex keeps in this variable, if any."""
+    match variable.origin:
+        case ((MaximumExpr() | MinimumExpr() | AbsExpr()) as meaning, 0):
+            return meaning
+    return variable.origin if isinstance(variable.origin, LinearConstraint) else None
+
+
+def _refuse_features(model: Any) -> None:
     semi = model.number_of_semicontinuous_variables + model.number_of_semiinteger_variables
     refuse(
         {
-            "indicator constraints": any(True for _ in model.iter_logical_constraints()),
-            "SOS constraints": model.number_of_sos,
+            "SOS constraints": any(not isinstance(x.origin, AbsExpr) for x in model.iter_sos()),
             "quadratic constraints": model.number_of_quadratic_constraints,
             "piecewise-linear constraints": model.number_of_pwl_constraints,
             "several objectives": model.has_multi_objective(),
@@ -61,8 +104,8 @@ def _refuse_features(model: Any, constraints: list[Any]) -> None:
             "a callback": model.has_cplex() and _has_callback(model.get_cplex()),
         }
     )
-    plain = (LinearConstraint, RangeConstraint)
-    refuse({f"a {type(x).__name__}": True for x in constraints if not isinstance(x, plain)})
+    known = (LinearConstraint, RangeConstraint, LogicalConstraint)
+    refuse({f"a {type(x).__name__}": not isinstance(x, known) for x in model.iter_constraints()})
 
 
 def _has_callback(cplex: Any) -> bool:
