@@ -24,6 +24,10 @@ WHY_TOO_HIGH = {
         "The likely cause is a constraint that excludes this sequence, an M that is too small or "
         "too large, or a term in the objective; `stepshop validate --model` can tell which"
     ),
+    "algorithm": (
+        "The likely cause is a lower bound that is too high, a rule that skips this sequence, or a "
+        "search that stopped early and claimed a proof; `stepshop validate --method` can tell which"
+    ),
 }
 WHY_TOO_LOW = (
     "The model admits an impossible schedule, as it would if it let a machine wait against the "
@@ -49,10 +53,12 @@ def _bound_too_high(claim: Claim, method: Method, instance: Instance, run: Run) 
     bound, noun = instance.from_ticks(claim.lower_bound), instance.problem.goal.noun
     if best.value_in_ticks >= claim.lower_bound:
         return None
+    is_algorithm = method.rests_on == "model" and claim.solver is None
+    source = "algorithm" if is_algorithm else method.rests_on
     return (
-        f"the {method.rests_on} claims that no {noun} is below {bound}, but the sequence "
+        f"the {source} claims that no {noun} is below {bound}, but the sequence "
         f"{','.join(best.sequence)} has a {noun} of {best.value}. "
-        f"{WHY_TOO_HIGH[method.rests_on]}"
+        f"{WHY_TOO_HIGH[source]}"
     )
 
 

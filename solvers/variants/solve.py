@@ -21,6 +21,7 @@ def bnb(
     node_limit: int = FOREVER,
     warm_start: bool = True,
     threads: int = 1,
+    memory: int = 0,
 ) -> Claim:
     """Prove an optimum."""
     shop, n = shop_of(instance, run.allow_idle), len(instance)
@@ -45,7 +46,9 @@ def bnb(
     return Claim(order.tolist(), best, int(bound), nodes)
 
 
-def auto(instance: Instance, run: Run, warm_start: bool = True, threads: int = 1) -> Claim:
+def auto(
+    instance: Instance, run: Run, warm_start: bool = True, threads: int = 1, memory: int = 0
+) -> Claim:
     """Stop at a proof, or at the time limit with a schedule and a bound."""
     return bnb(instance, run, warm_start=warm_start)
 
