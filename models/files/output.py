@@ -16,7 +16,7 @@ PathLike = str | os.PathLike[str]
 
 #: Text that a spreadsheet would run as a formula, with or without apostrophes before it.
 FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
-_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^\s|\s$')
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[\s#]|\s$')
 
 
 def require_writable(path: PathLike) -> None:
