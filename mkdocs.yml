@@ -29,7 +29,9 @@ nav:
   - index.md
   - Tutorials:
       - tutorials/validate.md
+      - tutorials/bounds.md
       - tutorials/compare.md
+      - tutorials/another-problem.md
       - tutorials/teach.md
   - Using it:
       - cli.md
@@ -38,19 +40,20 @@ nav:
       - files.md
       - methods.md
       - own-models.md
+      - own-algorithms.md
       - solvers.md
       - validation.md
       - studies.md
       - reports.md
       - study-folder.md
       - teaching.md
-  - How it works:
+      - errata.md
+      - reproduction.md
+      - benchmark.md
+  - How it works inside:
       - model.md
       - bounds.md
       - decomposition.md
       - heuristics.md
-      - benchmark.md
-  - The paper:
-      - errata.md
-      - reproduction.md
-  - contributing.md
+      - variants-search.md
+      - contributing.md
