@@ -6,18 +6,17 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from ..models.files.output import PathLike
-from .study.storage.traces import BOUND, MAKESPAN, Point, confirmed
+from .study.storage.traces import BOUND, VALUE, Point, confirmed
 from .style import BLUE, GREY, LIGHT_GREY, VERMILION, plain, save_figure
 
-_SIDES = ((MAKESPAN, "best makespan", BLUE, "-"), (BOUND, "lower bound", VERMILION, "--"))
 
-
-def plot_trace(points: Sequence[Point], title: str, path: PathLike) -> None:
-    """Draw (seconds, makespan, lower bound) points, of which the last is the run's result."""
+def plot_trace(points: Sequence[Point], title: str, path: PathLike, noun: str = "makespan") -> None:
+    """Draw (seconds, value, lower bound) points, of which the last is the run's result."""
     points = [*confirmed(points[:-1], points[-1]), points[-1]]
     figure = Figure((7, 4), layout="constrained")
     ax = figure.subplots()
-    for side, name, colour, dash in _SIDES:
+    sides = (VALUE, f"best {noun}", BLUE, "-"), (BOUND, "lower bound", VERMILION, "--")
+    for side, name, colour, dash in sides:
         if known := [(point[0], point[side]) for point in points if point[side] is not None]:
             label = f"{name}: {known[-1][1]:.15g}"
             ax.step(
@@ -35,7 +34,7 @@ def plot_trace(points: Sequence[Point], title: str, path: PathLike) -> None:
         ax.xaxis.set_major_formatter("{x:g}")
     else:
         ax.set_xlim(left=0)
-    ax.set(title=plain(title), xlabel="seconds", ylabel="makespan")
+    ax.set(title=plain(title), xlabel="seconds", ylabel=noun)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color=LIGHT_GREY, linewidth=0.6)
     save_figure(figure, path)

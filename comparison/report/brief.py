@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ...models.problem import OBJECTIVES
 from . import summaries, wording
 from .columns import table_of
 from .scoring import typical_seconds
@@ -10,7 +11,7 @@ from .tables import Formats
 MOST_INSTANCES = 10
 
 FORMATS: Formats = {
-    "makespan": wording.number,
+    **{goal.noun: wording.number for goal in OBJECTIVES.values()},
     "bound": wording.number,
     "nodes": "{:,.0f}",
     "seconds": wording.three_digits,
@@ -40,7 +41,7 @@ def _single(runs: pd.DataFrame) -> pd.DataFrame:
     columns = {
         "method": runs["method"],
         "status": runs["failure"].where(runs["failure"].notna(), status),
-        "makespan": runs["value"],
+        wording.problem_of(runs).goal.noun: runs["found"],
         "bound": runs["lower_bound"],
         "error" if runs["proven"].all() else "vs best known": runs["error"].mask(runs["proved"]),
         "nodes": runs["nodes"],

@@ -8,17 +8,19 @@ import pandas as pd
 from ...solvers.mip.backends.table import SOLVERS
 from ..study.execution.machine import busy_machine, mixed_versions
 from ..study.storage.records import Record
+from ..study.storage.results import withheld_seeds
 from . import wording
 from .scoring import shared_instances
+from .summaries import file_warnings
 
-MOST_NAMES = 4
+MOST_NAMES, MOST_WARNINGS = 4, 3
 
 
 def cautions(runs: pd.DataFrame, machines: Mapping[str, Record]) -> list[str]:
     """The cautions about these scored runs. `machines` are those of their study."""
     used = [machines[key] for key in runs["machine"].dropna().unique() if key in machines]
-    found = (*_starts(runs), *_samples(runs), *_timing(runs, used), *_notes(runs), *_licences(runs))
-    return list(found)
+    about_the_runs = *_starts(runs), *_samples(runs), *_timing(runs, used), *_notes(runs)
+    return [*_files(runs), *withheld_seeds(runs), *about_the_runs, *_licences(runs)]
 
 
 def solver_versions(runs: pd.DataFrame) -> dict[str, list[str]]:
@@ -29,11 +31,18 @@ def solver_versions(runs: pd.DataFrame) -> dict[str, list[str]]:
     }
 
 
+def _files(runs: pd.DataFrame) -> Iterator[str]:
+    warnings = list(file_warnings(runs)["warning"].unique())
+    yield from (f"{warning.removesuffix('.')}." for warning in warnings[:MOST_WARNINGS])
+    if len(warnings) > MOST_WARNINGS:
+        yield f"The report lists all {len(warnings):,} warnings about the files."
+
+
 def _starts(runs: pd.DataFrame) -> Iterator[str]:
     exact = runs[runs["exact"] & runs["failure"].isna()]
     warm, cold = (exact[exact["warm_start"].eq(value)] for value in (True, False))
-    known = warm[warm["start_makespan"].notna()]
-    proofs = int((known["start_makespan"] == known["start_bound"]).sum())
+    known = warm[warm["start_value"].notna()]
+    proofs = int((known["start_value"] == known["start_bound"]).sum())
     alone = ""
     if not known.empty:
         alone = f" The start alone was a proof in {proofs:,} of the {len(known):,} runs given one."

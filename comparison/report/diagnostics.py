@@ -14,7 +14,7 @@ def starts(runs: pd.DataFrame) -> pd.DataFrame:
     """Who had a warm start, and how good it was. The table is empty if nobody had one."""
 
     def summarise(own: pd.DataFrame) -> Row:
-        start = own["start_makespan"]
+        start = own["start_value"]
         row: Row = {"runs": len(own), "warm starts": int(own["warm_start"].eq(True).sum())}
         if start.notna().any():
             row["start was optimal"] = int(((start == own["best"]) & own["proven"]).sum())
@@ -64,7 +64,7 @@ def nodes(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def root_gaps(runs: pd.DataFrame) -> pd.DataFrame:
-    """How far each MIP's LP relaxation lies below the best makespan."""
+    """How far each MIP's LP relaxation lies below the best value."""
 
     def summarise(own: pd.DataFrame) -> Row:
         # Rounded, so that a solver's noise does not show as a gap of -0.00.
@@ -86,7 +86,7 @@ def final_gaps(runs: pd.DataFrame) -> pd.DataFrame:
     """The gap between its own schedule and its own bound that each run ended with."""
 
     def summarise(own: pd.DataFrame) -> Row:
-        gap = percent(own["value"] - own["lower_bound"], own["value"])
+        gap = percent(own["found"] - own["lower_bound"], own["found"])
         return {
             "runs": len(own),
             "unproved": int((~own["proved"]).sum()),

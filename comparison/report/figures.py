@@ -78,7 +78,7 @@ def profiles(runs: pd.DataFrame, styles: Styles) -> Figure | None:
 
 
 def gaps_over_time(runs: pd.DataFrame, side: int, styles: Styles, label: str) -> Figure | None:
-    """Each method's mean gap to the best known makespan, from the traces of these runs."""
+    """Each method's mean gap to the best known value, from the traces of these runs."""
     changes = {
         str(method): sorted(
             (seconds, change / len(own))

@@ -1,28 +1,28 @@
 """What a study found, in words: which method is best, by how much, and how sure that is."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self
 
 import pandas as pd
 
+from ...models.problem import PAPER
 from ..study.agreement import contradictions
 from ..study.storage.records import Record
 from . import wording
 from .cautions import cautions
 from .ranking import MIN_INSTANCES, Contrast, Ranking, by_error, by_time, proofs_of
-from .scoring import typical_seconds
+from .scoring import PROBLEM, score, select, typical_seconds, with_shift
 
-IDLE_RULES = {False: "Machines never wait for a date", True: "Machines may wait for a date"}
+IDLE_RULES = {False: "machines never wait for a date", True: "machines may wait for a date"}
 
 
 class Findings(NamedTuple):
-    """Scored runs, their two rankings, and the sentences about them."""
+    """The scored runs of one problem, their two rankings, and the sentences about them."""
 
     runs: pd.DataFrame
     times: Ranking | None
     errors: Ranking | None
-    rule: str
     headlines: list[tuple[str, str]]
     verdict: str
     contradictions: list[str]
@@ -36,12 +36,45 @@ class Findings(NamedTuple):
             runs,
             times,
             errors,
-            IDLE_RULES[bool(runs["allow_idle"].iloc[0])],
             headlines(times, errors),
             wording.verdict(runs),
             contradictions(rows),
             cautions(runs, machines),
         )
+
+    @property
+    def problem(self) -> str:
+        """The problem in words, with the idle rule."""
+        weights = " with weights" if self.runs["weighted"].any() else ""
+        rule = IDLE_RULES[bool(self.runs["allow_idle"].any())]
+        return f"{wording.problem_of(self.runs)}{weights}; {rule}"
+
+    @property
+    def prefix(self) -> str:
+        """What the names of this problem's files begin with. The paper's problem needs nothing."""
+        problem, words = wording.problem_of(self.runs), []
+        if problem != PAPER:
+            words += [problem.shop, f"m{problem.machines}", problem.objective]
+        if self.runs["weighted"].any():
+            words.append("weighted")
+        if self.runs["allow_idle"].any():
+            words.append("idle")
+        return "".join(f"{word}-" for word in words)
+
+
+def findings_of(
+    rows: pd.DataFrame,
+    machines: Mapping[str, Record],
+    methods: Sequence[str] = (),
+    labels: Sequence[str] = (),
+) -> list[Findings]:
+    """What these rows of results.csv say of each problem. `select` explains the last two."""
+    runs = select(score(rows), methods, labels)
+    all_rows = rows.groupby(PROBLEM)
+    return [
+        Findings.of(with_shift(own), all_rows.get_group(problem), machines)
+        for problem, own in runs.groupby(PROBLEM, sort=False)
+    ]
 
 
 def headlines(times: Ranking | None, errors: Ranking | None) -> list[tuple[str, str]]:
@@ -76,7 +109,8 @@ def _of_times(ranking: Ranking) -> tuple[str, str]:
 
 def _of_errors(ranking: Ranking) -> tuple[str, str]:
     best, *others = ranking.methods
-    reference = "optimum" if ranking.runs["proven"].all() else "best known makespan"
+    noun = wording.problem_of(ranking.runs).goal.noun
+    reference = "optimum" if ranking.runs["proven"].all() else f"best known {noun}"
     record = f"{best} is on average {ranking.means[best]:.2f}% above the {reference}."
     if not others:
         return record, ""

@@ -22,8 +22,7 @@ from ..style import save_figure
 from . import wording
 from .cautions import solver_versions
 from .columns import FORMATS
-from .findings import Findings
-from .scoring import score, select
+from .findings import Findings, findings_of
 from .sections import Section, sections
 from .tables import Formats, numeric_columns, shown_rows, write_table
 
@@ -34,7 +33,7 @@ TEMPLATES = Path(__file__).parent
 def write_report(
     study: StudyFolder, methods: Sequence[str] = (), labels: Sequence[str] = ()
 ) -> list[Findings]:
-    """Write the report into the study's folder, and return its findings under each idle rule.
+    """Write the report into the study's folder, and return its findings for each problem.
 
     `methods` and `labels` are as `select` takes them.
     """
@@ -43,12 +42,8 @@ def write_report(
     rows = to_frame(study.rows(), with_traces=True)
     if rows.empty:
         raise InputError(f"{study.path} has no finished run yet; run `stepshop compare` again")
-    runs = select(score(rows), methods, labels)
-    # The idle rule changes the problem, so each rule has its own answer and sections.
-    findings = [
-        Findings.of(own, rows[rows["allow_idle"] == allow_idle], study.machines)
-        for allow_idle, own in runs.groupby("allow_idle")
-    ]
+    findings = findings_of(rows, study.machines, methods, labels)
+    runs = pd.concat(found.runs for found in findings)
     with warnings.catch_warnings(), mpl.rc_context({"text.usetex": False}):
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         parts = [_part(found, study.path / REPORT_FILES) for found in findings]
@@ -69,16 +64,14 @@ def write_report(
 
 def _part(findings: Findings, folder: Path) -> dict[str, Any]:
     runs = findings.runs
-    prefix = "idle-" if runs["allow_idle"].iloc[0] else ""
     shown = [
-        publish(section, folder / (prefix + section.name))
+        publish(section, folder / (findings.prefix + section.name))
         for section in sections(runs, findings.times, findings.errors)
     ]
     limits = runs["time_limit"].drop_duplicates().sort_values()
     repeats, starts = runs["repeat"].nunique(), runs["start"].dropna().unique()
     return {
         "findings": findings,
-        "prefix": prefix,
         "extent": [
             wording.count(len(runs), "run"),
             wording.count(runs["digest"].nunique(), "instance"),

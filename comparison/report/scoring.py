@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ...models.errors import InputError
-from ..study.agreement import PROBLEM, with_verdicts
+from ..study.agreement import INSTANCE, with_verdicts
 from ..study.task import SEEDS
 
 #: Below a millisecond, times are mostly noise. Ten seconds is the usual shift for long runs.
 MIN_SHIFT, MAX_SHIFT = 0.001, 10.0
 SHORTEST_SECONDS = 1e-6
+#: Runs that differ in one of these columns solve different problems, and are never pooled.
+PROBLEM = ["shop", "machines", "objective", "weighted", "allow_idle"]
 
 
 class AtLeast(float):
@@ -27,10 +29,10 @@ def score(runs: pd.DataFrame) -> pd.DataFrame:
         The method as results.csv has it, and with any setting that tells it apart.
     exact
         The method is one that proves optima.
-    unscheduled, value
-        The run's model gave a value but no schedule; and the makespan, or else that value.
+    unscheduled, found
+        The run's model gave a value but no schedule; and the schedule's value, or else that one.
     reference
-        The best makespan or, where no run gave a schedule, the best value.
+        The best value of a schedule or, where no run gave one, of a model.
     proved
         The run proved an optimum that no other run refutes. An unscheduled run does so when its
         solver finishes.
@@ -39,35 +41,35 @@ def score(runs: pd.DataFrame) -> pd.DataFrame:
     charged
         The seconds that it counts for. An unfinished run counts for its whole time limit.
     error
-        How far its makespan lies above the best one, in percent.
+        How far its value lies above the best one, in percent.
     shift
-        The shift of the geometric means, which is the same in every row.
+        The shift of the geometric means, which `with_shift` sets anew for a part of the runs.
     """
     runs = with_verdicts(runs).assign(name=runs["method"], method=_labels(runs))
     # A file that was given twice, under two names, is one instance.
-    runs = runs.drop_duplicates([*PROBLEM, "method", "repeat"])
-    exact = (runs["kind"] == "exact").groupby(runs["name"]).transform("any")
-    problem = [runs[column] for column in PROBLEM]
+    runs = runs.drop_duplicates([*INSTANCE, "method", "repeat"])
+    problem, instance = ([runs[column] for column in key] for key in (PROBLEM, INSTANCE))
+    exact = (runs["kind"] == "exact").groupby([runs["name"], *problem]).transform("any")
     failed = runs["status"] == "error"
-    unscheduled = runs["claimed_makespan"].notna() & ~failed
-    value = runs["makespan"].mask(unscheduled, runs["claimed_makespan"])
+    unscheduled = runs["claimed_value"].notna() & ~failed
+    value = runs["value"].mask(unscheduled, runs["claimed_value"])
     is_closed = unscheduled & runs["solver_finished"] & (value == runs["lower_bound"])
     proved = ((runs["status"] == "optimal") & (value == runs["best"])) | (
         is_closed & ~(value > runs["best"]) & ~(value < runs["best_bound"])
     )
-    finished = proved | (~exact & runs["makespan"].notna() & ~runs["timed_out"])
-    penalty = runs["time_limit"].fillna(runs["seconds"].max())
+    finished = proved | (~exact & runs["value"].notna() & ~runs["timed_out"])
+    penalty = runs["time_limit"].fillna(runs["seconds"].groupby(problem).transform("max"))
     runs = runs.assign(
         exact=exact,
         unscheduled=unscheduled,
-        value=value,
-        reference=runs["best"].fillna(value.groupby(problem).transform("min")),
+        found=value,
+        reference=runs["best"].fillna(value.groupby(instance).transform("min")),
         proved=proved,
         finished=finished,
         refused=runs["failure"] == "refused",
         failed=failed,
         charged=runs["seconds"].where(finished, penalty),
-        error=percent(runs["makespan"] - runs["best"], runs["best"]),
+        error=percent(runs["value"] - runs["best"], runs["best"]),
     )
     return with_shift(runs)
 
@@ -110,41 +112,43 @@ def typical_seconds(runs: pd.DataFrame) -> float:
 
 def shared_instances(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs on those instances that every method was given. Only these can be ranked."""
-    methods = runs.groupby(PROBLEM)["method"].transform("nunique")
+    methods = runs.groupby(INSTANCE)["method"].transform("nunique")
     return runs[methods == runs["method"].nunique()]
 
 
 def performance_ratios(runs: pd.DataFrame) -> pd.Series:
     """Dolan and Moré's ratio of a run's time to the fastest proof; infinite with no proof.
 
-    Each repeat counts as a problem of its own.
+    Each repeat counts as an instance of its own.
     """
     seconds = runs["seconds"].where(runs["proved"]).clip(lower=SHORTEST_SECONDS)
-    fastest = seconds.groupby([runs[column] for column in (*PROBLEM, "repeat")]).transform("min")
+    fastest = seconds.groupby([runs[column] for column in (*INSTANCE, "repeat")]).transform("min")
     return (seconds / fastest).fillna(math.inf)
 
 
 def _labels(runs: pd.DataFrame) -> pd.Series:
     """Runs of one method under different settings are not averaged together, but repeats are."""
     labels, method = runs["method"].astype(str), runs["method"]
-    on_one_problem = [method, *(runs[column] for column in PROBLEM)]
+    on_one_instance, on_one_problem = (
+        [method, *(runs[column] for column in key)] for key in (INSTANCE, PROBLEM)
+    )
     settings = (
-        (runs["time_limit"].astype(float).fillna(math.inf), " [limit {:g} s]", on_one_problem),
-        ((runs["seed"] - runs["repeat"]) % SEEDS, " [seed {:.0f}]", on_one_problem),
-        (runs["start"].astype(object).fillna("default"), " [{}]", [method]),
+        (runs["time_limit"].astype(float).fillna(math.inf), " [limit {:g} s]", on_one_instance),
+        ((runs["seed"] - runs["repeat"]) % SEEDS, " [seed {:.0f}]", on_one_instance),
+        (runs["start"].astype(object).fillna("default"), " [{}]", on_one_problem),
     )
     for values, pattern, within in settings:
         varies = values.groupby(within).transform("nunique") > 1
         if varies.any():
             labelled = labels + values.map(pattern.format)
-            labels = labelled.where(varies.groupby(method).transform("any"), labels)
+            labels = labelled.where(varies.groupby(on_one_problem).transform("any"), labels)
     return labels
 
 
 def select(runs: pd.DataFrame, methods: Sequence[str], labels: Sequence[str]) -> pd.DataFrame:
     """The scored runs of `methods` in that order, or else of all, relabelled by each "OLD=NEW".
 
-    The best known makespans still come from all runs.
+    The best known values still come from all runs.
     """
     known = list(dict.fromkeys([*runs["name"], *runs["method"]]))
     if unknown := [method for method in methods if method not in known]:
@@ -152,7 +156,7 @@ def select(runs: pd.DataFrame, methods: Sequence[str], labels: Sequence[str]) ->
     if methods:
         rank = {method: index for index, method in enumerate(methods)}
         order = runs["method"].map(rank).fillna(runs["name"].map(rank)).dropna()
-        runs = with_shift(runs.loc[order.sort_values(kind="stable").index])
+        runs = runs.loc[order.sort_values(kind="stable").index]
 
     new = dict(_old_and_new(label, known) for label in labels)
     shown = {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..study.storage.traces import BOUND, MAKESPAN
+from ..study.storage.traces import BOUND, VALUE
 from . import diagnostics, figures, ranking, summaries
 from .charts import Styles, styles_of
 from .ranking import Ranking
@@ -31,7 +31,7 @@ class Section(NamedTuple):
 def sections(
     runs: pd.DataFrame, times: Ranking | None, errors: Ranking | None
 ) -> Iterator[Section]:
-    """The sections for the scored runs of one idle rule, with their two rankings."""
+    """The sections for the scored runs of one problem, with their two rankings."""
     styles = styles_of(runs.sort_values("exact", ascending=False, kind="stable")["method"].unique())
     yield from _rankings(runs, times, errors)
     yield from _speed(runs, styles)
@@ -43,7 +43,9 @@ def sections(
     text = "The same command tries the failed runs again. A refused instance is too large for "
     text += "the method, or its numbers are."
     yield Section("failures", "Runs with no answer", text, summaries.failures(runs))
-    text = "The best makespan and the best bound from any method, and how many runs proved it."
+    text = "What was assumed or left out when the instances were read."
+    yield Section("warnings", "Warnings about the files", text, summaries.file_warnings(runs))
+    text = "The best value and the best bound from any method, and how many runs proved it."
     yield Section("instances", "Instances", text, summaries.instances(runs))
 
 
@@ -61,7 +63,7 @@ def _rankings(
     yield Section("ranking", "Exact methods, ranked", text, table, figure)
 
     text = (
-        "The error is how far a makespan lies above the best known one, on the instances where "
+        "The error is how far a value lies above the best known one, on the instances where "
         "all of these methods found a schedule. The difference is from the first method's error. "
         f"{_TESTS if times is None else ''}"
     )
@@ -130,12 +132,12 @@ def _groups(runs: pd.DataFrame) -> Iterator[Section]:
 def _progress(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
     text = (
         "The primal gap is the relative distance from a run's best schedule so far to the best "
-        "known makespan. It is 100% until there is a schedule. The primal integral (Berthold, "
+        "known value. It is 100% until there is a schedule. The primal integral (Berthold, "
         "2013) is the area under it up to the time limit, so smaller is better. The figure has "
         "the mean over the instances that these methods share."
     )
     traced = shared_instances(runs[runs["primal_integral"].notna()])
-    figure = figures.gaps_over_time(traced, MAKESPAN, styles, "mean primal gap (%)")
+    figure = figures.gaps_over_time(traced, VALUE, styles, "mean primal gap (%)")
     yield Section("primal", "Schedules over time", text, diagnostics.primal_progress(runs), figure)
 
     text = (
@@ -164,7 +166,7 @@ def _searches(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
     yield Section("nodes", "Nodes", text, table, figure)
 
     text = (
-        "A run's own (makespan - bound) / makespan, which is 0 for a proof. A run with no "
+        "A run's own (value - bound) / value, which is 0 for a proof. A run with no "
         "schedule or no bound has no gap, and is counted apart."
     )
     table, figure = diagnostics.final_gaps(runs), None
@@ -177,7 +179,7 @@ def _models(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
     text = (
         "How far a formulation's own LP relaxation lies below the optimum, on average, and how "
         "far the solver's bound does after its cuts at the root. Where no optimum was proved, "
-        "the gap is to the best known makespan."
+        "the gap is to the best known value."
     )
     table = diagnostics.root_gaps(runs)
     figure = figures.by_size(table, "gap to optimum (%)", styles, "root gap to the optimum (%)")
@@ -194,7 +196,7 @@ def _models(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
 
 
 def _heuristics(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
-    text = "The error is (makespan - optimum) / optimum, on the instances with a proven optimum."
+    text = "The error is (value - optimum) / optimum, on the instances with a proven optimum."
     table = summaries.errors(runs, proven=True)
     figure = figures.by_size(table, "mean error (%)", styles, "mean error against optimum (%)")
     yield Section("errors-optimum", "Heuristics against proven optima", text, table, figure)

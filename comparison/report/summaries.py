@@ -1,4 +1,4 @@
-"""The tables of proofs, times and errors, each from the scored runs of one idle rule."""
+"""The tables of proofs, times and errors, each from the scored runs of one problem."""
 
 from itertools import takewhile
 from pathlib import PurePath
@@ -6,7 +6,8 @@ from pathlib import PurePath
 import pandas as pd
 
 from ...models.generator import FAMILIES
-from ..study.agreement import PROBLEM
+from ..study.agreement import INSTANCE
+from . import wording
 from .columns import PROFILE_FACTORS, Row, by_method, table_of
 from .ranking import by_time, proofs_of
 from .scoring import (
@@ -93,7 +94,7 @@ def profile(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def errors(runs: pd.DataFrame, proven: bool) -> pd.DataFrame:
-    """The heuristics' errors, against proven optima or else against best known makespans."""
+    """The heuristics' errors, against proven optima or else against best known values."""
 
     def summarise(own: pd.DataFrame) -> Row:
         return {
@@ -102,7 +103,7 @@ def errors(runs: pd.DataFrame, proven: bool) -> pd.DataFrame:
             "largest error (%)": own["error"].max(),
             "optimal" if proven else "best": int((own["error"] == 0).sum()),
             "time-outs": int(own["timed_out"].sum()),
-            "no schedule": int(own["makespan"].isna().sum()),
+            "no schedule": int(own["value"].isna().sum()),
             "SGM (s)": typical_seconds(own[~own["refused"]]),
         }
 
@@ -173,17 +174,17 @@ def groups(runs: pd.DataFrame, column: str) -> pd.DataFrame:
 
 def instances(runs: pd.DataFrame) -> pd.DataFrame:
     """What is known of each instance."""
-    problems = runs.groupby(PROBLEM, sort=False)
-    table = problems[["instance", "n", "best", "proven", "disputed", "file"]].first()
+    each = runs.groupby(INSTANCE, sort=False)
+    table = each[["instance", "n", "best", "proven", "disputed", "file"]].first()
     standing = table["proven"].map({True: "optimum", False: "best known"})
     return pd.DataFrame(
         {
             "instance": table["instance"],
             "n": table["n"],
-            "makespan": table["best"],
+            wording.problem_of(runs).goal.noun: table["best"],
             "standing": standing.mask(table["disputed"], "disputed").where(table["best"].notna()),
-            "best bound": problems["lower_bound"].max(),
-            "proofs": problems["proved"].sum(),
+            "best bound": each["lower_bound"].max(),
+            "proofs": each["proved"].sum(),
             "file": _distinct_paths(table["file"]),
         }
     ).reset_index(drop=True)
@@ -192,6 +193,13 @@ def instances(runs: pd.DataFrame) -> pd.DataFrame:
 def failures(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs that failed or were refused, with the reasons."""
     return runs.loc[runs["failure"].notna(), ["instance", "method", "failure", "message"]]
+
+
+def file_warnings(runs: pd.DataFrame) -> pd.DataFrame:
+    """What was assumed or left out when the instances were read."""
+    warned = runs[["instance", "warnings"]].dropna().drop_duplicates().to_numpy()
+    rows = [(name, warning) for name, text in warned for warning in text.splitlines()]
+    return pd.DataFrame(rows, columns=["instance", "warning"])
 
 
 def _distinct_paths(files: pd.Series) -> pd.Series | None:

@@ -4,18 +4,25 @@ import math
 
 import pandas as pd
 
-from ..study.agreement import PROBLEM
+from ...models.problem import Problem
+from ..study.agreement import INSTANCE
 from .scoring import AtLeast
 
 NEGLIGIBLE = 1e-9
 
 
+def problem_of(runs: pd.DataFrame) -> Problem:
+    """The problem of these runs, which must all have the same."""
+    first = runs.iloc[0]
+    return Problem(first["shop"], int(first["machines"]), first["objective"])
+
+
 def verdict(runs: pd.DataFrame) -> str:
     """Whether the exact methods agreed. Agreement takes two proofs of the same optimum."""
-    problems = runs.groupby(PROBLEM)
-    total, disputed = problems.ngroups, int(problems["disputed"].any().sum())
+    instances = runs.groupby(INSTANCE)
+    total, disputed = instances.ngroups, int(instances["disputed"].any().sum())
     methods = runs.loc[runs["exact"], "method"].nunique()
-    proofs = runs[runs["proved"]].groupby(PROBLEM)["method"].nunique()
+    proofs = runs[runs["proved"]].groupby(INSTANCE)["method"].nunique()
     if disputed:
         return f"The methods contradict each other on {disputed:,} of {count(total, 'instance')}."
     if proofs.empty:
@@ -44,7 +51,7 @@ def count(how_many: int, noun: str) -> str:
 
 
 def number(value: float) -> str:
-    """A makespan or a bound, in full."""
+    """A value or a bound, in full."""
     return f"{value:.15g}"
 
 

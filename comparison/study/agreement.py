@@ -8,26 +8,26 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
-#: The idle rule changes the problem, so runs are compared only within one rule.
-PROBLEM = ["digest", "allow_idle"]
+#: Runs have one optimum if they agree in these columns. The digest covers the shop and objective.
+INSTANCE = ["digest", "allow_idle"]
 
 
 def with_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
-    """Add what all the runs of a problem say together.
+    """Add what all the runs of an instance say together.
 
-    `best` is the smallest makespan of a schedule, and `best_bound` the largest lower bound that it
-    does not refute. The problem is `disputed` if a bound lies above a schedule, or above a value
+    `best` is the smallest value of a schedule, and `best_bound` the largest lower bound that it
+    does not refute. The instance is `disputed` if a bound lies above a schedule, or above a value
     that a model gave without a valid schedule. Two different optima are a case of that. `best` is
     `proven` if the largest bound meets it.
     """
-    problem = [runs[column] for column in PROBLEM]
-    best = runs["makespan"].groupby(problem).transform("min")
-    lowest = runs[["makespan", "claimed_makespan"]].min(axis=1).groupby(problem).transform("min")
+    instance = [runs[column] for column in INSTANCE]
+    best = runs["value"].groupby(instance).transform("min")
+    lowest = runs[["value", "claimed_value"]].min(axis=1).groupby(instance).transform("min")
     bounds = runs["lower_bound"]
-    largest = bounds.groupby(problem).transform("max")
+    largest = bounds.groupby(instance).transform("max")
     return runs.assign(
         best=best,
-        best_bound=bounds.mask(bounds > best).groupby(problem).transform("max"),
+        best_bound=bounds.mask(bounds > best).groupby(instance).transform("max"),
         proven=largest == best,
         disputed=largest > lowest,
     )
@@ -38,10 +38,10 @@ def contradictions(runs: pd.DataFrame) -> list[str]:
     runs = with_verdicts(runs)
     runs = runs[runs["disputed"]]
     too_high = _with_rival(
-        runs[runs["lower_bound"] > runs["best"]], runs[runs["makespan"] == runs["best"]]
+        runs[runs["lower_bound"] > runs["best"]], runs[runs["value"] == runs["best"]]
     )
     too_low = _with_rival(
-        runs[runs["claimed_makespan"] < runs["best_bound"]],
+        runs[runs["claimed_value"] < runs["best_bound"]],
         runs[runs["lower_bound"] == runs["best_bound"]],
     )
     sentences = [
@@ -49,7 +49,7 @@ def contradictions(runs: pd.DataFrame) -> list[str]:
         f"{pair['method_rival']} found a schedule of {pair['best']:.15g}"
         for pair in too_high
     ] + [
-        f"{pair['instance']}: {pair['method']} gives a value of {pair['claimed_makespan']:.15g}, "
+        f"{pair['instance']}: {pair['method']} gives a value of {pair['claimed_value']:.15g}, "
         f"but {pair['method_rival']} proves {_claim(pair, '_rival')}"
         for pair in too_low
     ]
@@ -57,10 +57,10 @@ def contradictions(runs: pd.DataFrame) -> list[str]:
 
 
 def _with_rival(runs: pd.DataFrame, rivals: pd.DataFrame) -> list[dict[Hashable, Any]]:
-    """Each run beside one rival from its problem: a proof, if there is one."""
+    """Each run beside one rival from its instance: a proof, if there is one."""
     proofs_first = rivals.sort_values("status", ascending=False, kind="stable")
-    one_each = proofs_first.drop_duplicates(PROBLEM)
-    return runs.merge(one_each, on=PROBLEM, suffixes=("", "_rival")).to_dict("records")
+    one_each = proofs_first.drop_duplicates(INSTANCE)
+    return runs.merge(one_each, on=INSTANCE, suffixes=("", "_rival")).to_dict("records")
 
 
 def _claim(pair: dict[Hashable, Any], suffix: str) -> str:

@@ -13,18 +13,14 @@ from ...solvers.registry import MethodLike
 from .agreement import contradictions
 from .execution.machine import busy_machine
 from .execution.runner import run_study
+from .plan import parts_of
 from .sources import Source, gather
 from .storage.folder import StudyFolder
+from .storage.results import withheld_seeds
 from .task import DEFAULT_TIME_LIMIT, RunSettings
 
 if TYPE_CHECKING:
     import pandas as pd
-
-DEFAULT_METHODS = (
-    *("bigm-pyomo-highs", "bigm-pyomo-cbc", "bigm-pulp-highs", "bigm-pulp-cbc"),
-    *("tight-pyomo-highs", "bnb"),
-    *("j2ld-pi", "j2u-pi", "j2v-pi", "j2uv-pi", "ga"),
-)
 
 
 def compare(
@@ -39,6 +35,8 @@ def compare(
     workers: int = 1,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
+    shop: str | None = None,
+    objective: str | None = None,
 ) -> pd.DataFrame:
     """Run every method on every instance, each run on one thread of a worker process.
 
@@ -49,7 +47,7 @@ def compare(
     methods
         Names from `stepshop methods`, "FILE.py:FUNCTION", or functions of your own. By default
         the big-M model in Pyomo and PuLP on HiGHS and CBC, the strengthened model, `bnb`, and the
-        paper's five heuristics.
+        paper's five heuristics, as far as they support the problem.
     time_limit
         Seconds for each run. With None, only a method's own default applies.
     seed
@@ -70,6 +68,8 @@ def compare(
     out
         A study folder. Each run is stored there as it ends, runs that it holds already are not
         repeated, and it gets results.csv, traces.csv and report.html.
+    shop, objective
+        The problem of the instances that are read from files. An Instance has its own.
 
     Returns
     -------
@@ -82,22 +82,21 @@ def compare(
     RuntimeWarning
         If one method's bound lies above another's schedule, or above a model's value.
     InputWarning
-        If the times are in doubt, because the machine was busy or the study mixes versions.
+        If the times are in doubt, because the machine was busy or the study mixes versions; or if
+        runs that an earlier release stored never got their seeds.
 
     Examples
     --------
     >>> import stepshop
     >>> runs = stepshop.compare(stepshop.generate(4), ["bnb-basic", "j2u-pi"], start="cold")
-    >>> runs["makespan"].tolist()
+    >>> runs["value"].tolist()
     [181, 199]
     """
-    if methods is None:
-        methods = DEFAULT_METHODS
-    elif isinstance(methods, str) or not isinstance(methods, Iterable):
+    if isinstance(methods, str) or not isinstance(methods, Iterable | None):
         methods = [methods]
     settings = RunSettings(time_limit, seed, allow_idle, start)
     folder = None if out is None else Path(out).expanduser()
-    parts = [(gather(instances), methods)]
+    parts = parts_of(gather(instances, shop, objective), methods)
     runs = run_study(
         parts, settings, repeats=repeats, out=folder, workers=workers, scheduler=scheduler
     )
@@ -105,7 +104,7 @@ def compare(
         from ..report.page import write_report
 
         write_report(StudyFolder(folder))
-    if caution := busy_machine(runs):
+    for caution in filter(None, [busy_machine(runs), *withheld_seeds(runs)]):
         warnings.warn(caution, InputWarning, stacklevel=2)
     if found := contradictions(runs):
         message = f"methods contradict each other {len(found)} time(s), first on {found[0]}"

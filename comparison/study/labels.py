@@ -10,6 +10,8 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import NamedTuple
 
+from ...models.problem import Problem
+
 
 class Named(NamedTuple):
     """An instance or a method: its name, a hash of its content, and the file that it came from."""
@@ -17,6 +19,8 @@ class Named(NamedTuple):
     name: str
     content: str | None
     file: str | None
+    #: An instance of another problem is never an edit of this one, even if its file is the same.
+    problem: Problem | None = None
 
 
 def assign_labels(wanted: Iterable[Named], stored: Iterable[Named]) -> dict[Named, str]:
@@ -32,20 +36,25 @@ def assign_labels(wanted: Iterable[Named], stored: Iterable[Named]) -> dict[Name
             labels[item.name, item.content] = label
             taken.add(label)
 
-    files = {old.name: old.file for old in stored}
+    holders = {old.name: old for old in stored}
+
+    def may_take(item: Named, label: str) -> bool:
+        old = holders.get(label, item)
+        return old.problem == item.problem and not is_another_file(old.file, item.file)
+
     # The same content keeps its label. After that, an edited file keeps the label of that file.
     for field in ("content", "file"):
         earlier = defaultdict(list)
         for old in stored:
-            for name in {old.name, re.sub(r" \(\d+\)$", "", old.name)} & files.keys():
-                earlier[name, getattr(old, field)].append(old.name)
+            for name in {old.name, re.sub(r" \(\d+\)$", "", old.name)} & holders.keys():
+                earlier[name, old.problem, getattr(old, field)].append(old.name)
         for item in wanted:
             if getattr(item, field) is not None:
-                give(item, earlier.get((item.name, getattr(item, field)), ()))
+                give(item, earlier.get((item.name, item.problem, getattr(item, field)), ()))
 
     unused = {item.name: _numbered(item.name) for item in wanted}
     for item in wanted:
-        give(item, (x for x in unused[item.name] if not is_another_file(files.get(x), item.file)))
+        give(item, (x for x in unused[item.name] if may_take(item, x)))
     return {item: labels[item.name, item.content] for item in wanted}
 
 

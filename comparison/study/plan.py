@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, zip_longest
+from itertools import chain, groupby, zip_longest
 from numbers import Integral
 
 from ...models.errors import InputError
 from ...models.instance import Instance
-from ...solvers.registry import MethodLike
+from ...solvers.registry import METHODS, MethodLike, find_method
 from .execution.packed_method import PackedMethod, pack
 from .labels import Named, assign_labels, is_another_file
 from .sources import InstanceSource
@@ -16,6 +16,12 @@ from .storage.folder import StudyFolder
 from .task import RunSettings, Task, run_key
 
 MAX_REPEATS = 1000
+#: An instance is given those of these methods that support its problem.
+DEFAULT_METHODS = (
+    *("bigm-pyomo-highs", "bigm-pyomo-cbc", "bigm-pulp-highs", "bigm-pulp-cbc"),
+    *("tight-pyomo-highs", "bnb"),
+    *("j2ld-pi", "j2u-pi", "j2v-pi", "j2uv-pi", "ga"),
+)
 
 #: Some instances, and the methods to run on each of them.
 Part = tuple[Iterable[Instance | InstanceSource], Iterable[MethodLike]]
@@ -27,13 +33,7 @@ class Plan:
     def __init__(self, parts: Iterable[Part], settings: RunSettings, repeats: int = 1) -> None:
         _require_repeats(repeats)
         self._repeats = [settings.repeated(repeat) for repeat in range(repeats)]
-        self._parts = [
-            (
-                [x if isinstance(x, InstanceSource) else InstanceSource(x) for x in instances],
-                [pack(method) for method in methods],
-            )
-            for instances, methods in parts
-        ]
+        self._parts = list(map(_packed, parts))
         if not any(instances and methods for instances, methods in self._parts):
             raise InputError("a study needs at least one instance and one method")
 
@@ -41,7 +41,10 @@ class Plan:
         """Every task once, in the order asked for, under the labels that the study has given."""
         names = assign_labels(
             (_named_instance(source) for sources, _ in self._parts for source in sources),
-            (Named(name, digest, study.files.get(name)) for name, digest in study.holders.items()),
+            (
+                Named(name, digest, study.files.get(name), study.instances[digest].problem)
+                for name, digest in study.holders.items()
+            ),
         )
         labelled = _labelled([method for _, methods in self._parts for method in methods], study)
         without_start = [replace(settings, start=None) for settings in self._repeats]
@@ -53,8 +56,20 @@ class Plan:
                 for method in chosen:
                     for settings in self._repeats if method.takes_start else without_start:
                         key = run_key(instance.digest, method.identity, vars(settings))
-                        tasks[key, name] = Task(key, name, instance, method, settings, source.file)
+                        tasks[key, name] = Task(
+                            key, name, instance, method, settings, source.file, source.warnings
+                        )
         return list(tasks.values())
+
+
+def parts_of(sources: Iterable[InstanceSource], methods: Iterable[MethodLike] | None) -> list[Part]:
+    """These methods on all the instances or, with None, the default ones for each problem."""
+    if methods is not None:
+        return [(sources, methods)]
+    return [
+        (list(own), [name for name in DEFAULT_METHODS if METHODS[name].supports(problem)])
+        for problem, own in groupby(sources, lambda source: source.instance.problem)
+    ]
 
 
 def mix_sizes(tasks: Sequence[Task]) -> Iterator[Task]:
@@ -65,6 +80,15 @@ def mix_sizes(tasks: Sequence[Task]) -> Iterator[Task]:
     return filter(None, chain.from_iterable(zip_longest(*by_size.values())))
 
 
+def _packed(part: Part) -> tuple[list[InstanceSource], list[PackedMethod]]:
+    sources = [x if isinstance(x, InstanceSource) else InstanceSource(x) for x in part[0]]
+    methods = list(map(find_method, part[1]))
+    for problem in dict.fromkeys(source.instance.problem for source in sources):
+        for method in methods:
+            method.require_supports(problem)
+    return sources, list(map(pack, methods))
+
+
 def _require_repeats(repeats: object) -> None:
     if not (isinstance(repeats, Integral) and 1 <= int(repeats) <= MAX_REPEATS):
         raise InputError(
@@ -73,7 +97,8 @@ def _require_repeats(repeats: object) -> None:
 
 
 def _named_instance(source: InstanceSource) -> Named:
-    return Named(source.instance.name, source.instance.digest, source.file)
+    instance = source.instance
+    return Named(instance.name, instance.digest, source.file, instance.problem)
 
 
 def _named_method(method: PackedMethod) -> Named:

@@ -2,17 +2,18 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ...models.errors import InputError
+from ...models.errors import InputError, InputWarning
 from ...models.files.reading import SUFFIXES, read
 from ...models.generator import generate
 from ...models.instance import Instance
-from .storage.folder import MANIFEST
-from .storage.results import RESULTS, TRACES
+from ...models.problem import PAPER
+from .storage.folder import MANIFEST, RESULTS, TRACES
 
 Source = Instance | str | os.PathLike[str]
 
@@ -20,26 +21,39 @@ MAX_GRID = 1_000_000
 
 
 class InstanceSource(NamedTuple):
-    """An instance, with the file that it was read from."""
+    """An instance, with the file that it was read from and the warnings about that file."""
 
     instance: Instance
     file: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
-def gather(sources: Source | Iterable[Source]) -> list[InstanceSource]:
-    """The instances, with the faults of all files reported at once."""
+def gather(
+    sources: Source | Iterable[Source], shop: str | None = None, objective: str | None = None
+) -> list[InstanceSource]:
+    """The instances, with the faults of all files reported at once.
+
+    Files are read with this shop and objective. An Instance has its own, which must not differ.
+    """
     # A DataFrame would pass for a list of paths: those of its columns' names.
     if isinstance(sources, str) or not isinstance(sources, Iterable) or hasattr(sources, "columns"):
-        return gather([sources])  # type: ignore[list-item]
+        return gather([sources], shop, objective)  # type: ignore[list-item]
     instances: list[InstanceSource] = []
     faults: list[str] = []
     for source in sources:
         if isinstance(source, Instance):
+            if shop not in (None, source.shop) or objective not in (None, source.objective):
+                raise InputError(
+                    f"{source.name} has its own problem ({source.problem}); shop= and objective= "
+                    "are for files, so give them to generate, read or Instance.from_arrays"
+                )
             instances.append(InstanceSource(source))
         elif isinstance(source, str | os.PathLike):
             for file in _files_of(Path(source)):
                 try:
-                    instance = read(file)
+                    instance = read(
+                        file, shop=shop or PAPER.shop, objective=objective or PAPER.objective
+                    )
                     origin = str(file.resolve()) if file.is_file() else None  # It may be a pipe.
                     instances.append(InstanceSource(instance, origin))
                 except InputError as error:
@@ -59,18 +73,26 @@ def grid(
     count: int,
     seed: int,
     families: Sequence[str] = ("paper",),
+    **problem: Any,
 ) -> list[Instance]:
-    """`count` instances in each cell. Each depends only on its own cell, index and seed."""
+    """`count` instances in each cell. Each depends only on its own cell, index and seed.
+
+    `problem` holds the further keywords of `generate`.
+    """
     if count < 1:
         raise InputError(f"the count must be 1 or more, not {count}")
     cells = list(product(families, sizes, w1s, w2s))
     if len(cells) * count > MAX_GRID:
         raise InputError(f"a grid holds at most {MAX_GRID:,} instances; give a smaller count")
-    return [
-        generate(jobs, w1, w2, seed, index=index, family=family)
-        for family, jobs, w1, w2 in cells
-        for index in range(count)
-    ]
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        instances = [
+            generate(jobs, w1, w2, seed, index=index, family=family, **problem)
+            for family, jobs, w1, w2 in cells
+            for index in range(count)
+        ]
+    if caught:  # Every instance would repeat it.
+        warnings.warn(caught[0].message, stacklevel=2)
+    return instances
 
 
 def _files_of(path: Path) -> list[Path]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
-from ...solvers.method import Method, Solver
+from ...solvers.method import Method, Solver, every_problem
 from ...solvers.own_search import find_warm_start, prepare_warm_start
 from ...solvers.result import Claim
 from ...solvers.runtime.run import Run
@@ -33,6 +33,7 @@ START_FINDER = _StartFinder(
     target="",
     default_time_limit=DEFAULT_TIME_LIMIT,
     rests_on="own code",
+    supports=every_problem,
 )
 
 

@@ -67,13 +67,13 @@ class CommonStart(NamedTuple):
     """The warm start of an instance, in the user's units, and the time that finding it took."""
 
     sequence: list[str]
-    makespan: float
+    value: float
     lower_bound: float
     seconds: float
 
 
 class Task(NamedTuple):
-    """One run. `name` is the instance's label, and `file` is where the instance came from."""
+    """One run. `name` is the instance's label, and `warnings` are those about its `file`."""
 
     key: str
     name: str
@@ -81,6 +81,7 @@ class Task(NamedTuple):
     method: PackedMethod
     settings: RunSettings
     file: str | None = None
+    warnings: tuple[str, ...] = ()
     start: CommonStart | None = None
 
     @property
@@ -101,7 +102,7 @@ class Task(NamedTuple):
         index = {name: job for job, name in enumerate(instance.names)}
         return instance, WarmStart(
             [index[name] for name in self.start.sequence],
-            round(self.start.makespan * instance.scale),
+            round(self.start.value * instance.scale),
             round(self.start.lower_bound * instance.scale),
         )
 

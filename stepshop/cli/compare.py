@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from ..models.errors import InputError
-from .common import FAILED, AllowIdle, err
+from .common import FAILED, AllowIdle, Machines, Objective, Shop, Weights, err
 from .generate import FAMILY_NAMES
-from .report import items_of, print_files, print_summary
+from .report import items_of, print_files, print_summaries
 
 if TYPE_CHECKING:
     from ..models.instance import Instance
@@ -37,18 +37,23 @@ def compare(
     ] = None,
     w2: Annotated[
         str | None,
-        typer.Option(metavar="W,W", help="Spreads of machine 2's dates.  [default: 0.5]"),
+        typer.Option(metavar="W,W", help="Spreads of later machines' dates.  [default: 0.5]"),
     ] = None,
     count: Annotated[
         int | None,
         typer.Option(metavar="K", help="Instances for each family, size, w1 and w2.  [default: 1]"),
     ] = None,
+    shop: Shop = None,
+    objective: Objective = None,
+    machines: Machines = None,
+    weights: Weights = False,
     methods: Annotated[
         str | None,
         typer.Option(
             metavar="A,B",
             help="Names from `stepshop methods`, or FILE.py:FUNCTION.  [default: bigm in Pyomo and "
-            "PuLP on HiGHS and CBC, tight-pyomo-highs, bnb and the paper's five heuristics]",
+            "PuLP on HiGHS and CBC, tight-pyomo-highs, bnb and the paper's five heuristics, as far "
+            "as they support the problem]",
         ),
     ] = None,
     time_limit: Annotated[
@@ -80,8 +85,8 @@ def compare(
 
     Example: stepshop compare --jobs 8,10 --count 5 --methods bnb,bnb-basic --start cold
     """
-    from ..comparison.study.api import DEFAULT_METHODS
     from ..comparison.study.execution.runner import run_study
+    from ..comparison.study.plan import parts_of
     from ..comparison.study.sources import InstanceSource, gather
     from ..comparison.study.storage.folder import StudyFolder
     from ..comparison.study.task import RunSettings
@@ -89,14 +94,17 @@ def compare(
     if not files and jobs is None:
         raise InputError("give instance files, or sizes to generate, such as --jobs 6,8")
     settings, out = RunSettings(time_limit, seed, allow_idle, start), out.expanduser()
-    instances: list[InstanceSource | Instance] = [
-        *gather(files or []),
-        *_generated(jobs, family, w1, w2, count, seed),
-    ]
-    chosen = DEFAULT_METHODS if methods is None else items_of(methods)
+    if jobs is None and (weights or any(x is not None for x in (family, w1, w2, count, machines))):
+        options = "--family, --w1, --w2, --count, --machines and --weights"
+        raise InputError(f"{options} shape generated instances; give --jobs too")
+    sources = gather(files or [], shop, objective)
+    if jobs is not None:
+        given = {"shop": shop, "objective": objective, "machines": machines, "weights": weights}
+        problem = {key: value for key, value in given.items() if value is not None}
+        sources += map(InstanceSource, _generated(jobs, family, w1, w2, count, seed, problem))
     try:
         rows = run_study(
-            [(instances, chosen)],
+            parts_of(sources, None if methods is None else items_of(methods)),
             settings,
             repeats=repeats,
             out=out,
@@ -107,38 +115,34 @@ def compare(
         err.print(f"The finished runs are in {out}; the same command resumes the study.")
         raise
 
-    from ..comparison.report.findings import Findings
+    from ..comparison.report.findings import findings_of
     from ..comparison.report.page import write_report
-    from ..comparison.report.scoring import score
 
-    runs, study = score(rows), StudyFolder(out)
-    print_summary(Findings.of(runs, rows, study.machines))
+    study = StudyFolder(out)
+    found = findings_of(rows, study.machines)
+    print_summaries(found)
     write_report(study)
     print_files(out)
-    if runs["disputed"].any() or runs["failed"].any():
+    if any(x.runs["disputed"].any() or x.runs["failed"].any() for x in found):
         raise typer.Exit(FAILED)
 
 
 def _generated(
-    jobs: str | None,
+    jobs: str,
     family: str | None,
     w1: str | None,
     w2: str | None,
     count: int | None,
     seed: int,
+    problem: dict[str, object],
 ) -> list["Instance"]:
     from ..comparison.study.sources import grid
 
-    if jobs is None:
-        if (family, w1, w2, count) != (None, None, None, None):
-            options = "--family, --w1, --w2 and --count"
-            raise InputError(f"{options} shape generated instances; give --jobs too")
-        return []
     sizes = _numbers(jobs, int, "--jobs", "6,8")
     w1s = _numbers("0.5" if w1 is None else w1, float, "--w1", "0.25,0.5")
     w2s = _numbers("0.5" if w2 is None else w2, float, "--w2", "0.25,0.5")
     families = ["paper"] if family is None else items_of(family) or [family]
-    return grid(sizes, w1s, w2s, 1 if count is None else count, seed, families)
+    return grid(sizes, w1s, w2s, 1 if count is None else count, seed, families, **problem)
 
 
 def _numbers(text: str, kind: Callable[[str], Number], option: str, example: str) -> list[Number]:

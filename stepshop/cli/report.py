@@ -32,21 +32,18 @@ def report(
 ) -> None:
     """Write a study's report.html, with its tables as CSV and LaTeX and its figures as PDF.
 
-    The report groups the runs by size, and by family and by (w1, w2) if the study has several.
+    Each problem has a part of its own, which groups the runs by size, family and (w1, w2).
 
     Example: stepshop report study --methods bnb,cpsat --label "bnb=Branch and bound"
     """
     from ..comparison.report.page import write_report
     from ..comparison.study.storage.folder import StudyFolder
-    from ..comparison.study.storage.results import write_results
+    from ..comparison.study.storage.store import write_results
 
     study = StudyFolder(folder.expanduser())
     found = write_report(study, items_of(methods), labels or [])
     write_results(study)
-    for findings in found:
-        if len(found) > 1:
-            out.print(f"{findings.rule}:", style="bold")
-        print_summary(findings)
+    print_summaries(found)
     print_files(study.path)
 
 
@@ -55,13 +52,22 @@ def items_of(text: str) -> list[str]:
     return [item.strip() for item in text.split(",") if item.strip()]
 
 
-def print_summary(findings: "Findings") -> None:
-    """Print the tables, the verdict and the cautions."""
+def print_summaries(found: list["Findings"]) -> None:
+    """For each problem, print its name, the tables, the verdict and the cautions."""
+    for index, findings in enumerate(found):
+        if index:
+            out.print()
+        out.print(_wrapped(findings.problem), style="bold")
+        _print_summary(findings)
+
+
+def _print_summary(findings: "Findings") -> None:
     from ..comparison.report import brief, wording
 
     runs = findings.runs
     if runs["digest"].nunique() == 1:
-        out.print(f"{runs['instance'].iloc[0]}: {wording.count(runs['n'].iloc[0], 'job')}\n")
+        out.print(f"{runs['instance'].iloc[0]}: {wording.count(runs['n'].iloc[0], 'job')}")
+    out.print()
     for frame in brief.short_tables(runs):
         _print_table(frame)
     if runs["digest"].nunique() > 1 or runs["repeat"].any():
@@ -80,8 +86,7 @@ def print_summary(findings: "Findings") -> None:
 
 def print_files(folder: Path) -> None:
     """Say where the results are."""
-    from ..comparison.study.storage.folder import REPORT
-    from ..comparison.study.storage.results import RESULTS
+    from ..comparison.study.storage.folder import REPORT, RESULTS
 
     out.print(f"Wrote {folder / RESULTS} and {folder / REPORT}")
 

@@ -20,6 +20,18 @@ def order(instance):
     return list(instance.names)
 """
 
+METHODS_OF_VERSION_2 = b"""\
+import random
+
+
+def shuffled(instance, seed=None):
+    return random.Random(seed).sample(instance.names, len(instance))
+
+
+def as_listed(instance):
+    return instance.names
+"""
+
 
 class LoggingMethod:
     """A user's method that notes each call, and waits for as long as a test holds it."""
@@ -55,6 +67,15 @@ def mine(tmp_path):
 def version_1(tmp_path):
     """A copy of a study as format version 1 stored it. The original must never be edited."""
     return Path(shutil.copytree(Path(__file__).parent / "version-1", tmp_path / "moved here"))
+
+
+@pytest.fixture
+def version_2(tmp_path, monkeypatch):
+    """The same for version 2. The working folder holds the file of its own two methods."""
+    shutil.copytree(Path(__file__).parent / "version-2", tmp_path / "study")
+    (tmp_path / "mine.py").write_bytes(METHODS_OF_VERSION_2)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "study"
 
 
 @pytest.fixture

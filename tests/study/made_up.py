@@ -4,11 +4,12 @@ from stepshop.comparison.report.scoring import score
 from stepshop.comparison.study.storage.results import to_frame
 
 
-def run(instance, method, makespan, bound=None, seconds=1.0, **more):
-    status = "no_solution" if makespan is None else "optimal" if makespan == bound else "feasible"
+def run(instance, method, value, bound=None, seconds=1.0, **more):
+    status = "no_solution" if value is None else "optimal" if value == bound else "feasible"
     row = {"instance": instance, "digest": instance, "n": 5, "method": method, "status": status}
-    row |= {"makespan": makespan, "lower_bound": bound, "seconds": seconds, "timed_out": False}
+    row |= {"value": value, "lower_bound": bound, "seconds": seconds, "timed_out": False}
     row |= {"kind": "heuristic" if bound is None else "exact", "warm_start": False}
+    row |= {"shop": "flow", "machines": 2, "objective": "makespan"}
     return row | {"time_limit": 15.0, "seed": 0, "allow_idle": False, "repeat": 0} | more
 
 

@@ -87,7 +87,7 @@ def test_the_shift_suits_the_fastest_method_and_no_time_reads_zero(seconds, shif
 
 def test_a_model_with_no_order_is_proved_when_its_solver_finishes_and_nothing_refutes_it():
     def model(instance, value, **more):
-        return run(instance, "M", None, value, claimed_makespan=value, solver_finished=True) | more
+        return run(instance, "M", None, value, claimed_value=value, solver_finished=True) | more
 
     rivals = [run(instance, "A", 9, 9) for instance in "abcd"]
     stopped = model("d", 9, solver_finished=False, lower_bound=8)
@@ -97,7 +97,7 @@ def test_a_model_with_no_order_is_proved_when_its_solver_finishes_and_nothing_re
     assert any(line.startswith("M gave no schedule") for line in cautions(runs, {}))
 
 
-START = {"warm_start": True, "start_makespan": 9, "start_bound": 9}
+START = {"warm_start": True, "start_value": 9, "start_bound": 9}
 COMMON = START | {"start": "warm", "start_seconds": 0.5}
 
 

@@ -1,5 +1,6 @@
 """The study folder: nothing is lost, repeated or overwritten."""
 
+import errno
 import json
 import signal
 import subprocess
@@ -10,7 +11,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from stepshop import InputError, InputWarning, Instance, generate
+from stepshop import InputError, InputWarning, Instance, compare, generate
 from stepshop.comparison.study.execution.packed_method import pack
 from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.storage.folder import StudyFolder
@@ -154,6 +155,42 @@ def test_a_version_1_folder_resumes_with_nothing_to_run(version_1):
     assert len(pd.read_csv(version_1 / "traces.csv")) == 14  # The end of each run that answered.
 
 
+def test_a_version_2_folder_resumes_and_says_which_runs_never_got_their_seeds(version_2):
+    def withheld():
+        return {row["method"] for row in StudyFolder(version_2).rows() if row["seed_withheld"]}
+
+    assert withheld() == {"mine.py:shuffled", "mine.py:as_listed"}  # The folder alone cannot tell.
+    before = {file: file.read_bytes() for file in version_2.glob("*.jsonl")}
+    methods = ["bnb-basic", "bigm-pulp-highs", "mine.py:shuffled", "mine.py:as_listed"]
+    instances = [generate(4, seed=11, index=index) for index in range(2)]
+    settings = {"time_limit": 20, "seed": 11, "start": "warm", "repeats": 2}
+    with pytest.warns(InputWarning, match="4 runs of mine.py:shuffled never got the seeds"):
+        runs = compare(instances, methods, **settings, out=version_2)
+    assert {file: file.read_bytes() for file in before} == before
+    assert withheld() == {"mine.py:shuffled"}
+    assert "never got the seeds" in (version_2 / "report.html").read_text(encoding="utf-8")
+    assert list(runs["value"][::8]) == [187, 166]
+    assert runs["value"].equals(runs["makespan"])
+    assert runs["start_value"].equals(runs["start_makespan"])
+    assert runs["primal_integral"].notna().all()
+
+    methods.append("enumerate")
+    added = run_study([(instances, methods)], RunSettings(20, 11, start="warm"), out=version_2)
+    assert list(added["start_value"][4::5]) == [187, 166]
+    assert (version_2 / "starts.jsonl").read_bytes() == before[version_2 / "starts.jsonl"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no flock")
+def test_a_file_system_with_no_locks_gives_a_warning(tmp_path, monkeypatch):
+    def flock(*arguments):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", flock)
+    with pytest.warns(InputWarning, match=r"cannot lock .*No locks available.* without a lock"):
+        study(tmp_path, [lambda instance: instance.names], INSTANCES[:1])
+    assert list(results(tmp_path)["status"]) == ["feasible"]
+
+
 def test_a_model_with_no_order_in_a_version_1_folder_counts_as_finished(version_1):
     run = json.loads((version_1 / "runs.jsonl").read_text().splitlines()[0])
     run |= {"status": "no_solution", "makespan": None, "sequence": None}
@@ -178,13 +215,13 @@ def test_adding_to_a_study_of_another_release_warns(version_1):
     with pytest.warns(InputWarning, match=r"mixes versions .*numpy 1\.0 and "):
         study(version_1, [lambda instance: instance.names], [generate(4)], time_limit=1.5)
     assert len(results(version_1)) == 16
-    assert json.loads((version_1 / "study.json").read_text())["version"] == 2
+    assert json.loads((version_1 / "study.json").read_text())["version"] == 3
 
 
 def test_a_newer_format_is_refused(version_1):
-    (version_1 / "study.json").write_text('{"format": "stepshop-study", "version": 3}')
+    (version_1 / "study.json").write_text('{"format": "stepshop-study", "version": 4}')
     for use in (StudyFolder, lambda folder: study(folder, ["j2u"])):
-        with pytest.raises(InputError, match=r"version 3.*upgrade stepshop"):
+        with pytest.raises(InputError, match=r"version 4.*upgrade stepshop"):
             use(version_1)
 
 

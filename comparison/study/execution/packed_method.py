@@ -35,6 +35,7 @@ class PackedMethod(NamedTuple):
     pickled: bytes
     file: str | None = None
     file_text: bytes | None = None
+    takes_seed: bool = False
 
     def unpack(self) -> Method:
         """The method itself. A user's file that has changed, or is not here, is restored."""
@@ -76,6 +77,7 @@ def pack(spec: MethodLike) -> PackedMethod:
         pickled=payload,
         file=file,
         file_text=file_text,
+        takes_seed=isinstance(method, UserMethod) and "seed" in method.run_parameters,
     )
 
 

@@ -14,8 +14,8 @@ from ....models.errors import InputError, InputWarning
 from ..plan import Part, Plan, mix_sizes
 from ..starts import start_tasks, stored_start
 from ..storage.records import Record, failed
-from ..storage.results import to_frame, write_results
-from ..storage.store import Store, open_store
+from ..storage.results import to_frame
+from ..storage.store import Store, open_store, write_results
 from ..task import RunSettings, Task
 from .cluster import connect, run_on_cluster
 from .local import Save, require_workers, run_locally

@@ -48,9 +48,8 @@ def _load(task: Task, methods: dict[str, _Loaded]) -> str | None:
         solver = prepare(method, len(task.instance), task.instance.problem)
         option = inspect.signature(solver).parameters.get("warm_start")
         if task.start is not None:
-            prepare(
-                START_FINDER, problem=task.instance.problem
-            )  # A method may load this code only once it is given a start.
+            # A method may load this code only once it is given a start.
+            prepare(START_FINDER, problem=task.instance.problem)
     except Exception as error:
         return _describe(error)
     starts_itself = method.arguments.get("warm_start", option and option.default) is True

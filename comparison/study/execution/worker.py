@@ -4,7 +4,7 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from ....solvers.runtime.worker_process import WorkerDied, WorkerProcess
@@ -23,7 +23,7 @@ log = logging.getLogger("stepshop")
 # One worker at a time loads a method that none has loaded yet. If that means compiling, the
 # others then find the code in Numba's cache.
 _first_load = threading.Lock()
-_ever_loaded: set[tuple[str, int]] = set()
+_ever_loaded: set[Hashable] = set()
 _notices_given: set[str] = set()
 
 
@@ -36,7 +36,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: WorkerProcess | None = None
-        self._loaded: set[tuple[str, int]] = set()
+        self._loaded: set[Hashable] = set()
         self._closed = False
         self._starting = threading.Lock()
 
@@ -97,8 +97,8 @@ class Worker:
 
     def _load(self, process: WorkerProcess, task: Task) -> str | None:
         """Import and compile the method, before any clock starts. Returns why that failed."""
-        # A larger instance may need more code, such as that of the second opinion.
-        what = task.method.identity, len(task.instance)
+        # Another problem needs other code, and so may a larger instance, for the second opinion.
+        what = task.method.identity, task.instance.problem, len(task.instance)
 
         def load() -> str | None:
             process.send("load", (task, log.getEffectiveLevel()))

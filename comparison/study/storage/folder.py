@@ -5,14 +5,15 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from ....models.errors import InputError
+from ....models.problem import PAPER, Problem
+from ....solvers.registry import METHODS
 from .journal import read_journal
 from .records import Record, upgraded
-from .results import Reference, as_row
+from .results import Reference, StoredInstance, as_row
 
-FORMAT, VERSION = "stepshop-study", 2
+FORMAT, VERSION = "stepshop-study", 3
 
 MANIFEST = "study.json"
 LOCK = "study.lock"
@@ -20,17 +21,12 @@ INSTANCES = "instances.jsonl"
 MACHINES = "machines.jsonl"
 RUNS = "runs.jsonl"
 STARTS = "starts.jsonl"
+RESULTS = "results.csv"
+TRACES = "traces.csv"
 REPORT = "report.html"
 REPORT_FILES = "report-files"
 
 _RUN_KEYS = {"key", "digest", "method", "kind", "status", "time_limit", "seed", "allow_idle"}
-
-
-class StoredInstance(NamedTuple):
-    """What a study needs to know of an instance that it is not going to run."""
-
-    names: list[str]
-    jobs: int
 
 
 class StudyFolder:
@@ -43,7 +39,10 @@ class StudyFolder:
         self.methods: list[str] = manifest.get("methods", [])
         #: The files that users' methods and instances came from, by label.
         self.method_files: dict[str, str] = manifest.get("method_files", {})
+        #: Whether a method takes a seed from its run. Format versions 1 and 2 do not say.
+        self.takes_seed: dict[str, bool] = manifest.get("takes_seed", {})
         self.files: dict[str, str | None] = {}
+        self.warnings: dict[str, list[str]] = {}
         self.instances: dict[str, StoredInstance] = {}
         #: For each name, the digest of the instance that had it last.
         self.holders: dict[str, str] = {}
@@ -61,35 +60,46 @@ class StudyFolder:
     def rows(self) -> Iterator[Record]:
         """A row for every run, but for those of a user's method that has since been edited."""
         rank = {name: index for index, name in enumerate(self.methods)}
-        for digest, (names, _) in self.instances.items():
+        for digest, instance in self.instances.items():
             runs = self._latest_runs(digest)
             runs.sort(key=lambda run: (rank.get(run["method"], len(rank)), run.get("repeat", 0)))
-            for name in names:
+            for name in instance.names:
                 shown = name if self.holders[name] == digest else f"{name}@{digest[:8]}"
                 yield from (self.row(run["key"], shown) for run in runs)
 
     def row(self, key: str, instance_name: str) -> Record:
         """The row of one run."""
         run = self.runs[key]
-        row = as_row(run, instance_name, self.instances[run["digest"]].jobs, self._reference(run))
+        row = as_row(run, instance_name, self.instances[run["digest"]], self._reference(run))
         row["host"] = self.machines.get(run.get("machine", ""), {}).get("host")
         row["file"] = self.files.get(instance_name)
+        row["warnings"] = "\n".join(self.warnings.get(instance_name, ())) or None
+        row["seed_withheld"] = self._was_seed_withheld(run)
         return row
 
     def is_latest(self, run: Record) -> bool:
         """Whether no other version of the method has taken this run's row."""
         return bool(self.latest[run["digest"]].get(_place_of(run)) == run["key"])
 
+    def _was_seed_withheld(self, run: Record) -> bool:
+        """Up to format version 2, a user's function was never given the seed of its run."""
+        if not run.get("upgraded") or run["status"] == "error":
+            return False
+        label = run["method"]
+        is_users = label in self.method_files or label.partition("+")[0] not in METHODS
+        # Until the study is resumed, we cannot tell. A model's solver did get the seed.
+        return self.takes_seed.get(label, is_users and run["kind"] == "heuristic")
+
     def _latest_runs(self, digest: str) -> list[Record]:
         runs = (self.runs[key] for key in dict.fromkeys(self.latest[digest].values()))
         return list(filter(self.is_latest, runs))
 
     def _reference(self, run: Record) -> Reference:
-        digest, allow_idle = problem = run["digest"], run["allow_idle"]
-        if problem not in self._references:
+        digest, allow_idle = key = run["digest"], run["allow_idle"]
+        if key not in self._references:
             rivals = [x for x in self._latest_runs(digest) if x["allow_idle"] == allow_idle]
-            self._references[problem] = Reference.of(rivals)
-        return self._references[problem]
+            self._references[key] = Reference.of(rivals)
+        return self._references[key]
 
     def _read(self) -> None:
         for record in read_journal(self.path / INSTANCES, {"digest", "names", "job"}):
@@ -99,12 +109,17 @@ class StudyFolder:
         for record in read_journal(self.path / RUNS, _RUN_KEYS):
             self._keep_run(upgraded(record))
         for record in read_journal(self.path / STARTS, _RUN_KEYS | {"failure"}):
-            self.starts[record["key"]] = record
+            self.starts[record["key"]] = upgraded(record)
 
     def _keep_instance(self, record: Record) -> None:
-        self.instances[record["digest"]] = StoredInstance(record["names"], len(record["job"]))
-        self.holders |= dict.fromkeys(record["names"], record["digest"])
-        self.files |= {name: record.get("files", {}).get(name) for name in record["names"]}
+        problem = Problem(**record["problem"]) if "problem" in record else PAPER
+        is_weighted = "weight" in record and problem.goal.is_weighted
+        names, digest = record["names"], record["digest"]
+        self.instances[digest] = StoredInstance(names, len(record["job"]), problem, is_weighted)
+        for name in names:
+            self.holders[name] = digest
+            self.files[name] = record.get("files", {}).get(name)
+            self.warnings[name] = record.get("warnings", {}).get(name, [])
 
     def _keep_run(self, record: Record) -> None:
         # Keys and job names recur in every run, and would otherwise take most of the memory.

@@ -19,6 +19,12 @@ Failure = Literal["refused", "error", "hung", "crashed"]
 
 #: Solvers stop a little short of a limit as often as a little past it.
 NEARLY = 0.95
+#: Format versions 1 and 2 knew no other objective, and had these names for the fields.
+AS_MAKESPAN = {
+    "value": "makespan",
+    "claimed_value": "claimed_makespan",
+    "start_value": "start_makespan",
+}
 
 
 def finished(task: Task, execution: Execution, starts_itself: bool) -> Record:
@@ -36,6 +42,7 @@ def finished(task: Task, execution: Execution, starts_itself: bool) -> Record:
     record = _asked(task) | {
         "kind": "exact" if is_users_model else task.method.kind,
         "status": result.status,
+        "value": result.value,
         "makespan": result.makespan,
         "lower_bound": result.lower_bound,
         "sequence": result.sequence,
@@ -47,8 +54,8 @@ def finished(task: Task, execution: Execution, starts_itself: bool) -> Record:
         "build_seconds": result.build_seconds,
         "cpu_seconds": execution.cpu_seconds,
     }
-    if result.makespan is None and claim.value is not None:
-        record["claimed_makespan"] = task.instance.from_ticks(int(claim.value))
+    if result.value is None and claim.value is not None:
+        record["claimed_value"] = task.instance.from_ticks(int(claim.value))
     if ran_to_its_end:
         record["solver_finished"] = True
     if claim.solver is not None:
@@ -65,6 +72,7 @@ def failed(task: Task, failure: Failure, message: str, seconds: float | None = N
     """The record of a run that gave no answer. To refuse an instance is no error."""
     return _asked(task) | {
         "status": "no_solution" if failure == "refused" else "error",
+        "value": None,
         "seconds": seconds,
         "message": message,
         "timed_out": failure == "hung",
@@ -86,17 +94,20 @@ def upgraded(record: Record) -> Record:
     Version 1 told only in its message that a model gave no order. It had no option for a gap, so
     a solver that ended before the time limit had proved a value equal to its bound.
     """
+    if "value" in record:
+        return record
+    record = record | {new: record.get(old) for new, old in AS_MAKESPAN.items()}
     is_unscheduled = (record.get("message") or "").startswith("the model has no x, so")
     if is_unscheduled and "repeat" not in record and not record.get("timed_out"):
-        return record | {"claimed_makespan": record.get("lower_bound"), "solver_finished": True}
-    return record
+        record |= {"claimed_value": record.get("lower_bound"), "solver_finished": True}
+    return record | {"upgraded": True}
 
 
 def value_of(record: Record) -> float | None:
-    """The run's makespan or, for a model that gave no schedule and no error, the model's value."""
-    if record.get("makespan") is None and record["status"] != "error":
-        return record.get("claimed_makespan")
-    return record.get("makespan")
+    """The value of the run's schedule or, if a model gave none and no error, the model's own."""
+    if record.get("value") is None and record["status"] != "error":
+        return record.get("claimed_value")
+    return record.get("value")
 
 
 def trace_of(record: Record) -> list[Point]:
@@ -119,7 +130,7 @@ def _start_fields(task: Task, execution: Execution, starts_itself: bool) -> Reco
         return {"warm_start": starts_itself and task.settings.start != "cold"}
     return {
         "warm_start": True,
-        "start_makespan": task.instance.from_ticks(int(start.value)),
+        "start_value": task.instance.from_ticks(int(start.value)),
         "start_bound": task.instance.from_ticks(int(start.lower_bound)),
         "start_seconds": task.start and task.start.seconds,
     }
@@ -133,7 +144,7 @@ def _trace(task: Task, execution: Execution, record: Record) -> list[Point]:
         (seconds, in_units(upper), in_units(lower)) for seconds, upper, lower in execution.trace
     ]
     if task.start is not None and record["warm_start"]:
-        points.insert(0, (0.0, record["start_makespan"], record["start_bound"]))
+        points.insert(0, (0.0, record["start_value"], record["start_bound"]))
     return thinned(confirmed(points, _end_of(record)), _end_of(record))
 
 

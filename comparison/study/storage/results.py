@@ -1,4 +1,4 @@
-"""The tables made from the stored runs: results.csv, its DataFrame, and traces.csv."""
+"""The row of results.csv that a stored run becomes."""
 
 from __future__ import annotations
 
@@ -7,18 +7,13 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from ....models.files.output import write_csv
-from ....models.files.sequences import spelled
 from ....models.generator import FAMILIES
-from .records import Record, trace_of, value_of
-from .traces import BOUND, MAKESPAN, gap_integral, seconds_to_best
+from ....models.problem import Problem
+from .records import AS_MAKESPAN, Record, trace_of, value_of
+from .traces import BOUND, VALUE, gap_integral, seconds_to_best
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from .folder import StudyFolder
-
-RESULTS, TRACES = "results.csv", "traces.csv"
 
 #: New columns go at the end, where they do not disturb a program that counts columns.
 COLUMNS = (
@@ -31,40 +26,59 @@ COLUMNS = (
     *("binaries", "nonzeros", "presolved_variables", "presolved_constraints", "bound_after_cuts"),
     *("claimed_makespan", "solver_finished", "solver", "solver_version"),
     *("family", "file", "machine"),
+    *("value", "objective", "shop", "machines", "weighted", "claimed_value", "start_value"),
+    *("warnings", "seed_withheld"),
 )
 TRACE_COLUMNS = ("instance", "method", "repeat", "seconds", "makespan", "lower_bound")
-_SWITCHES = {"timed_out", "allow_idle", "solver_finished"}
+_SWITCHES = {"timed_out", "allow_idle", "solver_finished", "weighted", "seed_withheld"}
 #: Every other column holds numbers. `warm_start` is true, false or unknown.
 _OBJECTS = {
     *("instance", "method", "status", "sequence", "message", "kind", "failure", "host", "digest"),
     *("start", "warm_start", "solver", "solver_version", "family", "file", "machine", "trace"),
+    *("objective", "shop", "warnings"),
 }
 
 _WEIGHT = r"([\d.]+(?:e-\d+)?)"
 _GENERATED_NAME = re.compile(
-    rf"(?:({'|'.join(FAMILIES)})-)?n(\d+)-w{_WEIGHT}-{_WEIGHT}-s\d+-\d+(?:\.\w+)?(?: \(\d+\))?"
+    rf"(?:({'|'.join(FAMILIES)})-)?(?:weighted-)?n(\d+)(?:-m\d+)?"
+    rf"-w{_WEIGHT}-{_WEIGHT}-s\d+-\d+(?:\.\w+)?(?: \(\d+\))?"
 )
 
 
+class StoredInstance(NamedTuple):
+    """What a study needs to know of an instance that it is not going to run."""
+
+    names: list[str]
+    jobs: int
+    problem: Problem
+    #: Whether its jobs have weights that count.
+    is_weighted: bool
+
+
 class Reference(NamedTuple):
-    """What all the runs of one problem are measured against."""
+    """What all the runs of one instance under one idle rule are measured against."""
 
     best: float | None
     longest_seconds: float
 
     @classmethod
     def of(cls, runs: list[Record]) -> Reference:
-        """The best makespan is that of a schedule. Only if there is none does a value count."""
-        makespans = [x for run in runs if (x := run.get("makespan")) is not None]
-        values = makespans or [x for run in runs if (x := value_of(run)) is not None]
+        """The best value is that of a schedule. Only if there is none does a model's count."""
+        checked = [x for run in runs if (x := run.get("value")) is not None]
+        values = checked or [x for run in runs if (x := value_of(run)) is not None]
         longest = max((run.get("seconds") or 0 for run in runs), default=0)
         return cls(min(values, default=None), longest)
 
 
-def as_row(record: Record, instance: str, jobs: int, reference: Reference) -> Record:
+def as_row(record: Record, name: str, instance: StoredInstance, reference: Reference) -> Record:
     """The record with the columns that are worked out and not stored, and with its whole trace."""
-    row = {"repeat": 0, "solver_finished": False, **record, "instance": instance, "n": jobs}
-    row["family"], row["w1"], row["w2"] = _origin(instance, jobs)
+    row = {"repeat": 0, "solver_finished": False, **record, "instance": name}
+    problem = instance.problem
+    row |= {"shop": problem.shop, "machines": problem.machines, "objective": problem.objective}
+    row |= {"n": instance.jobs, "weighted": instance.is_weighted}
+    if problem.objective == "makespan":
+        row |= {column: record.get(field) for field, column in AS_MAKESPAN.items()}
+    row["family"], row["w1"], row["w2"] = _origin(name, instance.jobs)
     if row.get("build_seconds") is not None and row.get("seconds") is not None:
         row["solve_seconds"] = row["seconds"] - row["build_seconds"]
     row["trace"] = trace = trace_of(record)
@@ -72,7 +86,7 @@ def as_row(record: Record, instance: str, jobs: int, reference: Reference) -> Re
         row["seconds_to_best"] = seconds_to_best(trace)
     if "trace" in record and reference.best is not None:
         horizon = record["time_limit"] or reference.longest_seconds
-        row["primal_integral"] = gap_integral(trace, MAKESPAN, reference.best, horizon)
+        row["primal_integral"] = gap_integral(trace, VALUE, reference.best, horizon)
         if record["kind"] == "exact" or record["lower_bound"] is not None:
             row["dual_integral"] = gap_integral(trace, BOUND, reference.best, horizon)
     return row
@@ -90,6 +104,16 @@ def to_frame(rows: Iterable[Record], with_traces: bool = False) -> pd.DataFrame:
     return frame
 
 
+def withheld_seeds(runs: pd.DataFrame) -> Iterator[str]:
+    """A caution for each method with runs that never got their seeds."""
+    for method, own in runs[runs["seed_withheld"]].groupby("method", sort=False):
+        yield (
+            f"{len(own):,} {'run' if len(own) == 1 else 'runs'} of {method} never got the seeds "
+            "and time limits that results.csv shows: an earlier release passed neither to a "
+            "function of your own. If it uses them, run it again in a new folder."
+        )
+
+
 @lru_cache(maxsize=1)
 def _origin(name: str, jobs: int) -> tuple[str | None, float | None, float | None]:
     """The generator writes the family and the weights into a name, and a file's name keeps them."""
@@ -100,32 +124,3 @@ def _origin(name: str, jobs: int) -> tuple[str | None, float | None, float | Non
     except ValueError:
         pass
     return None, None, None
-
-
-def write_results(study: StudyFolder) -> None:
-    """Write both files afresh. A sequence is spelled as `stepshop evaluate --sequence` takes it."""
-    settings = _settings_that_differ(study)
-    traces: list[tuple[object, ...]] = []
-
-    def results() -> Iterator[list[object]]:
-        for row in study.rows():
-            run = row["instance"], row["method"], row["repeat"]
-            traces.extend((*run, *point, *map(row.get, settings)) for point in row["trace"])
-            row["sequence"] = row.get("sequence") and spelled(row["sequence"])
-            yield [row.get(column) for column in COLUMNS]
-
-    write_csv(study.path / RESULTS, COLUMNS, results())
-    write_csv(study.path / TRACES, [*TRACE_COLUMNS, *settings], traces)
-
-
-def _settings_that_differ(study: StudyFolder) -> list[str]:
-    """The further columns that it takes to tell apart the runs in traces.csv."""
-    needed = []
-    for setting in ("time_limit", "seed", "allow_idle", "start"):
-        first: dict[tuple[object, ...], object] = {}
-        for run in study.runs.values():
-            place, value = (run["digest"], run["method"], run.get("repeat", 0)), run.get(setting)
-            if first.setdefault(place, value) != value:
-                needed.append(setting)
-                break
-    return needed

@@ -3,25 +3,28 @@
 import json
 import math
 import threading
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import asdict
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from ....models.errors import InputError
-from ....models.files.output import replacing, require_writable, require_writable_folder
-from ....models.instance import COLUMNS, Instance
+from ....models.errors import InputError, InputWarning
+from ....models.files.output import replacing, require_writable, require_writable_folder, write_csv
+from ....models.files.sequences import spelled
+from ....models.instance import Instance
 from ..task import Task
 from . import folder
 from .folder import StudyFolder, read_manifest
 from .journal import JournalWriter
 from .records import Record
-from .results import RESULTS, TRACES
+from .results import COLUMNS, TRACE_COLUMNS
 
 _JOURNALS = (folder.INSTANCES, folder.MACHINES, folder.RUNS, folder.STARTS)
-_OUTPUTS = (RESULTS, TRACES, folder.REPORT)
+_OUTPUTS = (folder.RESULTS, folder.TRACES, folder.REPORT)
 
 
 class Store(StudyFolder):
@@ -36,12 +39,18 @@ class Store(StudyFolder):
         """Store the tasks' instances, and return the tasks that have yet to succeed."""
         self.methods = list(dict.fromkeys([*self.methods, *(task.method.name for task in tasks)]))
         self.method_files |= {x.method.name: x.method.file for x in tasks if x.method.file}
-        _write_manifest(self.path, self.methods, self.method_files)
-        files: dict[Instance, dict[str, str | None]] = defaultdict(dict)
+        self.takes_seed |= {x.method.name: x.method.takes_seed for x in tasks if x.method.is_users}
+        _write_manifest(
+            self.path,
+            methods=self.methods,
+            method_files=self.method_files,
+            takes_seed=self.takes_seed,
+        )
+        samples: dict[Instance, dict[str, Task]] = defaultdict(dict)
         for task in tasks:
-            files[task.instance][task.name] = task.file
-        for instance, its_files in files.items():
-            self._save_instance(instance, its_files)
+            samples[task.instance][task.name] = task
+        for instance, its_tasks in samples.items():
+            self._save_instance(instance, its_tasks)
         pending = []
         for task in {task.key: task for task in tasks}.values():
             run = self.runs.get(task.key)
@@ -74,19 +83,23 @@ class Store(StudyFolder):
             self.machines[machine["id"]] = machine
         return run | {"machine": machine["id"]}
 
-    def _save_instance(self, instance: Instance, files: dict[str, str | None]) -> None:
-        """`files` has the instance's labels, each with the file that it came from."""
-        stored, names = self.instances.get(instance.digest), list(files)
+    def _save_instance(self, instance: Instance, tasks: dict[str, Task]) -> None:
+        """`tasks` has one task for each of the instance's labels."""
+        stored, names = self.instances.get(instance.digest), list(tasks)
+        files = {name: task.file for name, task in tasks.items()}
+        notes = {name: list(task.warnings) for name, task in tasks.items()}
         is_unchanged = all(
-            self.holders.get(name) == instance.digest and self.files.get(name) == file
-            for name, file in files.items()
+            (self.holders.get(name), self.files.get(name), self.warnings.get(name))
+            == (instance.digest, files[name], notes[name])
+            for name in names
         )
         if stored is not None and stored.names == names and is_unchanged:
             return
         record: Record = {"digest": instance.digest, "names": names, "job": instance.names}
+        record["problem"] = asdict(instance.problem)
         if any(files.values()):
-            record["files"] = files
-        for column, values in zip(COLUMNS, instance.columns, strict=True):
+            record |= {"files": files, "warnings": notes}
+        for column, values in instance.named_columns.items():
             record[column] = ["inf" if value == math.inf else value for value in values.tolist()]
         self._journals[folder.INSTANCES].append(record)
         self._keep_instance(record)
@@ -99,23 +112,72 @@ def open_store(path: Path) -> Iterator[Store]:
     require_writable_folder(path)
     path.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
+        _lock(path, stack)
         try:
-            # The system frees this lock when its process dies, so kill -9 leaves none behind.
-            stack.enter_context(FileLock(path / folder.LOCK, timeout=0))
             if not (path / folder.MANIFEST).exists():
-                _write_manifest(path, [], {})
+                _write_manifest(path)
             journals = {
                 name: stack.enter_context(closing(JournalWriter(path / name))) for name in _JOURNALS
             }
-        except Timeout:
-            remedy = "wait for it to end, or give another folder"
-            raise InputError(f"another study is running in {path}; {remedy}") from None
         except OSError as error:
-            raise InputError(f"cannot write to {error.filename}: {error.strerror}") from error
+            raise InputError(
+                f"cannot write to {error.filename or path}: {error.strerror}"
+            ) from error
         for name in _OUTPUTS:
             require_writable(path / name)
         require_writable_folder(path / folder.REPORT_FILES)
         yield Store(path, journals)
+
+
+def write_results(study: StudyFolder) -> None:
+    """Write results.csv and traces.csv afresh. A sequence is spelled as `evaluate` takes it."""
+    columns = [*TRACE_COLUMNS, *_settings_that_differ(study)]
+    if any(instance.problem.objective != "makespan" for instance in study.instances.values()):
+        columns.append("value")
+    traces: list[list[object]] = []
+
+    def results() -> Iterator[list[object]]:
+        for row in study.rows():
+            for seconds, value, bound in row["trace"]:
+                point = {"seconds": seconds, "value": value, "lower_bound": bound}
+                point["makespan"] = value if row["objective"] == "makespan" else None
+                traces.append([point.get(column, row.get(column)) for column in columns])
+            row["sequence"] = row.get("sequence") and spelled(row["sequence"])
+            yield [row.get(column) for column in COLUMNS]
+
+    write_csv(study.path / folder.RESULTS, COLUMNS, results())
+    write_csv(study.path / folder.TRACES, columns, traces)
+
+
+def _settings_that_differ(study: StudyFolder) -> list[str]:
+    """The further columns that it takes to tell apart the runs in traces.csv."""
+    needed = []
+    for setting in ("time_limit", "seed", "allow_idle", "start"):
+        first: dict[tuple[object, ...], object] = {}
+        for run in study.runs.values():
+            place, value = (run["digest"], run["method"], run.get("repeat", 0)), run.get(setting)
+            if first.setdefault(place, value) != value:
+                needed.append(setting)
+                break
+    return needed
+
+
+def _lock(path: Path, stack: ExitStack) -> None:
+    """The system frees this lock when its process dies, so kill -9 leaves none behind."""
+    try:
+        stack.enter_context(FileLock(path / folder.LOCK, timeout=0))
+    except Timeout:
+        # Where the system has no such locks, filelock may take the file itself for the lock.
+        raise InputError(
+            f"another study is running in {path}; wait for it to end, or give another folder. "
+            f"If none is running, delete {folder.LOCK} there"
+        ) from None
+    except (OSError, NotImplementedError) as error:  # Many clusters' file systems have no locks.
+        message = (
+            f"cannot lock {path} ({getattr(error, 'strerror', None) or 'no locks'}), so the study "
+            "goes on without a lock; do not run two studies in that folder at once"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _refuse_foreign(path: Path) -> None:
@@ -132,12 +194,7 @@ def _refuse_foreign(path: Path) -> None:
         )
 
 
-def _write_manifest(path: Path, methods: list[str], method_files: dict[str, str]) -> None:
-    manifest = {
-        "format": folder.FORMAT,
-        "version": folder.VERSION,
-        "methods": methods,
-        "method_files": method_files,
-    }
+def _write_manifest(path: Path, **fields: object) -> None:
+    manifest = {"format": folder.FORMAT, "version": folder.VERSION, **fields}
     with replacing(path / folder.MANIFEST) as draft:
         draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="ascii")

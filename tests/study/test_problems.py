@@ -1,0 +1,94 @@
+"""Studies of other shops and objectives, and of several problems at once."""
+
+import pandas as pd
+import pytest
+from study.made_up import run
+from study.test_report import command, rows_of
+
+import stepshop
+from stepshop import InputError, InputWarning, generate
+from stepshop.comparison.report.findings import findings_of
+from stepshop.comparison.study.execution.runner import run_study
+from stepshop.comparison.study.plan import parts_of
+from stepshop.comparison.study.sources import gather, grid
+from stepshop.comparison.study.storage.folder import StudyFolder
+from stepshop.comparison.study.storage.results import to_frame
+from stepshop.comparison.study.task import RunSettings
+from support import brute_force
+
+SUM = {"objective": "total-completion"}
+
+
+def as_listed(instance):
+    return instance.names
+
+
+def test_compare_draws_solves_and_names_a_variant(tmp_path):
+    problem = {"shop": "assembly", "machines": 3, **SUM}
+    options = [word for key, value in problem.items() for word in (f"--{key}", value)]
+    options += ["--weights", "--methods", "enumerate,bigm-pulp-highs", "--start", "warm"]
+    done = command("compare", "--jobs", 3, *options, "--out", tmp_path)
+    instance = generate(3, weights=True, **problem)
+    optimum = brute_force(instance)
+    assert done.exit_code == 0
+    assert f"Both exact methods agree: the optimum is {optimum}." in done.stdout
+    name = "3-machine assembly shop, total completion time with weights"
+    assert done.stdout.startswith(name)
+    assert name in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+    for row in pd.read_csv(tmp_path / "results.csv").to_dict("records"):
+        assert row.items() >= {**problem, "value": optimum, "family": "paper", "w2": 0.5}.items()
+        assert row["makespan"] == stepshop.evaluate(instance, row["sequence"].split(",")).makespan
+        assert row["start_value"] >= optimum
+        assert pd.isna(row["start_makespan"])
+    end = rows_of(tmp_path / "traces.csv")[-1]
+    assert (end["value"], end["makespan"]) == (str(optimum), "")
+    table = tmp_path / "report-files" / "assembly-m3-total-completion-weighted-instances.csv"
+    assert rows_of(table)[0]["total completion time"] == str(optimum)
+
+
+def test_a_file_keeps_its_runs_under_each_problem_and_its_warnings(tmp_path):
+    file, out = tmp_path / "jobs.csv", tmp_path / "study"
+    file.write_text("job,u,v,ld,weight\nA,4,2,1,3\nB,5,1,4,2\n")
+
+    def study(**problem):
+        return run_study([(gather(file, **problem), [as_listed])], RunSettings(), out=out)
+
+    with pytest.warns(InputWarning, match="weights do not count"):
+        study()
+    assert [list(study(**SUM)["instance"]) for _ in range(2)] == [["jobs (2)"]] * 2
+    rows = to_frame(StudyFolder(out).rows())
+    assert rows[["instance", "value"]].to_numpy().tolist() == [["jobs", 5], ["jobs (2)", 22]]
+
+
+@pytest.mark.parametrize(
+    "other", [SUM, {"machines": 3}, {"shop": "assembly"}, {"weighted": True}, {"allow_idle": True}]
+)
+def test_problems_are_never_pooled(other):
+    rows = [run("a", "A", 9, 9, 0.02), run("a", "B", 9, 9, 0.05)]
+    rows += [run("b", "A", 9, 9, 8.0, **other), run("b", "B", 9, 9, 2.0, **other)]
+    first, second = findings_of(to_frame(rows), {})
+    assert (first.times.methods, second.times.methods) == (["A", "B"], ["B", "A"])
+    assert (set(first.runs["shift"]), set(second.runs["shift"])) == ({0.01}, {1})
+    assert first.problem != second.problem
+    assert first.prefix == "" != second.prefix
+
+
+def test_each_problem_gets_the_default_methods_that_support_it():
+    (_, papers), (_, others) = parts_of(gather([generate(3), generate(3, machines=1)]), None)
+    assert {"bnb", "bigm-pulp-cbc"} <= set(others) < set(papers)
+    assert {"tight-pyomo-highs", "ga"} <= set(papers) - set(others)
+
+
+def test_an_unsupported_method_or_another_problem_is_refused_before_any_run(tmp_path):
+    with pytest.raises(InputError, match=r"ga does not support .*3-machine.* such as"):
+        stepshop.compare([generate(3), generate(3, machines=3)], "ga", out=tmp_path / "study")
+    with pytest.raises(InputError, match="has its own problem"):
+        stepshop.compare(generate(3), "bnb", out=tmp_path / "study", **SUM)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_grid_warns_once_of_weights_that_do_not_count():
+    with pytest.warns(InputWarning, match="weights do not count") as caught:
+        grid([5], [0.5], [0.5], 4, 0, weights=True)
+    assert len(caught) == 1
