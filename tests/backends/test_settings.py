@@ -1,5 +1,7 @@
 """Gaps, node limits and the solvers' own parameters. None of them may give a false optimum."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -13,10 +15,10 @@ from stepshop.solvers.runtime.run import Run
 JOBS, OPTIMUM = 7, 302
 
 
-def solved(solver, warm=True, **settings):
+def solved(solver, warm=True, run=None, **settings):
     _, model, start = flow_shop(JOBS)
     return solve_matrix(
-        model, solver, Run(), start if warm else None, settings=SolverSettings(**settings)
+        model, solver, run or Run(), start if warm else None, settings=SolverSettings(**settings)
     )
 
 
@@ -62,8 +64,9 @@ def test_a_search_that_restarts_and_then_stops_at_its_gap_is_not_optimal(solver)
     ],
 )
 def test_nor_is_one_that_stops_at_an_absolute_gap_or_a_target(solver, name, value):
-    outcome = solved(solver, params={name: value})
-    assert outcome.status == "stopped"
+    run = Run()
+    outcome = solved(solver, run=run, params={name: value})
+    assert (outcome.status, run.interrupted) == ("stopped", False)
     assert (outcome.bound or 0) < OPTIMUM
 
 
@@ -145,3 +148,35 @@ def test_settings_are_read_from_a_methods_options():
     for wrong in ({"threads": 0}, {"gap": 5}):
         with pytest.raises(InputError, match="must be from"):
             SolverSettings.from_options(wrong)
+
+
+@each_solver
+def test_more_threads_than_the_machine_can_bear_are_refused(solver, monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 8)
+    SolverSettings(threads=32).check(solver)
+    with pytest.raises(InputError, match="from 1 to 32 on this machine, which has 8 logical cores"):
+        SolverSettings(threads=33).check(solver)
+    if solver != "cbc":  # Its parameter has a mode in its hundreds.
+        with pytest.raises(InputError, match="from 1 to 32"):
+            SolverSettings(params={names_of(solver).threads: "33"}).check(solver)
+
+
+@pytest.mark.parametrize("solver", [installed("scip")])
+def test_more_threads_than_a_solver_takes_are_refused(solver, monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 128)
+    SolverSettings(threads=64).check(solver)
+    with pytest.raises(InputError, match="SCIP cannot use 65 threads"):
+        SolverSettings(threads=65).check(solver)
+
+
+@pytest.mark.parametrize("solver", [installed("gurobi")])
+def test_a_gurobi_env_file_changes_no_run(solver, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    model = flow_shop(4)[1]
+    before = solve_matrix(model, solver, Run())
+    (tmp_path / "gurobi.env").write_text("Cutoff 1\nSolutionLimit 1\nOutputFlag 1\n")
+    after = solve_matrix(model, solver, Run())
+    assert (after.status, after.bound, after.nodes) == ("optimal", before.bound, before.nodes)
+    assert before.note is None
+    assert "gurobi.env were not used" in after.note
+    assert capfd.readouterr().out == ""

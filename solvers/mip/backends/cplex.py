@@ -10,7 +10,7 @@ from cplex.callbacks import Context
 from cplex.exceptions import CplexError, CplexSolverError, error_codes
 
 from ..matrix import Matrix
-from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value
+from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value, is_below
 from .trust import USUAL_TOLERANCE
 
 NAMES = ParameterNames(
@@ -27,6 +27,7 @@ NAMES = ParameterNames(
     cutoff="mip.tolerances.uppercutoff",
     unsafe=("simplex.limits.lowerobj", "simplex.limits.upperobj"),
 )
+TARGET = "mip.limits.lowerobjstop"
 DEFAULTS = {"threads": 1, NAMES.gap: 0.0, "mip.tolerances.integrality": USUAL_TOLERANCE}
 #: CPLEX has one status for an LP and another for a MIP. Those of no ending here are stops.
 ENDINGS: dict[str, Ending] = {
@@ -156,10 +157,12 @@ def _outcome(solution: Any, task: Task) -> Outcome:
     status = solution.status[solution.get_status()]
     if status.startswith("fail"):
         raise SolverFailure(f"CPLEX gave up: {solution.get_status_string()}")
-    # While it solves, CPLEX takes Ctrl-C for itself, and this status is the only sign of it.
-    task.run.interrupted |= status.startswith(("MIP_abort", "abort_user"))
     ending = ENDINGS.get(status, "stopped")
     values = np.array(solution.get_values()) if solution.is_primal_feasible() else None
+    # While it solves, CPLEX takes Ctrl-C for itself, and this status is the only sign of it. It
+    # has the same status when it has reached a target.
+    is_on_target = not is_below(float(task.parameters.get(TARGET, -np.inf)), task.cost_of(values))
+    task.run.interrupted |= status.startswith(("MIP_abort", "abort_user")) and not is_on_target
     if not task.is_mip or ending in ("infeasible", "unbounded"):
         return Outcome(ending, nodes=0, values=values)
     nodes = solution.progress.get_num_nodes_processed()

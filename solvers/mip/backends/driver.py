@@ -70,7 +70,7 @@ def _task(
 ) -> tuple[Task, str | None]:
     """The task in the solver's own terms, and the reason why it can prove no bound, if any."""
     settings, names = settings or SolverSettings(), backend.driver().NAMES
-    params = checked_parameters(backend, settings.params)
+    params = checked_parameters(backend, settings)
     span = trust.coefficient_range(matrix)
     tolerance = trust.tolerance_for(span * matrix.sensitivity)
     doubt = trust.doubt_about_range(span) or trust.doubt_about_parameters(params, names, tolerance)

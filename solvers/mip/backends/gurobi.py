@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import gurobipy
@@ -33,6 +34,8 @@ ENDINGS: dict[int, Ending] = {
     GRB.UNBOUNDED: "unbounded",
     GRB.INF_OR_UNBD: "unbounded",
 }
+PARAMETER_FILE = Path("gurobi.env")
+FILE_IGNORED = f"the parameters in {PARAMETER_FILE} were not used; give them as +param.NAME=VALUE"
 PRESOLVED = re.compile(r"Presolved: (?P<rows>\d+) rows, (?P<columns>\d+) columns")
 
 
@@ -44,10 +47,12 @@ def version() -> str:
 def _empty_model() -> Iterator[Any]:
     """A model in an environment of its own, which prints no banner and gives its licence back."""
     try:
-        environment = gurobipy.Env(params={"OutputFlag": 0})
+        environment = gurobipy.Env(params={"OutputFlag": 0, "LogToConsole": 0})
     except gurobipy.GurobiError as error:
         raise InputError(f"Gurobi has no valid licence: {error}") from error
     with environment, gurobipy.Model(env=environment) as model:
+        model.resetParams()  # The environment has read PARAMETER_FILE, and keeps its licence.
+        model.setParam("OutputFlag", 0)
         yield model
 
 
@@ -122,4 +127,5 @@ def _outcome(model: Any, x: Any, is_mip: bool) -> Outcome:
         bound=getattr(model, "ObjBound", None) if is_mip else None,
         nodes=int(model.NodeCount),
         values=x.X if model.SolCount else None,
+        note=FILE_IGNORED if PARAMETER_FILE.exists() else None,
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
 PREFIX = "param."
 #: The entries of `Method.options` that `SolverSettings.from_options` reads.
 OPTIONS: dict[str, type] = {"threads": int, "gap": float, "node_limit": int, f"{PREFIX}*": str}
-MAX_THREADS = 1024
+#: Far more threads than cores stall the machine, and make a solver overrun its time limit.
+THREADS_A_CORE, THREADS_ANYWHERE = 4, 16
 
 _SWITCHES = {"true": True, "on": True, "yes": True, "1": True}
 _SWITCHES |= {"false": False, "off": False, "no": False, "0": False}
@@ -43,8 +45,7 @@ class SolverSettings:
     params: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not 1 <= self.threads <= MAX_THREADS:
-            raise InputError(f"threads must be from 1 to {MAX_THREADS}, not {self.threads}")
+        require_threads(self.threads)
         if not 0 <= self.gap <= 1:
             raise InputError(f"the gap must be from 0 to 1, as in 0.05 for 5%, not {self.gap:g}")
 
@@ -61,13 +62,26 @@ class SolverSettings:
 
     def check(self, solver: str) -> None:
         """Raise InputError if the solver is missing, lacks a parameter or refuses its value."""
-        checked_parameters(find_solver(solver), self.params)
+        checked_parameters(find_solver(solver), self)
 
 
-def checked_parameters(backend: Backend, params: Mapping[str, str]) -> dict[str, Value]:
+def require_threads(threads: int) -> None:
+    """Raise InputError unless this machine can bear so many threads."""
+    cores = os.cpu_count() or 1
+    most = max(THREADS_A_CORE * cores, THREADS_ANYWHERE)
+    if not 1 <= threads <= most:
+        raise InputError(
+            f"threads must be from 1 to {most} on this machine, which has {cores} logical cores, "
+            f"not {threads}"
+        )
+
+
+def checked_parameters(backend: Backend, settings: SolverSettings) -> dict[str, Value]:
     """A user's parameters by their full names. Raises InputError if the solver refuses one."""
     driver, checked = backend.driver(), {}
-    for spelling, text in params.items():
+    if settings.threads > 1 and not driver.accepts(driver.NAMES.threads, settings.threads):
+        raise InputError(f"{backend.title} cannot use {settings.threads} threads; ask for fewer")
+    for spelling, text in settings.params.items():
         name, kind = _looked_up(backend, spelling)
         value = _typed(text, kind)
         if value is None:
@@ -79,6 +93,8 @@ def checked_parameters(backend: Backend, params: Mapping[str, str]) -> dict[str,
                 f"{backend.title} refuses the value {text!r} for its parameter {name}; "
                 "its manual lists the values that it takes"
             )
+        if name == driver.NAMES.threads and isinstance(value, int) and value > 1:
+            require_threads(value)
         checked[name] = value
     return checked
 
