@@ -1,7 +1,6 @@
 """HiGHS, in this process."""
 
 import re
-import tempfile
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from ...runtime.plain_paths import plain_file
 from ..matrix import Matrix
 from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value
 
@@ -69,8 +69,7 @@ def version() -> str:
 @cache
 def parameters() -> dict[str, Parameter]:
     highs = _silent()
-    with tempfile.TemporaryDirectory() as folder:
-        listing = Path(folder, "options.txt")
+    with plain_file("options.txt") as listing:
         highs.writeOptions(str(listing))
         names = re.findall(r"^(\w+) =", listing.read_text(encoding="utf-8"), re.MULTILINE)
     # Neither the file nor the object holds every option.

@@ -2,7 +2,8 @@
 
 import json
 import sys
-import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
 from ...runtime.children import Child
+from ...runtime.plain_paths import is_plain, plain_file
 from ..matrix import Matrix
 from .highs import write_mps
 from .program import run_program
@@ -60,9 +62,9 @@ def loaded(matrix: Matrix) -> tuple[Any, list[Any]]:
     model = pyscipopt.Model()
     model.hideOutput()
     # Reading a file is quicker than PySCIPOpt's calls for each variable and row.
-    with tempfile.TemporaryDirectory(prefix="stepshop-") as folder:
-        write_mps(matrix, Path(folder, "model.mps"))
-        model.readProblem(str(Path(folder, "model.mps")))
+    with plain_file("model.mps") as path:
+        write_mps(matrix, path)
+        model.readProblem(str(path))
     return model, sorted(model.getVars(), key=lambda variable: int(variable.name[1:]))
 
 
@@ -78,7 +80,7 @@ def minimize(task: Task) -> Outcome:
         model.addSol(start)
     try:
         _listen(model, variables, task)
-        with task.run.stopped_by(partial(_interrupt, model)):
+        with _logging(model, task), task.run.stopped_by(partial(_interrupt, model)):
             model.optimizeNogil()
         values = np.array(_best_values(model, variables)) if model.getNSols() else None
         ending = ENDINGS.get(model.getStatus(), "stopped")
@@ -113,6 +115,22 @@ def _race(task: Task) -> Outcome:
     return Outcome(ENDINGS.get(status, "stopped"), bound=bound, values=values)
 
 
+@contextmanager
+def _logging(model: Any, task: Task) -> Iterator[None]:
+    """SCIP writes its log itself. A file that it cannot open gets the log when the solve ends."""
+    if task.log is None or is_plain(task.log.name):
+        model.setLogfile(task.log and task.log.name)
+        yield
+        return
+    with plain_file("scip.log") as copy:
+        model.setLogfile(str(copy))
+        try:
+            yield
+        finally:
+            model.setLogfile(None)
+            task.write_log(copy.read_text(encoding="utf-8", errors="replace"))
+
+
 def _interrupt(model: Any) -> None:
     if model.getStage() in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):  # Others refuse it.
         model.interruptSolve()
@@ -132,8 +150,6 @@ def _listen(model: Any, variables: list[Any], task: Task) -> None:
                 task.presolved_size = model.getNVars(), model.getNConss()
             task.report_bound(model.getDualbound(), at_root=model.getNNodes() <= 1)
 
-    if task.log is not None:
-        model.setLogfile(task.log.name)
     if task.watched:
         events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
         model.attachEventHandlerCallback(on_event, events)
