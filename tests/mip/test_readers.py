@@ -137,6 +137,10 @@ def flow_shop(library, instance):
     return SimpleNamespace(model=m.model, makespan=makespan, before=before, starts=starts)
 
 
+def optimum_of(model):
+    return solve_matrix(read_model(model).matrix, "highs", Run()).objective
+
+
 each_library = pytest.mark.parametrize("library", LIBRARIES)
 
 
@@ -350,6 +354,30 @@ def test_a_disjunction_over_an_unbounded_variable_says_what_to_do():
         read_model(m.model)
 
 
+def test_a_deactivated_disjunction_is_dropped_only_with_its_disjuncts():
+    from pyomo.gdp import Disjunction
+
+    m = small_model("pyomo")
+    m.model.either = Disjunction(expr=[[m.a <= 1], [m.a == 2]])
+    m.model.either.deactivate()
+    with pytest.raises(InputError, match=r"either_disjuncts\[0\] is active, but is in no active"):
+        read_model(m.model)
+    for disjunct in m.model.either.disjuncts:
+        disjunct.deactivate()
+    assert optimum_of(m.model) == pytest.approx(10)
+
+
+@pytest.mark.parametrize(
+    ("sign", "limit", "optimum"),
+    [(1, 9.5, 10), (1, 10.5, None), (-1, -9.5, -10), (-1, -10.5, None)],
+)
+def test_scips_limit_on_the_objective_is_a_constraint(sign, limit, optimum):
+    m = small_model("pyscipopt")
+    m.aim(sign * (2 * m.a - m.b + 3), sign == 1)
+    m.model.setObjlimit(limit)
+    assert optimum_of(m.model) == pytest.approx(optimum)
+
+
 WRITERS = {
     "pyomo": lambda model, path: model.write(path, io_options={"symbolic_solver_labels": True}),
     "pulp": lambda model, path: (model.writeLP if path.endswith("lp") else model.writeMPS)(path),
@@ -388,6 +416,48 @@ def test_a_feature_in_a_file_is_refused_too(library, name, add_feature, suffix, 
     WRITERS[library](m.model, str(path))
     with pytest.raises(InputError, match=name.split()[0]):
         read_model(path)
+
+
+@each_library
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_a_file_that_maximises_still_does(library, suffix, tmp_path):
+    m, path = new_model(library), tmp_path / f"model.{suffix}"
+    a = m.variable("a", 1, 5, True)
+    m.add(2 * a <= 7)
+    m.aim(2 * a, True)
+    WRITERS[library](m.model, str(path))
+    # CPLEX writes an MPS file that minimises the negative, and leaves no sign of the maximum.
+    assert optimum_of(path) == pytest.approx(-6 if (library, suffix) == ("docplex", "mps") else 6)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cost", "optimum"),
+    [
+        ("*SENSE:Maximize\nNAME m", "2.000000000000e+00", 6),
+        ("*SENSE:Maximize\nNAME m", "-2.000000000000e0", 6),
+        ("*SENSE:Maximize\nNAME m", "-5.000000000000e-1", 1.5),
+        ("NAME m\nOBJSENSE MAXIMIZE", "2", 6),
+        ("NAME m\nOBJSENSE\nMAXIMIZE", "2", 6),
+        ("NAME m\nobjsense\n    maximise", "2", 6),
+        ("NAME m\nOBJSENSE MINIMIZE", "2", 0),
+    ],
+)
+def test_every_spelling_of_an_mps_files_sense_is_read(heading, cost, optimum, tmp_path):
+    path = tmp_path / "model.mps"
+    path.write_text(
+        f"{heading}\nROWS\n N OBJ\n L r\nCOLUMNS\n x r 1\n x OBJ {cost}\nRHS\n RHS r 3\nENDATA\n"
+    )
+    assert optimum_of(path) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_fixed_binaries_in_gurobis_files_stay_fixed(suffix, tmp_path):
+    m, path = new_model("gurobipy"), tmp_path / f"model.{suffix}"
+    one, zero, free = (m.model.addVar(*bounds, vtype="B") for bounds in ((1, 1), (0, 0), (0, 1)))
+    m.add(one + zero + free <= 3)
+    m.aim(one - 2 * zero - 4 * free, False)
+    m.model.write(str(path))
+    assert optimum_of(path) == pytest.approx(-3)
 
 
 def test_an_unbounded_integer_in_an_mps_file_from_pyomo(tmp_path):

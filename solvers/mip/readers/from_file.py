@@ -2,7 +2,6 @@
 
 import os
 import re
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
@@ -11,6 +10,7 @@ import highspy
 
 from ....models.errors import InputError
 from ....models.formulations.formulation import InterfaceError
+from ...runtime.plain_paths import plain_file
 from . import from_highspy
 from .reading import NotLinear, Reading, refuse
 
@@ -37,6 +37,12 @@ MPS_FEATURES = {
 }
 #: Gurobi writes names such as x[0,1], which HiGHS would take for quadratic terms.
 BRACKETED_NAME = re.compile(r"[A-Za-z_][\w.]*(?:\[[^\s\[\]^*]*\][\w.]*)+")
+#: HiGHS understands only some spellings of the sense, and minimises if it meets another.
+MPS_SENSE = re.compile(r"^OBJSENSE?\s+(MAX|MIN)\w*", re.IGNORECASE | re.MULTILINE)
+#: Gurobi fixes a binary and then declares it, which HiGHS takes for a second bound.
+FIXED_BINARY = re.compile(r"^( FX +\S+ +(\S+) +[01] *\n) BV +\S+ +\2 *\n", re.MULTILINE)
+#: The only sign of the version: PuLP 4 writes 1.000000000000e0, and PuLP 3 1.000000000000e+00.
+PULP_4_NUMBER = re.compile(r"\d\.\d{12}e(\d+|-\d)$", re.MULTILINE)
 #: HiGHS leaves nothing out here. Pyomo writes 1e21 for an integer variable's missing bound.
 HARMLESS_WARNING = re.compile(r"Bound for LI/UI.* not integer|BOUNDS section: ignored 0 duplicate")
 
@@ -59,12 +65,16 @@ def read(model: str | os.PathLike[str]) -> Reading:
         )
         _check_lp(text, path)
     else:
+        text = MPS_SENSE.sub(lambda sense: f"OBJSENSE\n {sense[1].upper()}", text)
+        text = FIXED_BINARY.sub(r"\1", text)
         _check_mps(text)
     matrix = from_highspy.read(_parsed(text, path)).matrix
     original = {alias: name for name, alias in aliases.items()}
+    if text.startswith("*SENSE:Maximize"):  # PuLP's remark, with which PuLP 4 negates the costs.
+        cost = -matrix.cost if PULP_4_NUMBER.search(text) else matrix.cost
+        matrix = replace(matrix, maximize=True, cost=cost)
     matrix = replace(
         matrix,
-        maximize=matrix.maximize or text.startswith("*SENSE:Maximize"),  # As PuLP writes MPS.
         column_names=[original.get(name, name) for name in matrix.column_names],
         row_names=[original.get(name, name) for name in matrix.row_names],
     )
@@ -80,9 +90,9 @@ def _check_lp(text: str, path: Path) -> None:
 
 
 def _check_mps(text: str) -> None:
-    # A heading starts in the first column. Some writers do not indent the objective's sense.
+    # A heading starts in the first column. Some writers do not indent the kind of a row.
     headings = set(re.findall(r"^([A-Za-z]+)[ \t]*(?:\S+[ \t]*)?$", text, re.MULTILINE))
-    others = {x.upper() for x in headings} - PLAIN_MPS_SECTIONS - {"MIN", "MAX", "N", "E", "L", "G"}
+    others = {x.upper() for x in headings} - PLAIN_MPS_SECTIONS - {"N", "E", "L", "G"}
     features = {MPS_FEATURES.get(name, f"the section {name}"): True for name in sorted(others)}
     features["several objectives"] = (
         len(re.findall(r"^\s*N\s", text.partition("COLUMNS")[0], re.M)) > 1
@@ -95,8 +105,7 @@ def _parsed(text: str, path: Path) -> Any:
     highs, log = highspy.Highs(), []
     highs.setOptionValue("log_to_console", False)
     highs.cbLogging += lambda event: log.append(event.message.strip())
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, f"model{path.suffix.lower()}")
+    with plain_file(f"model{path.suffix.lower()}") as copy:
         copy.write_text(text, encoding="utf-8")
         status = highs.readModel(str(copy))
     warnings = [line for line in log if line.startswith(("WARNING", "ERROR"))]

@@ -8,7 +8,7 @@ from pyomo.common.errors import PyomoException
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.boolean_var import BooleanVarData
 from pyomo.core.base.component import ActiveComponent
-from pyomo.gdp import Disjunction
+from pyomo.gdp import Disjunct, Disjunction
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.util import InvalidNumber, VarRecorder
@@ -103,6 +103,11 @@ def _make_logic_linear(model: Any) -> None:
 
 
 def _refuse_other_components(model: Any) -> None:
+    for disjunct in _active(model, Disjunct):  # Those of an active disjunction are now linear.
+        raise InterfaceError(
+            f"the disjunct {disjunct.name} is active, but is in no active disjunction; if you "
+            "deactivate a disjunction, deactivate each of its `disjuncts` too"
+        )
     kinds = model.collect_ctypes(active=True).difference(UNDERSTOOD)
     refuse(
         {

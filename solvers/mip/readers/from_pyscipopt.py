@@ -5,7 +5,7 @@ from typing import Any
 import pyscipopt
 
 from ..matrix import Linear
-from .reading import Column, NotLinear, Reading, Row, assemble, linear_of, refuse
+from .reading import INFINITY, Column, NotLinear, Reading, Row, assemble, linear_of, refuse
 
 #: By the name of SCIP's constraint handler.
 TITLES = {"nonlinear": "quadratic or nonlinear", "SOS1": "SOS", "SOS2": "SOS"}
@@ -34,16 +34,22 @@ def read(model: Any) -> Reading:
         return Row(terms, model.getLhs(constraint), model.getRhs(constraint))
 
     cost = {i: variable.getObj() for i, variable in enumerate(variables)}
+    offset, maximize = model.getObjoffset(original=True), model.getObjectiveSense() == "maximize"
+    rows, names = [row(x) for x in constraints], [x.name for x in constraints]
+    if abs(model.getObjlimit()) < INFINITY:
+        limit = model.getObjlimit() - offset
+        rows.append(Row(cost, limit, None) if maximize else Row(cost, None, limit))
+        names.append("setObjlimit")
     matrix = assemble(
-        Linear(cost, model.getObjoffset(original=True)),
-        model.getObjectiveSense() == "maximize",
+        Linear(cost, offset),
+        maximize,
         [
             Column(x.getLbOriginal(), x.getUbOriginal(), x.vtype() != "CONTINUOUS")
             for x in variables
         ],
-        [row(constraint) for constraint in constraints],
+        rows,
         [variable.name for variable in variables],
-        [constraint.name for constraint in constraints],
+        names,
     )
     return Reading(matrix, translate)
 
