@@ -1,7 +1,6 @@
 """Write a model from any library as an LP or MPS file, with its own names, through HiGHS."""
 
 import re
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import highspy
 
 from ...models.errors import InputError
 from ...models.files.output import replacing
+from ..runtime.plain_paths import plain_file
 from .matrix import Matrix
 
 SUFFIXES = (".lp", ".mps")
@@ -16,11 +16,17 @@ SUFFIXES = (".lp", ".mps")
 _HEADINGS = {"bin": "binaries", "gen": "generals", "semi": ""}
 #: Pyomo's x[0,1] becomes x(0_1), as it does in the files that Pyomo writes.
 _BRACKETS = str.maketrans("[]", "()")
-#: Readers of LP files take these for a keyword or a part of a number.
-_RESERVED = re.compile(
-    r"[\d.(]|inf|nan|(e\d*|st|end|free|bounds?|(min|max)(imi[sz]e|imum)?|obj|sos|semis?"
-    r"|gen(erals?)?|bin(ary|aries)?|int(egers?)?)$",
-    re.IGNORECASE,
+#: Some reader takes a name that starts like this for a number, or for its exponent.
+_NUMBER = re.compile(r"[\d.(]|inf|nan|e([\d.e]|$)", re.IGNORECASE)
+#: The words of either format in any solver's dialect, and the names that HiGHS itself writes.
+_KEYWORD = re.compile(
+    r"""(min|max)(imi[sz]e|imum)? | obj | noobj | st | subject | such | to | that | end
+    | bounds? | free | gen(erals?)? | bin(ary|aries)? | int(s|egers?)? | semis? | sos[12]? | s[12]
+    | lazy | user | delayed | cuts | constraints? | gencons | gc | nonlinear | scenario
+    | pwl(obj|con|nam)? | name | obj(sense?|name) | rows | columns | rhs(_v)? | ranges? | endata
+    | marker | mark\d+ | [qc]section | qc?matrix | quadobj | sets | indicators | lazycons
+    | usercuts | delayedrows | modelcuts""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 
@@ -49,8 +55,7 @@ def write_model(matrix: Matrix, path: Path) -> None:
     statuses = [highs.passModel(lp)]
     if matrix.offset:  # Not every reader takes a constant in the objective, so fix a variable.
         highs.addVariable(1, 1, matrix.offset, name=names[-1])
-    with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder, f"model{path.suffix.lower()}")
+    with plain_file(f"model{path.suffix.lower()}") as plain:
         if highspy.HighsStatus.kError in [*statuses, highs.writeModel(str(plain))]:
             raise InputError(f"HiGHS could not write the model for {path}")
         lines = plain.read_text(encoding="ascii").splitlines()
@@ -63,7 +68,7 @@ def _legal(names: Iterable[str]) -> list[str]:
     legal: dict[str, None] = {}
     for i, name in enumerate(names):
         name = re.sub(r"[^A-Za-z0-9_().]", "_", name.translate(_BRACKETS))[:90]
-        if not name or _RESERVED.match(name):
+        if not name or _NUMBER.match(name) or _KEYWORD.fullmatch(name.replace(".", "")):
             name = f"_{name}"
         while name in legal:
             name += f"_{i}"

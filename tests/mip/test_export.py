@@ -2,15 +2,19 @@
 
 import re
 import subprocess
+from dataclasses import replace
 
 import highspy
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from solver_support import each_solver, matrix
 from stepshop import generate
 from stepshop.cli.app import app
 from stepshop.models.files.writing import write
 from stepshop.solvers.mip.backends import cbc
+from stepshop.solvers.mip.export import write_model
 from support import brute_force
 
 
@@ -32,6 +36,53 @@ def optimum_by_cbc(path):
     log = subprocess.run(command, cwd=path.parent, capture_output=True, encoding="utf-8").stdout
     assert "Result - Optimal" in log
     return float(re.search(r"Objective value:\s+(\S+)", log)[1])
+
+
+def optimum_by_scip(path):
+    model = pytest.importorskip("pyscipopt").Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.optimize()
+    return model.getObjVal()
+
+
+def optimum_by_gurobi(path):
+    gurobipy = pytest.importorskip("gurobipy")
+    model = gurobipy.read(str(path), gurobipy.Env(params={"OutputFlag": 0, "Threads": 1}))
+    model.optimize()
+    return model.ObjVal
+
+
+def optimum_by_cplex(path):
+    problem = pytest.importorskip("cplex").Cplex(str(path))
+    problem.parameters.threads.set(1)
+    problem.solve()
+    return problem.solution.get_objective_value()
+
+
+AWKWARD = r"""
+    e1_0 E5x ee e e_1 e.5 end st st. s.t. S.T subject to such that pwl pwlobj lazy constraints user
+    cuts sos sos1 s2 semi scenario gencons g.c. delayed general binaries bin ints integer bounds
+    free inf infinity inflow nano max Minimize obj Obj NAME OBJSENSE ROWS COLUMNS RHS RHS_V RANGES
+    BOUND ENDATA MARKER MARK0000 QSECTION SETS INDICATORS 2x .x (x) x[0,1] x(0_1) a+b a:b a\b
+    größe x x constant
+"""
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@each_solver
+def test_every_solver_reads_back_awkward_names(solver, suffix, tmp_path):
+    names = [*AWKWARD.split(), "", "a b", "y" * 300, "y" * 301]
+    size, path = len(names), tmp_path / f"model.{suffix}"
+    rows, costs = [(-5, row, 3) for row in 2 * np.eye(size)], -np.arange(1, size + 1)
+    # Each name stands in turn among the binaries, the general integers and the free variables.
+    for turn in range(3):
+        kind = (np.arange(size) + turn) % 3
+        lower, upper = np.array([[0, -9, -np.inf], [1, 9, np.inf]])[:, kind]
+        model = matrix(costs, *rows, lower=lower, upper=upper, integer=kind < 2, offset=7)
+        write_model(replace(model, column_names=names, row_names=names), path)
+        optimum = costs @ np.where(kind < 2, 1, 1.5) + 7
+        assert globals()[f"optimum_by_{solver}"](path) == pytest.approx(optimum)
 
 
 @pytest.fixture
