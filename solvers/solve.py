@@ -1,8 +1,6 @@
 """The one path from an instance to a result: load the method, time it, check its answer."""
 
 import math
-import os
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral, Real
@@ -17,6 +15,7 @@ from . import own_search, second_opinion
 from .method import Method, Option, Solver
 from .registry import MethodLike, find_method
 from .result import Claim, Interrupted, Result, check
+from .runtime import cpu_time
 from .runtime.failures import describe, log_traceback
 from .runtime.run import Progress, Run, WarmStart
 from .uncompiled import uncompiled_proof
@@ -126,14 +125,14 @@ def execute(
     ticks = instance.in_ticks
     limit = method.default_time_limit if time_limit is None else time_limit
     run = Run(bool(allow_idle), limit, seed, None if start == "cold" else start, log)
-    cpu_before = _cpu_seconds()
+    cpu_before = cpu_time.cpu_seconds()
     try:
         claim = run.supervise(lambda: solver(ticks, run), on_progress)
     except InputError:
         raise
     except Exception as error:
         claim = _after_failure(error, method, run)
-    seconds, cpu_seconds = run.elapsed, _cpu_seconds() - cpu_before
+    seconds, cpu_seconds = run.elapsed, cpu_time.cpu_seconds() - cpu_before
     result = _judged(claim, instance, method, run, seconds)
     if claim.cause is not None:
         log_traceback(claim.cause)
@@ -192,9 +191,3 @@ def require_settings(time_limit: float | None, seed: int) -> None:
         raise InputError(f"the time limit must be a number above 0 seconds, not {time_limit!r}")
     if not (isinstance(seed, Integral) and 0 <= seed < 2**32):
         raise InputError(f"the seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}")
-
-
-def _cpu_seconds() -> float:
-    """CPU time of this process and its finished children, CBC among them."""
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system

@@ -4,7 +4,6 @@ import os
 import re
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
@@ -17,6 +16,7 @@ PathLike = str | os.PathLike[str]
 #: Text that a spreadsheet would run as a formula, with or without apostrophes before it.
 FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[\s#]|\s$')
+_SHARING_VIOLATION = 32  # The error code of Windows.
 
 
 def require_writable(path: PathLike) -> None:
@@ -29,10 +29,13 @@ def require_writable(path: PathLike) -> None:
             raise InputError(f"cannot write {path}: it is read-only; choose another path")
         if _is_device(path):
             return
-        folder = Path(os.path.realpath(path)).parent
+        target = Path(os.path.realpath(path))
+        folder = target.parent
         if not folder.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {folder}; create it first")
-        tempfile.TemporaryFile(dir=folder).close()
+        _try_writing_in(folder)
+        if os.name == "nt" and target.exists():
+            target.replace(target)  # Windows refuses to move an open file, even onto itself.
 
 
 def require_writable_folder(path: PathLike) -> None:
@@ -42,7 +45,7 @@ def require_writable_folder(path: PathLike) -> None:
         nearest = next(p for p in (path, *path.absolute().parents) if p.is_symlink() or p.exists())
         if not nearest.is_dir():
             raise InputError(f"cannot write in {path}: {nearest} is not a folder; choose another")
-        tempfile.TemporaryFile(dir=nearest).close()
+        _try_writing_in(nearest)
 
 
 @contextmanager
@@ -56,7 +59,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
         target = Path(os.path.realpath(path))
         target.parent.mkdir(parents=True, exist_ok=True)
         require_writable(path)
-        draft = target.with_name(f".stepshop-{secrets.token_hex(6)}{path.suffix}")
+        draft = _unused_path(target.parent, path.suffix)
         try:
             yield draft
             with suppress(OSError):
@@ -95,6 +98,17 @@ def quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
+def _unused_path(folder: Path, suffix: str = "") -> Path:
+    return folder / f".stepshop-{secrets.token_hex(6)}{suffix}"
+
+
+def _try_writing_in(folder: Path) -> None:
+    """On Windows, `tempfile` would answer a refusal with two billion more tries."""
+    probe = _unused_path(folder)
+    probe.touch(exist_ok=False)
+    probe.unlink()
+
+
 def _is_device(path: Path) -> bool:
     """Whether this is a pipe or a device such as /dev/null, which must not be replaced."""
     return path.exists() and not path.is_file() and not path.is_dir()
@@ -107,5 +121,10 @@ def _explained(path: Path) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
+        if getattr(error, "winerror", None) == _SHARING_VIOLATION:
+            raise InputError(
+                f"cannot write {path}: it is open in another program, such as Excel; close it "
+                "there, or choose another path"
+            ) from error
         cause = (error.strerror or str(error)).lower()
         raise InputError(f"cannot write {path}: {cause}; choose another path") from error

@@ -4,6 +4,8 @@ With NUMBA_DISABLE_JIT=1 in the environment, every kernel stays a plain Python f
 """
 
 import logging
+import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -20,6 +22,11 @@ from .run import CLOCK
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger("stepshop")
+
+if sys.platform == "win32":
+    # Numba tries each folder for its cache with `tempfile`, which on Windows answers a refusal
+    # with this many more tries. Two billion, the default, would hang a read-only install.
+    tempfile.TMP_MAX = min(tempfile.TMP_MAX, 20)
 
 
 def kernel(function: Function) -> Function:

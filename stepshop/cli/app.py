@@ -1,16 +1,18 @@
 """The `stepshop` command. Its modules import heavy libraries only when a command runs."""
 
+import errno
 import functools
 import inspect
 import io
 import logging
 import os
+import stat
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -161,6 +163,8 @@ for _command in COMMANDS:
 
 def main() -> None:
     """Run the command line."""
+    if sys.platform == "win32":
+        sys.stdout, sys.stderr = map(_reporting_closed_pipe, (sys.stdout, sys.stderr))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -171,6 +175,30 @@ def main() -> None:
         if ending.code == INTERRUPTED:
             _leave_abandoned_work()
         raise
+
+
+class _Pipe(io.FileIO):
+    """Windows calls a write to a closed pipe an invalid argument."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if error.errno == errno.EINVAL:
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
+            raise
+
+
+def _reporting_closed_pipe(stream: Any) -> Any:
+    """The stream, or if it is a pipe, one like it that raises BrokenPipeError."""
+    try:
+        is_pipe = stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode)
+    except (AttributeError, OSError):  # There is no stream, or it is no file.
+        return stream
+    if not is_pipe:
+        return stream
+    pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+    return io.TextIOWrapper(pipe, stream.encoding, line_buffering=True)
 
 
 def _drop_unwritable_output() -> None:

@@ -4,6 +4,7 @@ import importlib.util
 import re
 import shutil
 import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -15,6 +16,11 @@ from .program import run_program
 from .task import INFINITY, Outcome, Parameter, ParameterNames, Task, Value
 
 INSTALL = 'pip install "cbcbox>=2.937"'
+WRONG_PROCESSOR = 86  # EBADARCH on macOS.
+NEEDS_ROSETTA = (
+    "the CBC that comes with PuLP 3 is built for Intel processors, so on Apple silicon it needs "
+    f"Rosetta; run: {INSTALL}, or: softwareupdate --install-rosetta"
+)
 NAMES = ParameterNames(
     seconds="seconds",
     threads="threads",
@@ -54,12 +60,21 @@ def executable() -> str:
     found = shutil.which(path)
     if found is None:
         raise InputError(f"CBC is not installed; run: {INSTALL}")
+    try:
+        _output_of([found, "-quit"])
+    except OSError as error:
+        if sys.platform == "darwin" and error.errno == WRONG_PROCESSOR:
+            raise InputError(NEEDS_ROSETTA) from error
+        raise InputError(f"CBC cannot be started ({error}); run: {INSTALL}") from error
     return str(Path(found).resolve())
 
 
 @cache
 def _answer_to(*arguments: str) -> str:
-    command = [executable(), *arguments, "-quit"]
+    return _output_of([executable(), *arguments, "-quit"])
+
+
+def _output_of(command: list[str]) -> str:
     answer = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
     return answer.stdout.decode("utf-8", errors="replace")
 

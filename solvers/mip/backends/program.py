@@ -13,6 +13,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...runtime.children import ONE_THREAD, Child
+from ...runtime.cpu_time import count_finished
 from ...runtime.run import Run
 from .task import Outcome, SolverFailure
 
@@ -65,6 +66,7 @@ def run_program(
         stopper.act_if_due()
         if stopper.has_killed and lines.empty():
             output_ended = True  # A process that it started may hold the output open.
+    count_finished(program)
     return Ended(program.returncode, stopper.has_asked, " ".join(last_lines))
 
 
