@@ -47,3 +47,5 @@ def explain(
     with replacing(out) as draft:
         draft.write_text(page, encoding="utf-8")
     common.err.print(f"Wrote {out}; open it in a browser.")
+    if assignment:
+        common.err.print("Its key is the page that this command writes without --assignment.")

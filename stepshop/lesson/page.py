@@ -6,17 +6,20 @@ from typing import Any, NamedTuple
 import jinja2
 import numpy as np
 
+from ..models.errors import InputError
 from ..models.files.text import visible
 from ..models.formulations.catalog import FORMULATIONS, build
 from ..models.formulations.constants import longest_makespan
 from ..models.generator import generate
 from ..models.instance import Instance
+from ..models.problem import PAPER
 from . import mathml
 from .derivations import derivations
 from .groups import Topic, topics
 from .limits import LIMITS
 from .one_job import one_job
 from .program import program_of
+from .questions import Questions
 from .relaxation import IDEAS, Relaxation, TightFacts, facts_of_tight, relaxations, too_wide
 from .search import search_outcome, search_trace
 from .sequences import Sequences, find_sequences, heuristics_for
@@ -46,9 +49,16 @@ def build_page(instance: Instance, time_limit: float, assignment: bool = False) 
 
     For an assignment no sequence is sought at all, so the page cannot give one away.
     """
+    if not instance.problem.is_papers:
+        raise InputError(
+            f"the lesson is about the paper's problem ({PAPER}), but {instance.name} poses another "
+            f"({instance.problem}); give a file of two machines, or none for the workshop example"
+        )
     ticks = instance.in_ticks
     sequences = {} if assignment else find_sequences(ticks, time_limit)
     rules = {rule: _work(ticks, idle, sequences.get(idle)) for rule, idle in RULES.items()}
+    relaxed = rules["paper"].relaxations.get("bigm")
+    questions = Questions(instance, sequences.get(False), relaxed.bound if relaxed else None)
     environment = _environment(instance)
     environment.globals.update(assignment=assignment, limits=LIMITS)  # The macros need these too.
     return environment.get_template("page.html").render(
@@ -65,6 +75,7 @@ def build_page(instance: Instance, time_limit: float, assignment: bool = False) 
         tight_groups=TIGHT_GROUPS,
         too_wide=too_wide(ticks),
         rules=rules,
+        questions=list(questions),
         scripts=_scripts(ticks, assignment),
         script_data=_script_data(instance, rules),
     )

@@ -17,6 +17,7 @@ from stepshop.lesson.limits import LIMITS
 from stepshop.lesson.one_job import one_job
 from stepshop.lesson.page import build_page
 from stepshop.lesson.program import program_of
+from stepshop.lesson.questions import Questions
 from stepshop.lesson.relaxation import relaxations
 from stepshop.lesson.tight_groups import TIGHT_GROUPS
 from stepshop.models.formulations.catalog import FORMULATIONS, build
@@ -52,14 +53,34 @@ def test_an_assignment_holds_no_answer_even_in_its_source(tmp_path):
         explain(tmp_path / "jobs.csv", "--out", tmp_path / "a.html", "--assignment").exit_code == 0
     )
     assignment, lesson = (tmp_path / "a.html").read_text(encoding="utf-8"), build_page(jobs, 5)
-    questions = re.findall(r"Check yourself.</b>(.*?)</summary><p>(.*?)</p>", lesson, re.DOTALL)
-    assert len(questions) > 5
+    questions = re.findall(r"Question \d.</b>(.*?)</summary><p>(.*?)</p>", lesson, re.DOTALL)
+    assert len(questions) == assignment.count("<b>Question") == 6
+    assert "Check yourself" not in assignment
+    lecture = build_page(WORKSHOP, 5)
     for question, answer in questions:
         assert question in assignment and answer.strip()[:40] not in assignment
+        assert answer and answer not in lecture
     for allow_idle in (False, True):
         optimum = rf"\b{brute_force(jobs, allow_idle)}\b"
         assert re.search(optimum, lesson) and not re.search(optimum, assignment)
     assert [list(rule) for rule in script_data(assignment)["rules"].values()] == [["programs"]] * 2
+
+
+def test_the_key_works_out_each_answer_in_the_units_of_the_data():
+    jobs = Instance([0.4, 0.3], [0.2, 0.1], [0.3, 0.9], [0.5, 0.6], [0.1, 0.2], [0.8, 0], "AB")
+    found = sequences.find_sequences(jobs.in_ticks, 5)[False]
+    by_hand, best, _, gap, forced, bounds = (x.answer for x in Questions(jobs, found, 6.2))
+    assert by_hand.endswith("runs A from 0.3 to 0.5, and machine 2 from 0.5 to 1.")
+    assert best.startswith("1, for instance with B, A.")
+    assert "ends at 1.1" in gap and "below 0.7" in gap and gap.endswith("at most 0.4.")
+    assert forced.endswith("1: 1 on machine 1 (start 0.3), and 0 on machine 2 (start 0.5).")
+    assert bounds.startswith("1.1 for A, 0.6 for B.") and bounds.endswith("of 1 prunes A.")
+
+
+def test_another_problem_is_refused(tmp_path):
+    write(generate(4, machines=3), tmp_path / "three.csv")
+    done = explain(tmp_path / "three.csv", "--out", tmp_path / "page.html")
+    assert done.exit_code == 2 and "3-machine flow shop" in done.stderr
 
 
 def test_the_command_refuses_bad_paths_and_keeps_the_instance(tmp_path):

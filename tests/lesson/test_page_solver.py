@@ -143,3 +143,9 @@ def test_an_assignment_can_be_worked_on(open_page):
     assert "LPs solved: 3" in page.inner_text("#lp-progress")
     assert "optim" not in page.inner_text("#verdict")
     assert page.locator("[data-do=finish], #tree, #race, [data-preset=best]").count() == 0
+
+
+def test_decimal_data_keep_their_units_in_the_search_with_lps(open_page):
+    page = open_page(Instance(*(column[:4] / 10 for column in WORKSHOP.columns)))
+    bound = page.inner_text(".only-paper li[data-formulation=bigm] .bound")
+    assert f"open node: {bound}." in page.inner_text("#lp-progress")

@@ -45,7 +45,7 @@ class LpTree {
     const outcome = this.move((search) => search.offer(solution))
       ? `It is the new incumbent, and prunes ${openBefore - this.search.open.length} of the open nodes.`
       : "That does not beat the incumbent.";
-    const words = `Your sequence ends at ${solution.makespan}. ${outcome}`;
+    const words = `Your sequence ends at ${time(solution.makespan)}. ${outcome}`;
     this.show(this.node, [element("p", "", words)]);
   }
 

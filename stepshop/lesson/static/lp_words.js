@@ -1,4 +1,4 @@
-// What happened in the branch and bound with LPs, in words. Times are in ticks, as in the model.
+// What happened in the branch and bound with LPs, in words.
 
 const namesOf = (order) => order.map(nameOf).join(", ");
 
@@ -17,30 +17,30 @@ const fixingOf = (node) =>
   node.parent ? [variableLabel(node.limit.name), ` = ${Number(isUpBranch(node))}`] : ["root"];
 
 function shortFate(node) {
-  const bound = `bound ${rounded(node.bound)}`;
+  const bound = `bound ${lpTime(node.bound)}`;
   return {
     open: `${bound}, open`,
     branched: bound,
     pruned: `${bound}, pruned`,
     infeasible: "infeasible",
-    whole: `whole, ${node.solution?.makespan}`,
+    whole: `whole, ${time(node.solution?.makespan)}`,
   }[node.status];
 }
 
 function fateOf(node) {
-  const bound = `Its bound is ${rounded(node.bound)}`;
+  const bound = `Its bound is ${lpTime(node.bound)}`;
   switch (node.status) {
     case "infeasible":
       return "Pruned: its LP is infeasible, so no schedule fits these choices.";
     case "whole": {
       const { order, makespan } = node.solution;
       const outcome = node.improved ? "a new incumbent" : "no better than the incumbent";
-      return `Pruned: its LP solution is whole. ${namesOf(order)} ends at ${makespan}, ${outcome}.`;
+      return `Pruned: its LP solution is whole. ${namesOf(order)} ends at ${time(makespan)}, ${outcome}.`;
     }
     case "pruned":
       return (
-        `Pruned: its bound is ${rounded(node.bound)}, so no schedule below it ends before ` +
-        `${roundedUp(node.bound)}, and the incumbent ends at ${node.prunedBy}.`
+        `Pruned: its bound is ${lpTime(node.bound)}, so no schedule below it ends before ` +
+        `${time(roundedUp(node.bound))}, and the incumbent ends at ${time(node.prunedBy)}.`
       );
     case "branched":
       return `${bound}. It has been branched on.`;
@@ -58,7 +58,7 @@ function describeBranch(node) {
       element("b", "", `Node ${child.number}: `, ...fixingOf(child)),
       ` (${choiceOf(child)}). ${fateOf(child)}`,
     );
-  const opening = `Node ${node.number}, with bound ${rounded(node.bound)}, was branched on `;
+  const opening = `Node ${node.number}, with bound ${lpTime(node.bound)}, was branched on `;
   return [element("p", "", opening, variableLabel(node.variable), value), ...node.children.map(card)];
 }
 
@@ -71,8 +71,8 @@ function describePruning({ prunedAs }) {
 function describeSearch(search) {
   const { incumbent, open, nodeCount } = search;
   const counts = `LPs solved: ${counted(nodeCount)}. Open nodes: ${open.length}.`;
-  const found = incumbent && `${incumbent.makespan} (${namesOf(incumbent.order)})`;
+  const found = incumbent && `${time(incumbent.makespan)} (${namesOf(incumbent.order)})`;
   if (!open.length) return `${counts} ${isSound(search) ? `So ${found} is optimal.` : ROUNDING_WON}`;
-  const lowest = `Lowest bound of an open node: ${rounded(search.lowerBound)}.`;
+  const lowest = `Lowest bound of an open node: ${lpTime(search.lowerBound)}.`;
   return `${counts} ${lowest} Incumbent: ${found ?? "none yet"}.`;
 }

@@ -4,6 +4,8 @@ const lesson = JSON.parse(document.getElementById("lesson-data").textContent);
 
 const byId = (id) => document.getElementById(id);
 const time = (ticks) => String(ticks / lesson.scale);
+// An LP's bound is no whole number of ticks, and gets two more places than the data.
+const lpTime = (ticks) => String(Math.round(ticks * 100) / (100 * lesson.scale) + 0);
 const nameOf = (job) => lesson.jobs[job].name;
 const allowIdle = () => document.body.dataset.rule === "waiting";
 const currentRule = () => lesson.rules[document.body.dataset.rule];

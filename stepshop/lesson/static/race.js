@@ -8,7 +8,7 @@ function showRacer(name, figures) {
 function figuresOf(search, unfinished) {
   const outcome = () => (isSound(search) ? `${time(search.best)}, proved` : "misled by rounding");
   const counts = [search.nodeCount, search.pivots].map(counted);
-  const bound = rounded(search.root.bound / lesson.scale);
+  const bound = lpTime(search.root.bound);
   return [bound, ...counts, search.open.length ? unfinished : outcome()];
 }
 
