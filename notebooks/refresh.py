@@ -13,6 +13,8 @@ from nbclient import NotebookClient
 
 FOLDER = Path(__file__).parent
 CELL_SECONDS = 600
+#: The tag on a cell whose output depends on the speed of the computer, and is not saved.
+TIMED = "timed"
 
 
 def refresh(path: Path) -> None:
@@ -27,6 +29,8 @@ def refresh(path: Path) -> None:
     for cell in notebook.cells:
         if cell.cell_type == "code":  # Progress and compile notices are of no use to a reader.
             cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+        if TIMED in cell.metadata.get("tags", []):
+            cell.outputs = []
     nbformat.write(notebook, path)
 
 

@@ -1,10 +1,15 @@
 """The self-checks refuse wrong answers. The solutions' notebooks show that they take right ones."""
 
 import inspect
+import re
+from itertools import combinations
 
+import numpy as np
+import pandas as pd
+import pulp
 import pytest
 
-from stepshop import InputError, Instance, evaluate, example
+from stepshop import Formulation, InputError, Instance, evaluate, example
 from stepshop.course import check
 from stepshop.course.exercises import CHECKS
 from stepshop.data.templates import pulp_model
@@ -12,6 +17,7 @@ from stepshop.data.templates import pulp_model
 NAMES = example("workshop").names
 PLAIN = Instance([2], [1], [5], [2], [1], [9])
 ROWS = ("times", "date reached", "date not reached", "start on arrival", "start when free")
+SMALLEST = dict(zip(ROWS, (11, 48, 53, 31, 15), strict=True))
 
 
 def without_waiting(instance, order):
@@ -31,6 +37,20 @@ def mean_of_proved(runs, limit):
     return runs[runs.status == "optimal"].groupby("method").seconds.mean()
 
 
+def too_eager(instance):
+    model = pulp.LpProblem("eager")
+    makespan = model.add_variable("makespan", 0)
+    model += makespan
+    pairs = combinations(range(len(instance)), 2)
+    first = {(i, j): model.add_variable(f"first_{i}_{j}", cat="Binary") for i, j in pairs}
+    model += makespan >= pulp.lpSum(first.values())
+    return Formulation(model, makespan, precedes=first)
+
+
+def mean_seconds(runs, limit):
+    return runs.groupby("method")[["seconds"]].mean()
+
+
 WRONG = [
     ("1.1", (19, ["B"], ["C"]), "machine 2"),
     ("1.1", (18, ["B"], ["C", "A"]), "not the end"),
@@ -44,7 +64,20 @@ WRONG = [
     ("3.1", (49, NAMES), "also gives"),
     ("3.1", (48, NAMES), "still admits"),
     ("3.2", (dict.fromkeys(ROWS, 11),), "'date reached' excludes"),
-    ("3.2", (dict.fromkeys(ROWS, 10**6),), "no smaller"),
+    ("3.2", (dict.fromkeys(ROWS, 143),), "so is a smaller"),
+    ("3.2", (SMALLEST | {"start on arrival": 32},), "so is a smaller"),
+    ("3.2", ([11, 48],), "a number for each"),
+    ("2.3", (60.6,), "that early"),
+    ("2.3", ("soon",), "number is needed"),
+    ("2.1", ("workshop",), "Instance of two machines"),
+    ("1.3", (NAMES[:2],), "each job once"),
+    ("1.1", (19, ["X"], []), "not one of"),
+    ("5.1", (lambda runs: {"A": 40, "B": 5},), "best makespan"),
+    ("5.2", (lambda runs, limit: {"A": 2, "B": 1},), "at least as fast"),
+    ("5.2", (lambda runs, limit: runs.groupby("method").seconds.min(),), "at least as fast"),
+    ("5.2", (lambda runs, limit: runs.groupby("method").seconds.max(),), "at least as fast"),
+    ("5.3", (pulp_model.build,), "each pair"),
+    ("6.2", (lambda bound, best: bound > best - 0.9,), "at least 71"),
     ("3.3", (lambda x, k: sum(sorted(x.u2)[::-1][:k]),), "a real schedule starts"),
     ("3.3", (lambda x, k: sum(x.u1) + sum(x.u2),), "come later"),
     ("4.1", (lambda instance, prune, best: {"makespan": 56},), "not compared"),
@@ -53,8 +86,8 @@ WRONG = [
     ("4.3", (lambda _, left, old, new: old[0] <= new[0] and old[1] <= new[1],), "only by"),
     ("4.3", (lambda _, left, old, new: old == new,), "only equal"),
     ("5.1", (gap_to_own_makespan,), "best makespan"),
-    ("5.2", (mean_of_proved,), "faster on every instance"),
-    ("5.3", (lambda instance: pulp_model.build(instance),), "FAILED"),
+    ("5.2", (mean_of_proved,), "at least as fast"),
+    ("5.3", (too_eager,), "FAILED"),
     ("6.1", (max,), "earliest position"),
     ("6.2", (lambda bound, best: bound >= best,), "at least 56"),
     ("6.2", (lambda bound, best: bound > best - 1,), "rounding error"),
@@ -66,6 +99,25 @@ WRONG = [
 def test_a_wrong_answer_gets_a_hint(exercise, answers, hint):
     mark = check(exercise, *answers)
     assert not mark and "is not right yet" in repr(mark) and hint in repr(mark)
+
+
+@pytest.mark.parametrize(
+    ("exercise", "answers"),
+    [
+        ("1.1", ("19", "b", "C, A")),
+        ("1.1", (np.float64(19), {"B"}, "CA")),
+        ("1.3", ("Axle Bolt Disc Cam Gear Hub",)),
+        ("2.2", (Instance([2], [1], [0], [2], [1], [0]).to_frame(),)),
+        ("2.3", (60.9999999,)),
+        ("3.1", ("48", np.array(["Axle", "Disc", "Cam", "Gear", "Hub", "Bolt"]))),
+        ("3.2", (pd.Series(SMALLEST, dtype=float),)),
+        ("5.2", (mean_seconds,)),
+        ("5.2", (lambda *runs: mean_seconds(*runs).reset_index(),)),
+        ("6.3", (lambda log: re.search(r"Nodes +(\d+)", log)[1],)),
+    ],
+)
+def test_the_right_answer_may_come_in_another_type(exercise, answers):
+    assert check(exercise, *answers)
 
 
 def test_every_check_has_been_seen_to_fail():

@@ -1,19 +1,30 @@
 """The self-checks of notebooks 2 and 3."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from itertools import permutations
+
+import pandas as pd
 
 from ...models.files.examples import example
 from ...models.generator import generate
 from ...models.instance import Instance
 from ...models.schedule import Schedule, evaluate
-from ..answers import require
-from .schedules import every_schedule
+from ..answers import WrongAnswer, number, numbers_by, require
+from .schedules import every_schedule, whole_sequence
 
 MOST_JOBS = 6
 
 
-def gains_by_a_slow_start_on_the_date(instance: Instance) -> None:
+def _instance(answer: object) -> Instance:
+    if isinstance(answer, pd.DataFrame):
+        answer = Instance.from_frame(answer)
+    if isinstance(answer, Instance) and answer.problem.is_papers:
+        return answer
+    raise WrongAnswer("A stepshop.Instance of two machines is needed.")
+
+
+def gains_by_a_slow_start_on_the_date(answer: object) -> None:
+    instance = _instance(answer)
     require(len(instance) <= MOST_JOBS, f"Use at most {MOST_JOBS} jobs; two are enough.")
     ticks = instance.in_ticks
     optimum = min(schedule.makespan for schedule in every_schedule(ticks))
@@ -29,7 +40,9 @@ def _shortest_with_a_choice(ticks: Instance, order: tuple[int, ...]) -> int:
     """The least makespan if an operation that starts exactly on its date may take either time."""
 
     def ends(start: int, u: int, v: int, date: int) -> list[int]:
-        return [start + u] * (start <= date) + [start + v] * (start >= date)
+        if start == date:
+            return [start + u, start + v]
+        return [start + (u if start < date else v)]
 
     u1, v1, ld1, u2, v2, ld2 = (column.tolist() for column in ticks.columns)
     states = {(0, 0)}
@@ -43,7 +56,8 @@ def _shortest_with_a_choice(ticks: Instance, order: tuple[int, ...]) -> int:
     return min(end2 for _, end2 in states)
 
 
-def starts_on_its_date(instance: Instance) -> None:
+def starts_on_its_date(answer: object) -> None:
+    instance = _instance(answer)
     require(len(instance) == 1, "The instance should have one job.")
     (job,) = evaluate(instance, instance.names).jobs
     require(
@@ -59,29 +73,27 @@ def side_constraint(makespan: float) -> None:
         for schedule in every_schedule(example("workshop"))
         if schedule.sequence.index("Axle") < schedule.sequence.index("Gear")
     )
-    require(round(makespan) >= best, "No sequence with Axle before Gear ends that early.")
-    require(round(makespan) <= best, "Some sequence with Axle before Gear ends earlier.")
+    require(number(makespan) >= best, "No sequence with Axle before Gear ends that early.")
+    require(number(makespan) <= best, "Some sequence with Axle before Gear ends earlier.")
 
 
-def smallest_common_m(big_m: int, lost: Iterable[str]) -> None:
-    shop = example("workshop")
+def smallest_common_m(answer: object, lost: Iterable[str]) -> None:
+    shop, big_m = example("workshop"), number(answer)
     schedules = every_schedule(shop)
     optimum = min(schedule.makespan for schedule in schedules)
     smallest = min(max(_needs(x).values()) for x in schedules if x.makespan == optimum)
     require(big_m >= smallest, f"With M = {big_m}, the model admits no optimal schedule.")
     require(big_m <= smallest, f"An M below {big_m} also gives the right optimum.")
-    needed = max(_needs(evaluate(shop, lost)).values())
+    needed = max(_needs(evaluate(shop, whole_sequence(lost, shop))).values())
     require(needed > big_m, "The M is right, but the model still admits that sequence with it.")
 
 
-def m_for_each_row(big_m: Mapping[str, int]) -> None:
-    shop = example("workshop")
-    needs = [_needs(schedule) for schedule in every_schedule(shop)]
-    common = sum(shop.u1) + sum(shop.u2) + 1
-    for row in needs[0]:
-        is_safe = big_m[row] >= max(need[row] for need in needs)
-        require(is_safe, f"With M = {big_m[row]}, the row {row!r} excludes a real schedule.")
-        require(big_m[row] < common, f"The M for {row!r} is no smaller than the common {common}.")
+def m_for_each_row(answer: object) -> None:
+    needs = [_needs(schedule) for schedule in every_schedule(example("workshop"))]
+    for row, big_m in numbers_by(needs[0], answer).items():
+        least = max(need[row] for need in needs)
+        require(big_m >= least, f"With M = {big_m}, the row {row!r} excludes a real schedule.")
+        require(big_m <= least, f"M = {big_m} is safe in the row {row!r}, but so is a smaller M.")
 
 
 def _needs(schedule: Schedule) -> dict[str, float]:
@@ -104,7 +116,8 @@ def latest_start_on_machine2(function: Callable[[Instance, int], int]) -> None:
     for name, instance in {"shop": example("workshop"), **instances}.items():
         schedules = every_schedule(instance)
         for k in range(len(instance)):
-            claimed, latest = function(instance, k), max(x.jobs[k].start2 for x in schedules)
+            claimed = number(function(instance, k))
+            latest = max(x.jobs[k].start2 for x in schedules)
             where = f"For position {k} of `{name}` it gives {claimed}"
             require(claimed >= latest, f"{where}, but a real schedule starts it at {latest}.")
             before = sum(sorted(instance.u1)[-k - 1 :]) + (k + 1) * max(instance.u2)

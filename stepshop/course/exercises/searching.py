@@ -105,6 +105,7 @@ def pruning_test(can_prune: Callable[[float, float], bool]) -> None:
     cases = [
         (57.0, 56, True, "no schedule below that node is better"),
         (55.2, 56, True, "a whole number that is at least 55.2 is at least 56"),
+        (70.001, 71, True, "a whole number that is at least 70.001 is at least 71"),
         (55.0, 56, False, "a makespan of 55 may lie below that node"),
         (55.00000001, 56, False, "that bound may be 55 with a rounding error"),
         (40.5, math.inf, False, "there is no incumbent yet"),
