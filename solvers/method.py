@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import importlib
 import importlib.util
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import Literal
+from typing import Any, Literal
 
 from ..models.errors import InputError
 from ..models.instance import Instance
@@ -21,6 +22,23 @@ Solver = Callable[[Instance, Run], Claim]
 Kind = Literal["exact", "heuristic", "unsound"]
 
 _SWITCH_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+#: Far more threads than cores stall the machine, and make a solver overrun its time limit.
+THREADS_A_CORE, THREADS_ANYWHERE = 4, 16
+
+
+def require_threads(threads: int) -> None:
+    """Raise InputError unless this machine can bear so many threads."""
+    cores = os.cpu_count() or 1
+    most = max(THREADS_A_CORE * cores, THREADS_ANYWHERE)
+    if not 1 <= threads <= most:
+        raise InputError(
+            f"threads must be from 1 to {most} on this machine, which has {cores} logical cores, "
+            f"not {threads}"
+        )
+
+
+def _check_threads(arguments: Mapping[str, Any]) -> None:
+    require_threads(arguments.get("threads", 1))
 
 
 def papers_problem(problem: Problem) -> bool:
@@ -68,7 +86,7 @@ class Method:
     needs: Mapping[str, str] = field(default_factory=dict)
     max_jobs: int | None = None
     default_time_limit: float | None = None
-    check_options: Callable[[Mapping[str, Option]], None] | None = None
+    check_options: Callable[[Mapping[str, Option]], None] = _check_threads
     rests_on: Literal["own code", "solver", "model"] = "solver"
     max_jobs_uncompiled: int = 0
     supports: Callable[[Problem], bool] = papers_problem
@@ -84,7 +102,7 @@ class Method:
         values = {key: self._parse(key, str(value)) for key, value in sorted(options.items())}
         name = self.name + "".join(f"+{key}={_spelled(value)}" for key, value in values.items())
         arguments = {**self.arguments, **values}
-        if values and self.check_options is not None:
+        if values:
             self.check_options(arguments)
         return replace(self, name=name, arguments=arguments)
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...models.errors import InputError
 from ...models.formulations.deadline import DeadlinePassed, deadline
 from ...models.generator import generate
 from ...models.instance import Instance
@@ -17,8 +16,6 @@ from ..own_search import find_warm_start
 from ..result import Claim
 from ..runtime.run import Run, WarmStart
 from .model import Program
-
-MAX_THREADS = 1024
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
@@ -33,8 +30,6 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 
 def solve(instance: Instance, run: Run, warm_start: bool = True, threads: int = 1) -> Claim:
     """Solve the constraint program, in whole numbers."""
-    if not 1 <= threads <= MAX_THREADS:
-        raise InputError(f"threads must be from 1 to {MAX_THREADS}, not {threads}")
     require_safe_range(instance, MAX_CPSAT_TICKS)
     first = find_warm_start(instance, run) if warm_start else None
     known = Claim(nodes=0)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import difflib
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ....models.errors import InputError
+from ...method import require_threads
 from .table import Backend, find_solver
 
 if TYPE_CHECKING:
@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 PREFIX = "param."
 #: The entries of `Method.options` that `SolverSettings.from_options` reads.
 OPTIONS: dict[str, type] = {"threads": int, "gap": float, "node_limit": int, f"{PREFIX}*": str}
-#: Far more threads than cores stall the machine, and make a solver overrun its time limit.
-THREADS_A_CORE, THREADS_ANYWHERE = 4, 16
 
 _SWITCHES = {"true": True, "on": True, "yes": True, "1": True}
 _SWITCHES |= {"false": False, "off": False, "no": False, "0": False}
@@ -63,17 +61,6 @@ class SolverSettings:
     def check(self, solver: str) -> None:
         """Raise InputError if the solver is missing, lacks a parameter or refuses its value."""
         checked_parameters(find_solver(solver), self)
-
-
-def require_threads(threads: int) -> None:
-    """Raise InputError unless this machine can bear so many threads."""
-    cores = os.cpu_count() or 1
-    most = max(THREADS_A_CORE * cores, THREADS_ANYWHERE)
-    if not 1 <= threads <= most:
-        raise InputError(
-            f"threads must be from 1 to {most} on this machine, which has {cores} logical cores, "
-            f"not {threads}"
-        )
 
 
 def checked_parameters(backend: Backend, settings: SolverSettings) -> dict[str, Value]:
