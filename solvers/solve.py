@@ -116,6 +116,7 @@ def execute(
     start: WarmStart | Literal["cold"] | None = None,
     log: Path | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    on_change: Callable[[Run], None] | None = None,
 ) -> Execution:
     """Time one run and check its answer. A `start` overrides the method's option `warm_start`."""
     _require_solvable(instance, method, time_limit, seed)
@@ -124,7 +125,7 @@ def execute(
     solver = prepare(method, len(instance), instance.problem)
     ticks = instance.in_ticks
     limit = method.default_time_limit if time_limit is None else time_limit
-    run = Run(bool(allow_idle), limit, seed, None if start == "cold" else start, log)
+    run = Run(bool(allow_idle), limit, seed, None if start == "cold" else start, log, on_change)
     cpu_before = cpu_time.cpu_seconds()
     try:
         claim = run.supervise(lambda: solver(ticks, run), on_progress)

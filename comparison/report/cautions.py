@@ -46,6 +46,8 @@ def _starts(runs: pd.DataFrame) -> Iterator[str]:
     alone = ""
     if not known.empty:
         alone = f" The start alone was a proof in {proofs:,} of the {len(known):,} runs given one."
+    if len(known) > known["start_bound"].count():
+        alone += f" {_names(known[known['start_bound'].isna()])} got the schedule, but no bound."
     is_common = warm["start"].eq("warm").all()
     if not warm.empty and not cold.empty:
         remedy = "" if is_common else " Use --start cold or --start warm for equal terms."
@@ -73,7 +75,8 @@ def _samples(runs: pd.DataFrame) -> Iterator[str]:
     if unproved := int((~exact["proved"]).sum()):
         yield (
             f"{unproved:,} of the {len(exact):,} runs of exact methods ended with no proof. Each "
-            "counts for its whole time limit, and a mean that includes one is marked ≥."
+            "counts for its whole time limit, and a mean that includes one is marked ≥. A ratio of "
+            "two such means is marked †."
         )
     total, shared = exact["digest"].nunique(), shared_instances(exact)["digest"].nunique()
     if shared < total:
@@ -103,14 +106,18 @@ def _timing(runs: pd.DataFrame, machines: list[Record]) -> Iterator[str]:
 
 
 def _notes(runs: pd.DataFrame) -> Iterator[str]:
-    """Each method's commonest note, once for all the methods that share it."""
+    """Each method's two commonest notes, once for all the methods that share one."""
     noted = runs[runs["message"].notna() & runs["failure"].isna() & ~runs["unscheduled"]]
-    commonest = {
-        method: Counter(messages).most_common(1)[0][0]
-        for method, messages in noted.groupby("method", sort=False)["message"]
-    }
-    for message, own in noted.groupby(noted["method"].map(commonest), sort=False):
-        yield f"{_names(own)}: {message}."
+    commonest = [
+        message
+        for _, messages in noted.groupby("method", sort=False)["message"]
+        for message, _ in Counter(messages).most_common(2)
+    ]
+    for message in dict.fromkeys(commonest):
+        own = noted[noted["message"] == message]
+        total = runs["method"].isin(own["method"]).sum()
+        share = f", in {len(own):,} of {total:,} runs" if len(own) < total else ""
+        yield f"{_names(own)}{share}: {message}."
 
 
 def _licences(runs: pd.DataFrame) -> Iterator[str]:

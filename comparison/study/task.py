@@ -12,6 +12,7 @@ import numpy as np
 
 from ...models.errors import InputError
 from ...models.instance import Instance
+from ...solvers.result import Claim, Progress
 from ...solvers.runtime.run import WarmStart
 from ...solvers.solve import require_settings
 from .execution.packed_method import PackedMethod
@@ -72,6 +73,14 @@ class CommonStart(NamedTuple):
     seconds: float
 
 
+class LastReport(NamedTuple):
+    """What a user's function had reported, in ticks, when its process ended after `seconds`."""
+
+    claim: Claim
+    trace: list[Progress]
+    seconds: float
+
+
 class Task(NamedTuple):
     """One run. `name` is the instance's label, and `warnings` are those about its `file`."""
 
@@ -83,6 +92,8 @@ class Task(NamedTuple):
     file: str | None = None
     warnings: tuple[str, ...] = ()
     start: CommonStart | None = None
+    #: If this is given, it is checked in place of running the method.
+    last_report: LastReport | None = None
 
     @property
     def time_limit(self) -> float | None:

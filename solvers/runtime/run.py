@@ -50,6 +50,8 @@ class Run:
         The file to which a solver appends its own log, if the user asked for one.
     trace
         The changes to the incumbent and the lower bound, in time order.
+    on_change
+        Called at once with each such change, so that it can outlive a process that is killed.
     """
 
     def __init__(
@@ -59,11 +61,12 @@ class Run:
         seed: int = 0,
         start: WarmStart | None = None,
         log: Path | None = None,
+        on_change: Callable[[Run], None] | None = None,
     ) -> None:
         self.allow_idle = allow_idle
         self.time_limit = math.inf if time_limit is None else time_limit
         self.seed = int(seed)
-        self.start, self.log = start, log
+        self.start, self.log, self.on_change = start, log, on_change
         self.start_used = start
         self.trace: list[Progress] = []
         self.interrupted = False
@@ -114,6 +117,8 @@ class Run:
             now = self.progress
             if now[1:] != (self.trace[-1][1:] if self.trace else (None, None)):
                 self.trace.append(now)
+                if self.on_change is not None:
+                    self.on_change(self)
 
     @contextmanager
     def stopped_by(self, stopper: Callable[[], object]) -> Iterator[None]:

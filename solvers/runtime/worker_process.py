@@ -21,9 +21,11 @@ from .children import ONE_THREAD, Child
 
 POLL_SECONDS = 0.25
 
+# Only the parent acts on Ctrl-C. It takes a handler: a solver's process would inherit SIG_IGN.
 # The pipes move aside first, so that nothing that a method prints or reads can disturb them.
 _START = """
-import importlib, json, os, sys
+import importlib, json, os, signal, sys
+signal.signal(signal.SIGINT, lambda *_: None)
 pipes = os.dup(0), os.dup(1)
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 os.dup2(2, 1)

@@ -63,7 +63,7 @@ def pack(spec: MethodLike) -> PackedMethod:
         content = f"{function} {fingerprint_file(path)}"
     elif isinstance(method, UserMethod):
         content += fingerprint_function(method.source)
-        file = _file_of(method.source)
+        file = next(filter(None, map(_file_of, method.users_code)), None)
     elif callable(method.target):
         content += fingerprint_function(method.target)
     identity = json.dumps([content, dict(method.arguments)], sort_keys=True)
@@ -89,11 +89,15 @@ def _file_of(function: object) -> str | None:
 
 def pickled(method: Method) -> bytes:
     """A worker may be unable to import the user's module, so its code travels in the pickle."""
-    module = inspect.getmodule(method.source if isinstance(method, UserMethod) else method.target)
+    code = method.users_code if isinstance(method, UserMethod) else [method.target]
     registered = cloudpickle.list_registry_pickle_by_value()
-    by_value = module is not None and is_users_module(module) and module.__name__ not in registered
+    by_value = {
+        module
+        for module in map(inspect.getmodule, code)
+        if module is not None and is_users_module(module) and module.__name__ not in registered
+    }
     try:
-        if by_value:
+        for module in by_value:
             cloudpickle.register_pickle_by_value(module)
         return bytes(cloudpickle.dumps(method))
     except Exception as error:
@@ -102,5 +106,5 @@ def pickled(method: Method) -> bytes:
             "inside the function, or give the method as FILE.py:FUNCTION"
         ) from error
     finally:
-        if by_value:
+        for module in by_value:
             cloudpickle.unregister_pickle_by_value(module)

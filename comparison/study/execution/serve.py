@@ -4,14 +4,17 @@ import gc
 import inspect
 import logging
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ....models.errors import InputError
 from ....solvers.method import Method
 from ....solvers.runtime.failures import describe, log_traceback
+from ....solvers.runtime.run import Run
 from ....solvers.runtime.worker_process import Parent
 from ....solvers.solve import execute, prepare
+from ....solvers.user.method import UserMethod
 from ..starts import START_FINDER
 from ..storage import records
 from ..task import Task
@@ -61,22 +64,34 @@ def _load(task: Task, methods: dict[str, _Loaded]) -> str | None:
 
 
 def _run(task: Task, loaded: _Loaded, study: Parent) -> None:
-    settings = task.settings
+    settings, method, last = task.settings, loaded.method, task.last_report
+    parameters = method.run_parameters if isinstance(method, UserMethod) else frozenset()
+
+    def pass_on(run: Run) -> None:
+        study.send("reported", (run.best, run.trace[-1]))
+
     try:
         instance, start = task.inputs()
+        if last is not None:  # It goes through the evaluator and the second opinion like any other.
+            method = replace(method, target=lambda *_, **options: last.claim)
+            start = start if "initial_sequence" in parameters else None
         execution = execute(
             instance,
-            loaded.method,
+            method,
             time_limit=settings.time_limit,
             seed=settings.seed,
             allow_idle=settings.allow_idle,
             start=start,
+            on_change=pass_on if last is None and "report_progress" in parameters else None,
         )
     except Exception as error:
         is_refusal = isinstance(error, InputError) and not task.method.is_users
         record = records.failed(task, "refused" if is_refusal else "error", _describe(error))
         study.send("done", record)
         return
+    if last is not None:
+        result = replace(execution.result, seconds=last.seconds)
+        execution = execution._replace(result=result, trace=last.trace)
     record = records.finished(task, execution, loaded.starts_itself)
     if (measure := execution.claim.measure_model) is not None:
         study.send("measuring", record)

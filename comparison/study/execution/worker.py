@@ -5,11 +5,12 @@ import math
 import threading
 import time
 from collections.abc import Callable, Hashable
-from typing import Any
 
-from ....solvers.runtime.worker_process import WorkerDied, WorkerProcess
-from ..storage.records import Record, failed
-from ..task import Task
+from ....solvers.mip.claims import with_note
+from ....solvers.result import Claim
+from ....solvers.runtime.worker_process import Message, WorkerDied, WorkerProcess
+from ..storage.records import Failure, Record, failed
+from ..task import LastReport, Task
 from .serve import serve
 
 #: A run is killed once it is this far past its time limit. That leaves time for the solver to stop,
@@ -61,29 +62,39 @@ class Worker:
 
     def _watch(self, process: WorkerProcess, task: Task, keep: Callable[[Record], None]) -> Record:
         limit, started = task.time_limit or math.inf, time.perf_counter()
-        patience = limit * (1 + GRACE_SHARE) + GRACE_SECONDS
+        deadline = started + limit * (1 + GRACE_SHARE) + GRACE_SECONDS
         # The process has the method already, and a user's may carry much data.
         process.send("run", task._replace(method=task.method._replace(pickled=b"")))
+        best, trace = Claim(), []
         try:
-            topic, answer = _reply(process, patience)
+            while (reply := _reply(process, deadline))[0] == "reported":
+                best, point = reply[1]
+                trace.append(point)
         except (TimeoutError, WorkerDied) as error:
-            seconds = time.perf_counter() - started
+            last = LastReport(best, trace, time.perf_counter() - started)
             self._discard(process)
-            if isinstance(error, WorkerDied):
-                return failed(task, "crashed", str(error), seconds)
-            reason = f"killed after {seconds:.1f} s, as it hung past its time limit of {limit:g} s"
-            return failed(task, "hung", reason, seconds)
-        record: Record = answer
-        if topic == "measuring":
+            return self._broken_off(task, last, error)
+        record: Record = reply[1]
+        if reply[0] == "measuring":
             keep(record)
             try:
-                record = _reply(process, MEASURE_SECONDS)[1]
+                record = _reply(process, time.perf_counter() + MEASURE_SECONDS)[1]
             except (TimeoutError, WorkerDied):
                 process.kill()
         if record["failure"] == "error" and "MemoryError" in record["message"]:
             process.kill()
             record["message"] = f"ran out of memory: {record['message']}"
         return record
+
+    def _broken_off(self, task: Task, last: LastReport, error: Exception) -> Record:
+        """The record of a run whose process is gone. A new process checks what it had reported."""
+        failure: Failure = "crashed" if isinstance(error, WorkerDied) else "hung"
+        reason = str(error) or f"killed, as it hung past its time limit of {task.time_limit:g} s"
+        if last.claim.order is None:
+            return failed(task, failure, reason, last.seconds)
+        claim = with_note(last.claim, f"{reason}; this is the best that it had reported")
+        record = self.run(task._replace(last_report=last._replace(claim=claim)))
+        return record | {"cpu_seconds": None}
 
     def _live_process(self) -> WorkerProcess:
         with self._starting:
@@ -102,7 +113,7 @@ class Worker:
 
         def load() -> str | None:
             process.send("load", (task, log.getEffectiveLevel()))
-            fault: str | None = _reply(process, LOAD_SECONDS)[1]
+            fault: str | None = _reply(process, time.perf_counter() + LOAD_SECONDS)[1]
             if fault is None:
                 self._loaded.add(what)
             return fault
@@ -123,10 +134,14 @@ class Worker:
             raise WorkerClosed
 
 
-def _reply(process: WorkerProcess, seconds: float) -> tuple[str, Any]:
-    while (reply := process.receive(seconds))[0] == "log":
-        _, notice = reply[1]
+def _reply(process: WorkerProcess, deadline: float) -> Message:
+    """The next message that is no notice. A stream of messages does not put off the deadline."""
+    while (seconds := deadline - time.perf_counter()) > 0:
+        topic, content = process.receive(seconds)
+        if topic != "log":
+            return topic, content
+        _, notice = content
         if notice not in _notices_given:
             _notices_given.add(notice)
             log.warning("%s", notice)
-    return reply
+    raise TimeoutError

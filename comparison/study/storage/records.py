@@ -37,10 +37,11 @@ def finished(task: Task, execution: Execution, starts_itself: bool) -> Record:
     ran_to_its_end = claim.finished and not is_error
     cut_short = result.status in ("feasible", "no_solution") and not ran_to_its_end
     limit = task.time_limit
-    # Nobody knows whether a user's function is exact until it hands over a model.
-    is_users_model = task.method.is_users and result.build_seconds is not None
+    # Nobody knows whether a user's function is exact until it hands over a model or a bound.
+    is_model = result.build_seconds is not None
+    proves = task.method.is_users and (is_model or claim.lower_bound is not None)
     record = _asked(task) | {
-        "kind": "exact" if is_users_model else task.method.kind,
+        "kind": "exact" if proves else task.method.kind,
         "status": result.status,
         "value": result.value,
         "makespan": result.makespan,
@@ -61,8 +62,10 @@ def finished(task: Task, execution: Execution, starts_itself: bool) -> Record:
     if claim.solver is not None:
         record |= {"solver": claim.solver, "solver_version": _version_of(claim.solver)}
     record["warm_start"] = False
-    if record["kind"] != "heuristic":
+    if task.method.takes_start:
         record |= _start_fields(task, execution, starts_itself)
+    if task.method.is_users and not is_model:  # An algorithm gets only the start's sequence.
+        record.pop("start_bound", None)
     if not is_error:
         record["trace"] = _trace(task, execution, record)
     return record
@@ -144,7 +147,7 @@ def _trace(task: Task, execution: Execution, record: Record) -> list[Point]:
         (seconds, in_units(upper), in_units(lower)) for seconds, upper, lower in execution.trace
     ]
     if task.start is not None and record["warm_start"]:
-        points.insert(0, (0.0, record["start_value"], record["start_bound"]))
+        points.insert(0, (0.0, record["start_value"], record.get("start_bound")))
     return thinned(confirmed(points, _end_of(record)), _end_of(record))
 
 
