@@ -111,6 +111,14 @@ def wilcoxon_of_pairs(blocks: pd.DataFrame) -> dict[tuple[str, str], float]:
     return dict(zip(pairs, holm(p_values), strict=True))
 
 
+def rows_needed(columns: int) -> int:
+    """The fewest rows on which `wilcoxon_of_pairs` can find a difference among so many columns.
+
+    If one column wins all of n rows, its p-value is 2 / 2^n, times the number of pairs.
+    """
+    return math.floor(math.log2(2 * max(1, math.comb(columns, 2)) / ALPHA)) + 1
+
+
 def holm(p_values: list[float]) -> list[float]:
     """Holm's (1979) step-down correction, which bounds the chance of any false finding."""
     corrected, largest = list(p_values), 0.0

@@ -4,7 +4,7 @@ import pandas as pd
 
 from ...models.problem import OBJECTIVES
 from . import summaries, wording
-from .columns import table_of
+from .columns import mean, table_of
 from .scoring import typical_seconds
 from .tables import Formats
 
@@ -16,8 +16,8 @@ FORMATS: Formats = {
     "nodes": "{:,.0f}",
     "seconds": wording.three_digits,
     "± sd": wording.three_digits,
-    "proved": str,
-    **dict.fromkeys(("error", "vs best known", "mean error"), "{:.1f}%"),
+    "proved": "{:,.0f}",
+    **dict.fromkeys(("error", "vs best known", "mean error", "mean vs best known"), "{:.1f}%"),
 }
 
 
@@ -30,7 +30,7 @@ def short_tables(runs: pd.DataFrame) -> list[pd.DataFrame]:
         if runs["digest"].nunique() <= MOST_INSTANCES:
             tables.insert(0, summaries.instances(runs).drop(columns="best bound"))
         if runs["n"].nunique() > 1 and runs.loc[runs["exact"], "method"].nunique() > 1:
-            tables.append(summaries.fastest(runs).iloc[:, :4])
+            tables.append(summaries.fastest(runs).iloc[:, :5])
     tables = [table.rename(columns={"SGM (s)": "seconds"}) for table in tables]
     return [table.dropna(axis="columns", how="all") for table in tables]
 
@@ -54,11 +54,12 @@ def _methods(runs: pd.DataFrame) -> pd.DataFrame:
     rows = [
         {
             "method": method,
-            "proved": f"{own['proved'].sum()}/{len(own)}" if own["exact"].any() else None,
+            "runs": len(own),
+            "proved": int(own["proved"].sum()) if own["exact"].any() else None,
             "time-outs": int(own["timed_out"].sum()) if runs["timed_out"].any() else None,
             "failed": int(own["failed"].sum()) if runs["failed"].any() else None,
-            "mean error": own.loc[own["proven"], "error"].mean(),
-            "vs best known": own.loc[~own["proven"], "error"].mean(),
+            "mean error": mean(own.loc[own["proven"], "error"]),
+            "mean vs best known": mean(own.loc[~own["proven"], "error"]),
             "SGM (s)": None if own["refused"].any() else typical_seconds(own),
             "± sd": summaries.seconds_of_repeats(summaries.in_every_repeat(own)).std(),
         }

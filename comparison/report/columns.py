@@ -6,37 +6,28 @@ from typing import Any
 import pandas as pd
 
 from . import wording
+from .tables import Statistic
 
 Row = dict[str, Any]
 
 PROFILE_FACTORS = (2, 10, 100, 1000)
 _THREE_DIGITS = (
-    *("SGM (s)", "runner-up's SGM (s)", "virtual best (s)", "mean SGM (s)", "sd (s)"),
-    *("median proof (s)", "longest proof (s)", "build (s)", "solve (s)", "Pyomo (s)", "PuLP (s)"),
-    *("time to best (s)", "primal integral (s)", "dual integral (s)"),
-    *("time ratio", "difference (points)", "95% from", "95% to", "slowest / fastest"),
+    *("SGM (s)", "runner-up's SGM (s)", "virtual best's SGM (s)", "mean SGM (s)", "sd (s)"),
+    *("median proof (s)", "longest proof (s)", "median build (s)", "median solve (s)"),
+    *("median Pyomo (s)", "median PuLP (s)", "median time to best (s)"),
+    *("mean primal integral (s)", "mean dual integral (s)", "median slowest / fastest"),
+    *("SGM ratio", "mean difference (points)", "95% from", "95% to"),
 )
 _TWO_PLACES = (
-    *("mean error (%)", "largest error (%)", "Pyomo / PuLP"),
-    *("gap to optimum (%)", "gap to best known (%)"),
-    *(
-        "mean gap (%)",
-        "mean when unproved (%)",
-        "largest gap (%)",
-        "gap after cuts (%)",
-        "sd of error",
-    ),
+    *("mean error (%)", "largest error (%)", "sd of error", "median Pyomo / PuLP"),
+    *("mean gap to optimum (%)", "mean gap to best known (%)", "mean gap after cuts (%)"),
+    *("mean gap (%)", "mean when unproved (%)", "largest gap (%)"),
 )
 _WHOLE = (
-    *("mean nodes", "most nodes", "mean nodes when stopped", "variables", "constraints"),
-    *(
-        "binaries",
-        "nonzeros",
-        "variables left",
-        "constraints left",
-        "start was a proof",
-        "start was optimal",
-    ),
+    *("runs", "proved", "proofs", "fewest proofs", "most proofs"),
+    *("mean nodes", "most nodes", "mean nodes when stopped"),
+    *("mean variables", "mean binaries", "mean constraints", "mean nonzeros"),
+    *("mean variables left", "mean constraints left", "start was a proof", "start was optimal"),
     *("proved (%)", "fastest (%)", *(f"within {factor}x (%)" for factor in PROFILE_FACTORS)),
 )
 FORMATS: dict[str, str | Callable[[Any], str]] = {
@@ -44,15 +35,26 @@ FORMATS: dict[str, str | Callable[[Any], str]] = {
     **dict.fromkeys(_WHOLE, "{:,.0f}"),
     **dict.fromkeys(_THREE_DIGITS, wording.three_digits),
     "p (Holm)": "{:.2g}",
-    "proved": str,
 }
 
 
+def mean(values: pd.Series) -> Statistic:
+    """The mean of those runs' values that are known."""
+    return Statistic(values.mean(), int(values.count()))
+
+
+def median(values: pd.Series) -> Statistic:
+    """The median of those runs' values that are known."""
+    return Statistic(values.dropna().median(), int(values.count()))
+
+
 def table_of(rows: list[Row]) -> pd.DataFrame:
-    """A table whose values keep their `AtLeast` marks, which a column of floats would lose."""
+    """A table that keeps each `Statistic`, which a column of floats would not."""
     table = pd.DataFrame(rows)
-    for column in set(table.columns) & set(_THREE_DIGITS):
-        table[column] = pd.Series([row.get(column) for row in rows], dtype=object)
+    for column in table.columns:
+        cells = [row.get(column) for row in rows]
+        if any(isinstance(cell, Statistic) for cell in cells):
+            table[column] = pd.Series(cells, dtype=object)
     return table
 
 

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ...solvers.registry import METHODS
-from .columns import Row, by_method, table_of
-from .ranking import proofs_of
+from .columns import Row, by_method, mean, median, table_of
 from .scoring import percent
 
 
@@ -31,8 +30,8 @@ def primal_progress(runs: pd.DataFrame) -> pd.DataFrame:
     def summarise(own: pd.DataFrame) -> Row:
         return {
             "runs": len(own),
-            "primal integral (s)": own["primal_integral"].mean(),
-            "time to best (s)": own["seconds_to_best"].dropna().median(),
+            "mean primal integral (s)": mean(own["primal_integral"]),
+            "median time to best (s)": median(own["seconds_to_best"]),
         }
 
     return by_method(runs[runs["primal_integral"].notna()], summarise)
@@ -42,7 +41,7 @@ def dual_progress(runs: pd.DataFrame) -> pd.DataFrame:
     """The mean dual integral."""
 
     def summarise(own: pd.DataFrame) -> Row:
-        return {"runs": len(own), "dual integral (s)": own["dual_integral"].mean()}
+        return {"runs": len(own), "mean dual integral (s)": mean(own["dual_integral"])}
 
     return by_method(runs[runs["dual_integral"].notna()], summarise)
 
@@ -74,9 +73,9 @@ def root_gaps(runs: pd.DataFrame) -> pd.DataFrame:
         )
         return {
             "runs": len(own),
-            "gap to optimum (%)": gap[own["proven"]].mean(),
-            "gap to best known (%)": gap[~own["proven"]].mean(),
-            "gap after cuts (%)": after_cuts.mean(),
+            "mean gap to optimum (%)": mean(gap[own["proven"]]),
+            "mean gap to best known (%)": mean(gap[~own["proven"]]),
+            "mean gap after cuts (%)": mean(after_cuts),
         }
 
     return by_method(runs[runs["root_bound"].notna()], summarise)
@@ -91,8 +90,8 @@ def final_gaps(runs: pd.DataFrame) -> pd.DataFrame:
             "runs": len(own),
             "unproved": int((~own["proved"]).sum()),
             "no gap known": int(gap.isna().sum()),
-            "mean gap (%)": gap.mean(),
-            "mean when unproved (%)": gap[~own["proved"]].mean(),
+            "mean gap (%)": mean(gap),
+            "mean when unproved (%)": mean(gap[~own["proved"]]),
             "largest gap (%)": gap.max(),
         }
 
@@ -104,11 +103,13 @@ def models(runs: pd.DataFrame) -> pd.DataFrame:
     """The size of each model, and how its time divides."""
 
     def summarise(own: pd.DataFrame) -> Row:
+        sizes = "variables", "binaries", "constraints", "nonzeros"
         return {
-            **{x: own[x].mean() for x in ("variables", "binaries", "constraints", "nonzeros")},
-            "build (s)": own["build_seconds"].median(),
-            "proved": proofs_of(own),
-            "solve (s)": own.loc[own["proved"], "solve_seconds"].median(),
+            "runs": len(own),
+            **{f"mean {size}": mean(own[size]) for size in sizes},
+            "median build (s)": median(own["build_seconds"]),
+            "proved": int(own["proved"].sum()),
+            "median solve (s)": median(own.loc[own["proved"], "solve_seconds"]),
         }
 
     return by_method(runs[runs["build_seconds"].notna()], summarise)
@@ -120,10 +121,10 @@ def presolve(runs: pd.DataFrame) -> pd.DataFrame:
     def summarise(own: pd.DataFrame) -> Row:
         return {
             "runs": len(own),
-            "variables": own["variables"].mean(),
-            "variables left": own["presolved_variables"].mean(),
-            "constraints": own["constraints"].mean(),
-            "constraints left": own["presolved_constraints"].mean(),
+            "mean variables": mean(own["variables"]),
+            "mean variables left": mean(own["presolved_variables"]),
+            "mean constraints": mean(own["constraints"]),
+            "mean constraints left": mean(own["presolved_constraints"]),
         }
 
     return by_method(runs[runs["presolved_variables"].notna()], summarise)
@@ -146,9 +147,9 @@ def libraries(runs: pd.DataFrame) -> pd.DataFrame:
             "n": n,
             "model": model,
             "instances": own.index.get_level_values("digest").nunique(),
-            "Pyomo (s)": own["pyomo"].median(),
-            "PuLP (s)": own["pulp"].median(),
-            "Pyomo / PuLP": (own["pyomo"] / own["pulp"]).median(),
+            "median Pyomo (s)": own["pyomo"].median(),
+            "median PuLP (s)": own["pulp"].median(),
+            "median Pyomo / PuLP": (own["pyomo"] / own["pulp"]).median(),
         }
         for (n, model), own in pairs.groupby(["n", "model"])
     ]

@@ -13,8 +13,9 @@ from ..study.storage.traces import gap_changes
 from ..style import BLUE, GREY, LIGHT_GREY, plain
 from .charts import LONGEST_LABEL, WIDTH, Chart, SizeAxis, Styles, label_powers, styles_of
 from .columns import FORMATS
-from .scoring import SHORTEST_SECONDS, AtLeast, performance_ratios, shared_instances
-from .tables import shown_rows
+from .scoring import SHORTEST_SECONDS, performance_ratios, shared_instances
+from .tables import Truth, shown_rows
+from .wording import mark_of
 
 CURVE_POINTS = 400
 ROW_HEIGHT = 0.26
@@ -43,7 +44,7 @@ def run_times(runs: pd.DataFrame, table: pd.DataFrame, styles: Styles) -> Figure
     """Every run as a dot or a cross, under the line of its method's means."""
     if table.empty:
         return None
-    chart, sizes = _size_chart(table, "SGM (s)", styles, "seconds")
+    chart, sizes = _size_chart(table, "SGM (s)", styles, "seconds (lines: SGM)")
     timed = runs[runs["exact"] & ~runs["refused"] & runs["charged"].notna()]
     for (method, proved), own in timed.groupby(["method", "proved"]):
         # Dots that would cover each other are drawn once, which keeps a large study's file small.
@@ -107,9 +108,11 @@ def build_times(table: pd.DataFrame) -> Figure | None:
     """Each formulation's build time in each library."""
     if table.empty:
         return None
-    long = table.melt(["n", "model"], ["Pyomo (s)", "PuLP (s)"], "library", "seconds")
-    long["method"] = long["model"] + " in " + long["library"].str.removesuffix(" (s)")
-    return by_size(long, "seconds", styles_of(long["method"].unique()), "seconds to build", True)
+    table = table.rename(columns={"median Pyomo (s)": "Pyomo", "median PuLP (s)": "PuLP"})
+    long = table.melt(["n", "model"], ["Pyomo", "PuLP"], "library", "seconds")
+    long["method"] = long["model"] + " in " + long["library"]
+    styles = styles_of(long["method"].unique())
+    return by_size(long, "seconds", styles, "median seconds to build", log=True)
 
 
 def intervals(table: pd.DataFrame, column: str, label: str, log: bool) -> Figure | None:
@@ -122,7 +125,11 @@ def intervals(table: pd.DataFrame, column: str, label: str, log: bool) -> Figure
     values = table[[column, "95% from", "95% to"]].astype(float)
     ax.hlines(rows, values["95% from"], values["95% to"], color=BLUE)
     ax.plot(values[column], rows, "o", color=BLUE, markersize=4)
-    ax.set_yticks(rows, [plain(method, LONGEST_LABEL) for method in table["method"]], fontsize=9)
+    names = [
+        f"{plain(method, LONGEST_LABEL)} {mark_of(value)}".rstrip()
+        for method, value in zip(table["method"], table[column], strict=True)
+    ]
+    ax.set_yticks(rows, names, fontsize=9)
     ax.set(ylim=(len(table) - 0.5, -0.5), xlabel=label, xscale="log" if log else "linear")
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.grid(color=LIGHT_GREY, linewidth=0.5, linestyle=":")
@@ -171,7 +178,7 @@ def _size_chart(
     for method, own in table.groupby("method", sort=False):
         x, y = sizes.places(own["n"], str(method)), own[column].to_numpy(dtype=float)
         chart.line(str(method), x, y)
-        floors = [isinstance(value, AtLeast) for value in own[column]]
+        floors = [getattr(value, "truth", None) == Truth.AT_LEAST for value in own[column]]
         chart.marks(str(method), x[floors], y[floors], markerfacecolor="white")
     return chart, sizes
 

@@ -11,8 +11,9 @@ from ..study.agreement import contradictions
 from ..study.storage.records import Record
 from . import wording
 from .cautions import cautions
-from .ranking import MIN_INSTANCES, Contrast, Ranking, by_error, by_time, proofs_of
+from .ranking import Contrast, Ranking, by_error, by_time, proofs_of
 from .scoring import PROBLEM, score, select, typical_seconds, with_shift
+from .tables import Statistic, Truth
 
 IDLE_RULES = {False: "machines never wait for a date", True: "machines may wait for a date"}
 
@@ -95,14 +96,19 @@ def _of_times(ranking: Ranking) -> tuple[str, str]:
     rival = ranking.runs_of(second)
     if contrast.value < 1:
         answer = f"{best} proved the most, but {second} was faster on average."
+    elif contrast.could_reverse:
+        answer = f"{best} ranks first among the exact methods, but it did not finish every run."
     elif contrast.significant:
         answer = f"{best} is the fastest exact method."
     else:
         answer = f"{best} ranks first among the exact methods, but not clearly ahead of {second}."
+    caution = ""
+    if contrast.value.truth == Truth.UNKNOWN:
+        caution = " Both had runs that were cut short, so the true ratio may be higher or lower."
     return answer, (
         f"{best} {record}, with a shifted geometric mean time of {time} s. The runner-up, "
         f"{second}, proved {proofs_of(rival)} and took "
-        f"{_in_words(contrast.value)} times as long{_interval(contrast)}. "
+        f"{_in_words(contrast.value)} times as long{_interval(contrast)}.{caution} "
         f"{_certainty(ranking, contrast)}"
     )
 
@@ -111,7 +117,10 @@ def _of_errors(ranking: Ranking) -> tuple[str, str]:
     best, *others = ranking.methods
     noun = wording.problem_of(ranking.runs).goal.noun
     reference = "optimum" if ranking.runs["proven"].all() else f"best known {noun}"
-    record = f"{best} is on average {ranking.means[best]:.2f}% above the {reference}."
+    extent = wording.count(len(ranking.runs_of(best)), "run")
+    record = (
+        f"Over {extent}, {best} is on average {ranking.means[best]:.2f}% above the {reference}."
+    )
     if not others:
         return record, ""
     second, contrast = others[0], ranking.contrast(others[0], best)
@@ -124,8 +133,9 @@ def _of_errors(ranking: Ranking) -> tuple[str, str]:
     )
 
 
-def _in_words(value: float) -> str:
-    return wording.three_digits(value).replace("≥", "at least")
+def _in_words(value: Statistic) -> str:
+    number = wording.three_digits(float(value))
+    return f"{value.truth} {number}" if value.truth in (Truth.AT_LEAST, Truth.AT_MOST) else number
 
 
 def _interval(contrast: Contrast) -> str:
@@ -138,8 +148,14 @@ def _interval(contrast: Contrast) -> str:
 def _certainty(ranking: Ranking, contrast: Contrast) -> str:
     instances = wording.count(len(ranking.scores), "instance")
     if not ranking.is_testable:
-        return f"A test needs {MIN_INSTANCES} instances or more, and this rests on {instances}."
+        return (
+            f"The sample is too small for any difference to be significant: a test of "
+            f"{len(ranking.methods)} methods needs at least {ranking.instances_needed} instances, "
+            f"and this rests on {instances}."
+        )
     verdict = "significant" if contrast.significant else "not significant"
+    if contrast.significant and contrast.could_reverse:
+        verdict += " only for times that are cut off at the limit"
     pairs = math.comb(len(ranking.methods), 2)
     test = f"p = {contrast.p_value:.2g}"
     if pairs > 1:

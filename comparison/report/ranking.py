@@ -14,19 +14,27 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..statistics import ALPHA, bootstrap_means, percentile_interval, wilcoxon_of_pairs
+from ..statistics import ALPHA, bootstrap_means, percentile_interval, rows_needed, wilcoxon_of_pairs
 from .columns import Row, table_of
-from .scoring import AtLeast, from_log_seconds, log_seconds, shared_instances, typical_seconds
+from .scoring import from_log_seconds, log_seconds, shared_instances, typical_seconds
+from .tables import Statistic, Truth
 
 VIRTUAL_BEST = "(virtual best)"
-#: With fewer instances, no Wilcoxon test can reach 5%, and a bootstrap interval is too narrow.
+#: With fewer instances, a bootstrap interval is too narrow.
 MIN_INSTANCES = 6
+#: What a ratio of mean times is, by whether its numerator and its denominator are too low.
+_TRUTH_OF_RATIO = {
+    (False, False): Truth.AS_GIVEN,
+    (True, False): Truth.AT_LEAST,
+    (False, True): Truth.AT_MOST,
+    (True, True): Truth.UNKNOWN,
+}
 
 
 class Contrast(NamedTuple):
     """A ratio or a difference between two methods, with its 95% interval and corrected p-value."""
 
-    value: float
+    value: Statistic
     low: float
     high: float
     p_value: float
@@ -34,6 +42,12 @@ class Contrast(NamedTuple):
     @property
     def significant(self) -> bool:
         return self.p_value < ALPHA
+
+    @property
+    def could_reverse(self) -> bool:
+        """Whether the other method might be the faster one, had all runs been left to finish."""
+        favoured_is_stopped = Truth.AT_LEAST if self.value < 1 else Truth.AT_MOST
+        return self.value.truth in (favoured_is_stopped, Truth.UNKNOWN)
 
 
 @dataclass(frozen=True)
@@ -48,39 +62,42 @@ class Ranking:
         Takes the mean scores of two methods to their ratio or their difference.
     measure
         The heading for the results of `contrast_of`.
-    stopped
-        The methods whose scores count an unfinished run at its time limit, and so are too low.
+    is_of_times
+        The scores count an unfinished run at its time limit, and so may be too low.
     """
 
     runs: pd.DataFrame
     scores: pd.DataFrame
     contrast_of: Callable[[Any, Any], Any]
     measure: str
-    stopped: frozenset[str] = frozenset()
+    is_of_times: bool = False
 
     @property
     def methods(self) -> list[str]:
         return list(self.scores.columns)
 
     @property
-    def is_testable(self) -> bool:
-        return len(self.scores) >= MIN_INSTANCES
-
-    def runs_of(self, method: str) -> pd.DataFrame:
-        return self.runs[self.runs["method"] == method]
+    def instances_needed(self) -> int:
+        """With fewer instances, no difference between these methods can be significant."""
+        return rows_needed(len(self.methods))
 
     @property
-    def virtual_best_runs(self) -> pd.DataFrame:
-        """On each instance, the runs of the method with the best score there."""
+    def is_testable(self) -> bool:
+        return len(self.scores) >= self.instances_needed
+
+    def runs_of(self, method: str) -> pd.DataFrame:
+        """On each instance, the virtual best has the runs of the method with the best score."""
+        if method != VIRTUAL_BEST:
+            return self.runs[self.runs["method"] == method]
         winners = self.runs["digest"].map(self.scores.idxmin(axis="columns"))
         return self.runs[self.runs["method"] == winners]
 
     def contrast(self, method: str, baseline: str) -> Contrast:
         """`method`, which may be the virtual best, against `baseline`."""
-        value = float(self.contrast_of(self.means[method], self.means[baseline]))
-        if method in self.stopped and baseline not in self.stopped:
-            value = AtLeast(value)
-        if not self.is_testable or method == baseline:
+        value = Statistic(self.contrast_of(self.means[method], self.means[baseline]))
+        if self.is_of_times and method != baseline:
+            value.truth = _TRUTH_OF_RATIO[self._was_stopped(method), self._was_stopped(baseline)]
+        if len(self.scores) < MIN_INSTANCES or method == baseline:
             return Contrast(value, math.nan, math.nan, math.nan)
         resampled = self.contrast_of(self._resampled[method], self._resampled[baseline])
         p_value = self._p_values.get((baseline, method), math.nan)
@@ -89,14 +106,24 @@ class Ranking:
     def cells(self, method: str, baseline: str) -> Row:
         """A contrast as the cells of a table."""
         contrast = self.contrast(method, baseline)
-        answer = "yes" if contrast.significant else "no"
+        if method in (baseline, VIRTUAL_BEST):
+            answer = None
+        elif not self.is_testable:
+            answer = "too few instances"
+        elif contrast.significant:
+            answer = "yes, but runs were cut short" if contrast.could_reverse else "yes"
+        else:
+            answer = "no"
         return {
             self.measure: contrast.value,
             "95% from": contrast.low,
             "95% to": contrast.high,
             "p (Holm)": contrast.p_value,
-            "significant": None if math.isnan(contrast.p_value) else answer,
+            "significant": answer,
         }
+
+    def _was_stopped(self, method: str) -> bool:
+        return not self.runs_of(method)["finished"].all()
 
     @cached_property
     def means(self) -> pd.Series:
@@ -125,9 +152,8 @@ def by_time(runs: pd.DataFrame) -> Ranking | None:
     proofs = _by_instance(shared, shared["proved"]).mean().round(12)
     order = sorted(scores.columns, key=lambda method: (-proofs[method], scores[method].mean()))
     seconds = partial(from_log_seconds, shift=shared["shift"].iloc[0])
-    stopped = frozenset(shared.loc[~shared["finished"], "method"])
     return Ranking(
-        shared, scores[order], lambda a, b: seconds(a) / seconds(b), "time ratio", stopped
+        shared, scores[order], lambda a, b: seconds(a) / seconds(b), "SGM ratio", is_of_times=True
     )
 
 
@@ -139,40 +165,24 @@ def by_error(runs: pd.DataFrame) -> Ranking | None:
         return None
     scores = _by_instance(shared, shared["error"])
     order = scores.mean().sort_values(kind="stable").index
-    return Ranking(shared, scores[order], lambda a, b: a - b, "difference (points)")
+    return Ranking(shared, scores[order], lambda a, b: a - b, "mean difference (points)")
 
 
-def time_table(ranking: Ranking | None) -> pd.DataFrame:
-    """Each exact method against the best one, and then the virtual best."""
+def ranking_table(ranking: Ranking | None) -> pd.DataFrame:
+    """Each method against the best one, and then the virtual best."""
     if ranking is None:
         return pd.DataFrame()
-    best = ranking.methods[0]
-    own_runs = {method: ranking.runs_of(method) for method in ranking.methods}
-    if len(own_runs) > 1:
-        own_runs[VIRTUAL_BEST] = ranking.virtual_best_runs
-    return table_of(
-        [
-            {"method": method, "proved": proofs_of(own), "SGM (s)": typical_seconds(own)}
-            | (ranking.cells(method, best) if len(own_runs) > 1 else {})
-            for method, own in own_runs.items()
-        ]
-    )
-
-
-def error_table(ranking: Ranking | None) -> pd.DataFrame:
-    """Each method's mean error against that of the best one, and then the virtual best."""
-    if ranking is None:
-        return pd.DataFrame()
-    has_rivals = len(ranking.methods) > 1
-    methods = [*ranking.methods, VIRTUAL_BEST] if has_rivals else ranking.methods
-    return table_of(
-        [
-            {"method": method, "mean error (%)": ranking.means[method]}
-            | {"SGM (s)": typical_seconds(ranking.runs_of(method))}
-            | (ranking.cells(method, ranking.methods[0]) if has_rivals else {})
-            for method in methods
-        ]
-    )
+    has_rivals, rows = len(ranking.methods) > 1, []
+    for method in [*ranking.methods, VIRTUAL_BEST] if has_rivals else ranking.methods:
+        own = ranking.runs_of(method)
+        row: Row = {"method": method, "runs": len(own)}
+        if ranking.is_of_times:
+            row["proved"] = int(own["proved"].sum())
+        else:
+            row["mean error (%)"] = ranking.means[method]
+        row["SGM (s)"] = typical_seconds(own)
+        rows.append(row | ranking.cells(method, ranking.methods[0]) if has_rivals else row)
+    return table_of(rows)
 
 
 def pair_table(ranking: Ranking | None) -> pd.DataFrame:
@@ -181,7 +191,8 @@ def pair_table(ranking: Ranking | None) -> pd.DataFrame:
         return pd.DataFrame()
     return table_of(
         [
-            {"method": method, "against": baseline} | ranking.cells(method, baseline)
+            {"method": method, "against": baseline, "instances": len(ranking.scores)}
+            | ranking.cells(method, baseline)
             for baseline, method in combinations(ranking.methods, 2)
         ]
     )

@@ -10,16 +10,13 @@ import pandas as pd
 from ...models.errors import InputError
 from ..study.agreement import INSTANCE, with_verdicts
 from ..study.task import SEEDS
+from .tables import Statistic, Truth
 
 #: Below a millisecond, times are mostly noise. Ten seconds is the usual shift for long runs.
 MIN_SHIFT, MAX_SHIFT = 0.001, 10.0
 SHORTEST_SECONDS = 1e-6
 #: Runs that differ in one of these columns solve different problems, and are never pooled.
 PROBLEM = ["shop", "machines", "objective", "weighted", "allow_idle"]
-
-
-class AtLeast(float):
-    """A mean that counts unfinished runs at their time limit, so that the true one is larger."""
 
 
 def score(runs: pd.DataFrame) -> pd.DataFrame:
@@ -101,13 +98,18 @@ def from_log_seconds(mean: Any, shift: float) -> Any:
     return shift * np.expm1(mean)
 
 
-def typical_seconds(runs: pd.DataFrame) -> float:
+def typical_seconds(runs: pd.DataFrame) -> Statistic:
     """The shifted geometric mean of the charged times, in which each instance counts once."""
     if runs["charged"].isna().all():
-        return math.nan
+        return Statistic(math.nan, 0)
     logs = log_seconds(runs).groupby(runs["digest"]).mean()
     mean = float(from_log_seconds(logs.mean(), runs["shift"].iloc[0]))
-    return mean if runs["finished"].all() else AtLeast(mean)
+    return Statistic(mean, len(runs), truth_of(runs))
+
+
+def truth_of(runs: pd.DataFrame) -> Truth:
+    """A mean that counts an unfinished run at its time limit is too low."""
+    return Truth.AS_GIVEN if runs["finished"].all() else Truth.AT_LEAST
 
 
 def shared_instances(runs: pd.DataFrame) -> pd.DataFrame:

@@ -16,6 +16,10 @@ _TESTS = (
     "Intervals are from a bootstrap over instances. The p-values are from paired Wilcoxon tests, "
     "corrected by Holm's method for all pairs of methods."
 )
+_MARKS = (
+    "Where runs were cut short, the true figure is at least (≥) or at most (≤) the one given. With "
+    "†, both methods had such runs, so the true ratio may be higher or lower."
+)
 
 
 class Section(NamedTuple):
@@ -57,23 +61,24 @@ def _rankings(
         f"the run times (shift {runs['shift'].iloc[0]:g} s), and the ratio is to the SGM of the "
         f"first method. {_TESTS} The virtual best takes the fastest method on each instance."
     )
-    table = ranking.time_table(times)
+    marks = "" if runs.loc[runs["exact"], "finished"].all() else f" {_MARKS}"
+    table = ranking.ranking_table(times)
     label = "SGM as a multiple of the first method's, with its 95% interval"
-    figure = figures.intervals(table, "time ratio", label, log=True)
-    yield Section("ranking", "Exact methods, ranked", text, table, figure)
+    figure = figures.intervals(table, "SGM ratio", label, log=True)
+    yield Section("ranking", "Exact methods, ranked", text + marks, table, figure)
 
     text = (
         "The error is how far a value lies above the best known one, on the instances where "
         "all of these methods found a schedule. The difference is from the first method's error. "
         f"{_TESTS if times is None else ''}"
     )
-    table = ranking.error_table(errors)
+    table = ranking.ranking_table(errors)
     label = "percentage points worse than the first method, with the 95% interval"
-    figure = figures.intervals(table, "difference (points)", label, log=False)
+    figure = figures.intervals(table, "mean difference (points)", label, log=False)
     yield Section("ranking-errors", "Schedules, ranked", text, table, figure)
 
     text = "A ratio above 1 means that the method took longer than the one that it is set against."
-    yield Section("pairs", "Times, pair by pair", text, ranking.pair_table(times))
+    yield Section("pairs", "Times, pair by pair", text + marks, ranking.pair_table(times))
     text = "A difference above 0 means that the method's schedules were worse."
     yield Section("pairs-errors", "Errors, pair by pair", text, ranking.pair_table(errors))
 
@@ -108,7 +113,7 @@ def _speed(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
 
     text = (
         "Each repeat has its own seed and order of jobs, and gives one SGM and one mean error. The "
-        "table has the mean and the standard deviation (sd) of those. The last column is the "
+        "table has the mean and the standard deviation (sd) of those. The last figure is the "
         "median, over instances, of the slowest repeat's time divided by the fastest one's."
     )
     yield Section("repeats", "Spread over repeats", text, summaries.repeats(runs))
@@ -182,12 +187,14 @@ def _models(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
         "the gap is to the best known value."
     )
     table = diagnostics.root_gaps(runs)
-    figure = figures.by_size(table, "gap to optimum (%)", styles, "root gap to the optimum (%)")
+    figure = figures.by_size(
+        table, "mean gap to optimum (%)", styles, "mean root gap to the optimum (%)"
+    )
     yield Section("root-gaps", "Root gaps", text, table, figure)
 
-    text = "Mean sizes before presolve, and median times. The solve time is of proofs only."
+    text = "The sizes are those before presolve. The solve time is of proofs only."
     yield Section("models", "Model size, build and solve time", text, diagnostics.models(runs))
-    text = "Mean sizes before and after presolve, over the runs in which the solver reported them."
+    text = "Sizes before and after presolve, over the runs in which the solver reported them."
     yield Section("presolve", "Presolve", text, diagnostics.presolve(runs))
 
     text = "The median time to build the same model, on the instances that both libraries built."

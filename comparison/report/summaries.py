@@ -8,15 +8,16 @@ import pandas as pd
 from ...models.generator import FAMILIES
 from ..study.agreement import INSTANCE
 from . import wording
-from .columns import PROFILE_FACTORS, Row, by_method, table_of
-from .ranking import by_time, proofs_of
+from .columns import PROFILE_FACTORS, Row, by_method, mean, median, table_of
+from .ranking import VIRTUAL_BEST, by_time
 from .scoring import (
     SHORTEST_SECONDS,
-    AtLeast,
     performance_ratios,
     shared_instances,
+    truth_of,
     typical_seconds,
 )
+from .tables import Statistic
 
 OTHER = "other"
 
@@ -31,12 +32,12 @@ def fastest(runs: pd.DataFrame) -> pd.DataFrame:
             continue
         best, *others = (x for x in ranking.methods if ranking.runs_of(x)["proved"].any())
         own = ranking.runs_of(best)
-        row: Row = {"n": n, "fastest": best, "proofs": proofs_of(own)}
+        row: Row = {"n": n, "fastest": best, "runs": len(own), "proofs": int(own["proved"].sum())}
         row["SGM (s)"] = typical_seconds(own)
         if others:
             row["runner-up"] = others[0]
             row["runner-up's SGM (s)"] = typical_seconds(ranking.runs_of(others[0]))
-            row["virtual best (s)"] = typical_seconds(ranking.virtual_best_runs)
+            row["virtual best's SGM (s)"] = typical_seconds(ranking.runs_of(VIRTUAL_BEST))
         rows.append(row)
     return table_of(rows)
 
@@ -67,7 +68,7 @@ def times(runs: pd.DataFrame) -> pd.DataFrame:
             "proved": len(proofs),
             "time-outs": int(own["timed_out"].sum()),
             "SGM (s)": typical_seconds(own),
-            "median proof (s)": proofs.median(),
+            "median proof (s)": median(proofs),
             "longest proof (s)": proofs.max(),
         }
 
@@ -81,6 +82,7 @@ def profile(runs: pd.DataFrame) -> pd.DataFrame:
         {
             "method": method,
             "instances": own["digest"].nunique(),
+            "runs": len(own),
             "fastest (%)": 100 * (own["ratio"] == 1).mean(),
             **{f"within {x}x (%)": 100 * (own["ratio"] <= x).mean() for x in PROFILE_FACTORS},
             "proved (%)": 100 * own["proved"].mean(),
@@ -99,7 +101,7 @@ def errors(runs: pd.DataFrame, proven: bool) -> pd.DataFrame:
     def summarise(own: pd.DataFrame) -> Row:
         return {
             "runs": len(own),
-            "mean error (%)": own["error"].mean(),
+            "mean error (%)": mean(own["error"]),
             "largest error (%)": own["error"].max(),
             "optimal" if proven else "best": int((own["error"] == 0).sum()),
             "time-outs": int(own["timed_out"].sum()),
@@ -117,17 +119,18 @@ def repeats(runs: pd.DataFrame) -> pd.DataFrame:
         own = in_every_repeat(own)
         each = own.groupby("repeat")
         means, errors = seconds_of_repeats(own), each["error"].mean()
-        proofs = sorted(set(each["proved"].sum().agg(["min", "max"])))
+        proofs = each["proved"].sum() if own["exact"].any() else pd.Series(dtype=float)
         seconds = own["charged"].clip(lower=SHORTEST_SECONDS).groupby(own["digest"])
-        is_exact = own["exact"].any()
         return {
             "repeats": each.ngroups,
-            "proved": f"{' to '.join(map(str, proofs))} of {seconds.ngroups}" if is_exact else None,
-            "mean SGM (s)": (float if own["finished"].all() else AtLeast)(means.mean()),
+            "runs": len(own),
+            "fewest proofs": proofs.min(),
+            "most proofs": proofs.max(),
+            "mean SGM (s)": Statistic(means.mean(), len(own), truth_of(own)),
             "sd (s)": means.std(),
-            "mean error (%)": errors.mean(),
+            "mean error (%)": Statistic(errors.mean(), int(own["error"].count())),
             "sd of error": errors.std(),
-            "slowest / fastest": (seconds.max() / seconds.min()).median(),
+            "median slowest / fastest": (seconds.max() / seconds.min()).median(),
         }
 
     runs = runs[~runs["refused"]]
@@ -154,7 +157,7 @@ def groups(runs: pd.DataFrame, column: str) -> pd.DataFrame:
             "runs": len(own),
             "proved": int(own["proved"].sum()) if own["exact"].any() else None,
             "SGM (s)": typical_seconds(own),
-            "mean error (%)": own["error"].mean(),
+            "mean error (%)": mean(own["error"]),
         }
 
     runs = shared_instances(runs)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from ...models.files.output import replacing, write_csv
 from ...models.files.text import visible
@@ -28,14 +29,37 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "*": "{*}",
     "≥": r"$\geq$",
     "≤": r"$\leq$",
+    "†": r"$\dagger$",
 }
+
+
+class Truth(StrEnum):
+    """What is known of a figure that may count unfinished runs at their time limit."""
+
+    AS_GIVEN = "as given"
+    AT_LEAST = "at least"
+    AT_MOST = "at most"
+    #: It is the ratio of two figures that are both too low.
+    UNKNOWN = "unknown"
+
+
+class Statistic(float):
+    """A mean, a median or a ratio that knows how many runs it covers, and what its truth is."""
+
+    runs: int | None
+    truth: Truth | None
+
+    def __new__(cls, value: float, runs: int | None = None, truth: Truth | None = None) -> Self:
+        statistic = super().__new__(cls, value)
+        statistic.runs, statistic.truth = runs, truth
+        return statistic
 
 
 def write_table(table: pd.DataFrame, stem: Path, formats: Formats | None = None) -> None:
     """Write STEM.csv with the values in full, and STEM.tex with them as `formats` shows them."""
-    values = table.astype(object).where(table.notna(), None)
-    rows = values.itertuples(index=False, name=None)
-    write_csv(stem.with_name(f"{stem.name}.csv"), map(str, table.columns), rows)
+    full = table.assign(**_beside_statistics(table))
+    rows = full.astype(object).where(full.notna(), None).itertuples(index=False, name=None)
+    write_csv(stem.with_name(f"{stem.name}.csv"), map(str, full.columns), rows)
     with replacing(stem.with_name(f"{stem.name}.tex")) as draft:
         draft.write_text(latex_table(table, formats), encoding="utf-8")
 
@@ -58,19 +82,39 @@ def latex_text(text: str) -> str:
 
 
 def shown_rows(table: pd.DataFrame, formats: Formats | None = None) -> list[list[str]]:
-    """Every cell as text. An unknown value is left empty."""
+    """Every cell as text. A statistic of fewer runs than its row has says so."""
     styles = [(formats or {}).get(column, _plain) for column in table.columns]
     show = [style.format if isinstance(style, str) else style for style in styles]
     values = table.astype(object).where(table.notna(), None)
+    runs = table["runs"] if "runs" in table else [None] * len(table)
     return [
-        ["" if value is None else style(value) for style, value in zip(show, row, strict=True)]
-        for row in values.itertuples(index=False, name=None)
+        [_cell(value, style, total) for style, value in zip(show, row, strict=True)]
+        for row, total in zip(values.itertuples(index=False, name=None), runs, strict=True)
     ]
 
 
 def numeric_columns(table: pd.DataFrame, formats: Formats | None = None) -> list[bool]:
     """Which columns align to the right."""
     return [kind.kind in "iuf" or name in (formats or {}) for name, kind in table.dtypes.items()]
+
+
+def _cell(value: object, style: Callable[[Any], str], runs_of_row: int | None) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, Statistic) and value.runs and runs_of_row not in (None, value.runs):
+        return f"{style(value)} ({value.runs:,} {'run' if value.runs == 1 else 'runs'})"
+    return style(value)
+
+
+def _beside_statistics(table: pd.DataFrame) -> dict[str, Any]:
+    """Columns for what a page says within a cell, so that in CSV a number stays a number."""
+    columns = {}
+    for name, cells in table.items():
+        for attribute, heading in (("truth", f"{name} is"), ("runs", f"runs in {name}")):
+            values = [getattr(cell, attribute, None) for cell in cells]
+            if any(value is not None for value in values):
+                columns[heading] = values
+    return columns
 
 
 def _plain(value: object) -> str:

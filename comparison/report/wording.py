@@ -6,9 +6,10 @@ import pandas as pd
 
 from ...models.problem import Problem
 from ..study.agreement import INSTANCE
-from .scoring import AtLeast
+from .tables import Truth
 
 NEGLIGIBLE = 1e-9
+MARKS = {Truth.AT_LEAST: "≥ ", Truth.AT_MOST: "≤ ", Truth.UNKNOWN: "† "}
 
 
 def problem_of(runs: pd.DataFrame) -> Problem:
@@ -56,11 +57,16 @@ def number(value: float) -> str:
 
 
 def three_digits(value: float) -> str:
-    """At least three significant digits, with no exponent. A value that is only a floor gets ≥."""
+    """At least three significant digits, with no exponent, and with the mark of a `Statistic`."""
     if abs(value) < NEGLIGIBLE or not math.isfinite(value):
         return "0" if math.isfinite(value) else str(value)
     places = 2 - math.floor(math.log10(abs(float(f"{value:.3g}"))))
-    return f"{'≥ ' if isinstance(value, AtLeast) else ''}{value:,.{max(places, 0)}f}"
+    return f"{mark_of(value)}{value:,.{max(places, 0)}f}"
+
+
+def mark_of(value: float) -> str:
+    """What stands before a figure that is not the true one, because runs were cut short."""
+    return MARKS.get(getattr(value, "truth", Truth.AS_GIVEN), "")
 
 
 def reasons(runs: pd.DataFrame, verb: str) -> list[str]:

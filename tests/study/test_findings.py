@@ -26,18 +26,18 @@ def answer(*rows):
 def test_a_steady_difference_is_significant_with_a_tight_interval():
     times = np.linspace(2, 3, 10)
     rows = timed(slow=3 * times, fast=times, slower=4 * times)
-    table = by_method(ranking.time_table(ranking.by_time(scored(*rows))))
+    table = by_method(ranking.ranking_table(ranking.by_time(scored(*rows))))
     assert list(table) == ["fast", "slow", "slower", "(virtual best)"]
     slow = table["slow"]
-    assert slow["time ratio"] == pytest.approx(slow["SGM (s)"] / table["fast"]["SGM (s)"])
-    assert 2.99 < slow["95% from"] < slow["time ratio"] < slow["95% to"] < 3.01
+    assert slow["SGM ratio"] == pytest.approx(slow["SGM (s)"] / table["fast"]["SGM (s)"])
+    assert 2.99 < slow["95% from"] < slow["SGM ratio"] < slow["95% to"] < 3.01
     assert slow["p (Holm)"] == pytest.approx(3 * 2 / 2**10)  # Ten wins of ten, in three pairs.
     assert answer(*rows).startswith("fast is the fastest exact method.")
 
 
 def test_methods_that_take_turns_do_not_differ_and_the_virtual_best_beats_both():
     rows = timed(A=[1, 7] * 4, B=[7, 1] * 4)
-    table = by_method(ranking.time_table(ranking.by_time(scored(*rows))))
+    table = by_method(ranking.ranking_table(ranking.by_time(scored(*rows))))
     assert table["B"]["95% from"] < 1 < table["B"]["95% to"]
     assert [row["SGM (s)"] for row in table.values()] == pytest.approx([3, 3, 1])
     assert "not clearly ahead" in answer(*rows)
@@ -52,7 +52,9 @@ def test_repeats_are_one_method_and_no_further_evidence():
     assert "this rests on 1 instance" in answer(*rows)
     spread = by_method(summaries.repeats(scored(*rows)))
     assert list(spread) == ["A", "B"]
-    figures = [spread["A"][x] for x in ("repeats", "mean SGM (s)", "sd (s)", "slowest / fastest")]
+    figures = [
+        spread["A"][x] for x in ("repeats", "mean SGM (s)", "sd (s)", "median slowest / fastest")
+    ]
     assert figures == pytest.approx([7, 4, np.std(range(7), ddof=1), 7])
 
 
@@ -62,11 +64,34 @@ def test_time_outs_make_a_ratio_a_floor_and_proofs_come_before_time():
     assert answer(*timed(A=[9] * 7, B=[1] * 6), stalls).startswith("A proved the most, but B was")
 
 
+def test_a_ratio_of_two_methods_that_timed_out_is_marked_and_never_plainly_significant():
+    stalls = [run("8", method, 9, 8, 15, timed_out=True) for method in "AB"]
+    rows = [*timed(A=[1] * 8, B=[2] * 8), *stalls]
+    slower = ranking.by_time(scored(*rows)).cells("B", "A")
+    assert wording.three_digits(slower["SGM ratio"]).startswith("† 1.")
+    assert slower["p (Holm)"] < 0.05
+    assert slower["significant"] == "yes, but runs were cut short"
+    assert "is the fastest" not in answer(*rows)
+    assert "true ratio may be higher or lower" in answer(*rows)
+    assert "significant only for times that are cut off" in answer(*rows)
+
+
+@pytest.mark.parametrize(("methods", "needed"), [(2, 6), (3, 7), (5, 9)])
+def test_a_sample_that_is_too_small_gets_the_size_that_is_needed(methods, needed):
+    def clear_cut(count):
+        return timed(**{f"M{k}": (k + 1) * np.linspace(2, 3, count) for k in range(methods)})
+
+    assert f"needs at least {needed} instances" in answer(*clear_cut(needed - 1))
+    assert "the difference is significant" in answer(*clear_cut(needed))
+    blocks = ranking.by_time(scored(*clear_cut(needed - 1))).scores
+    assert min(statistics.wilcoxon_of_pairs(blocks).values()) >= 0.05
+
+
 def test_heuristics_are_ranked_by_their_errors():
     rows = [
         run(str(k), x, 100 + more * (k + 1)) for k in range(7) for x, more in (("G", 1), ("H", 0))
     ]
-    assert answer(*rows).startswith("H finds the best schedules among the heuristics. H is on")
+    assert answer(*rows).startswith("H finds the best schedules among the heuristics. Over 7")
     assert "G, is 4.00 percentage points worse (95% interval" in answer(*rows)
 
 

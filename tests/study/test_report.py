@@ -131,6 +131,8 @@ def test_a_moved_study_gives_a_whole_report_in_which_names_stay_text(version_1):
     assert {file.stem for file in files.glob("*.pdf")} == {*drawn, "libraries", "errors-optimum"}
     for suffix in ("csv", "tex"):
         assert {file.stem for file in files.glob(f"*.{suffix}")} == set(titles[:-1])
+    for file in files.glob("*.csv"):
+        assert not re.search(r"≥|\d of \d+(,|$)", file.read_text(encoding="utf-8"), re.MULTILINE)
     assert rows_of(files / "fastest.csv")[-1]["fastest"] == "'" + HOSTILE
     assert rows_of(version_1 / "results.csv")[0]["instance"] == "'" + HOSTILE
     assert latex_text(HOSTILE) in (files / "times.tex").read_text(encoding="utf-8")
@@ -167,7 +169,7 @@ def test_a_study_of_families_and_repeats_reports_groups_spread_and_progress(tmp_
     options = ["--methods", "bnb-basic,enumerate,j2u", "--repeats", 2, "--start", "cold"]
     done = command("compare", *grid, *options, "--out", tmp_path)
     assert done.exit_code == 0
-    assert re.search(r"bnb-basic +16/16 .* \d.* \d", done.stdout)
+    assert re.search(r"bnb-basic +16 +16 .* \d.* \d", done.stdout)
     assert "95% interval" in " ".join(done.stdout.split())
     files = tmp_path / "report-files"
     assert [row["family"] for row in rows_of(files / "families.csv")] == ["paper"] * 3 + [

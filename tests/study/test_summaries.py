@@ -2,10 +2,13 @@
 
 import math
 
+import pandas as pd
 import pytest
 from study.made_up import by_method, crash, run, scored
 
 from stepshop.comparison.report import diagnostics, summaries, wording
+from stepshop.comparison.report.columns import FORMATS
+from stepshop.comparison.report.tables import shown_rows, write_table
 from stepshop.comparison.study.agreement import contradictions
 
 
@@ -65,7 +68,7 @@ def test_the_fastest_has_the_most_proofs_on_the_instances_in_common():
         *(run(name, "wrong", 10, 10, 0.001) for name in "ab"),
     )
     (row,) = summaries.fastest(runs).to_dict("records")
-    assert (row["fastest"], row["proofs"], row["runner-up"]) == ("sure", "2 of 2", "quick")
+    assert (row["fastest"], row["proofs"], row["runner-up"]) == ("sure", 2, "quick")
 
 
 def test_a_profile_keeps_the_instances_that_nobody_proved():
@@ -101,12 +104,26 @@ def test_gaps_nodes_and_build_times():
         by_method(table(runs))[pyomo]
         for table in (diagnostics.root_gaps, diagnostics.final_gaps, diagnostics.nodes)
     )
-    assert (root["gap to optimum (%)"], root["gap to best known (%)"]) == (40, 50)
+    assert (root["mean gap to optimum (%)"], root["mean gap to best known (%)"]) == (40, 50)
     assert (final["mean gap (%)"], final["mean when unproved (%)"]) == (12.5, 25)
     assert (nodes["mean nodes"], nodes["mean nodes when stopped"]) == (10, 999)
     (built,) = diagnostics.libraries(runs).to_dict("records")
     assert built["instances"] == 1
-    assert math.isclose(built["Pyomo / PuLP"], 3)
+    assert math.isclose(built["median Pyomo / PuLP"], 3)
+
+
+def test_a_mean_says_how_many_runs_it_covers_and_csv_keeps_numbers(tmp_path):
+    runs = scored(
+        *(run(name, "M", 100, 100, root_bound=60) for name in "ab"),
+        *(run(name, "M", 100, 90, 15, root_bound=50, timed_out=True) for name in "cde"),
+    )
+    shown = shown_rows(diagnostics.root_gaps(runs), FORMATS)
+    assert shown == [["5", "M", "5", "40.00 (2 runs)", "50.00 (3 runs)", ""]]
+    write_table(summaries.times(runs), tmp_path / "times", FORMATS)
+    (row,) = pd.read_csv(tmp_path / "times.csv").to_dict("records")
+    assert row["SGM (s)"] == pytest.approx((11**2 * 25**3) ** (1 / 5) - 10)
+    assert (row["SGM (s) is"], row["runs in SGM (s)"]) == ("at least", 5)
+    assert (row["median proof (s)"], row["runs in median proof (s)"]) == (1, 2)
 
 
 def test_other_settings_on_one_instance_make_another_method():
