@@ -4,14 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
 import threading
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, Self
 
 import psutil
+
+from .plain_paths import new_plain_folder
 
 ONE_THREAD = dict.fromkeys(
     (
@@ -37,7 +37,7 @@ class Child:
     """
 
     def __init__(self) -> None:
-        self.folder = Path(tempfile.mkdtemp(prefix="stepshop-"))
+        self.folder = new_plain_folder()
         self._process: subprocess.Popen[bytes] | None = None
         self._guard: subprocess.Popen[bytes] | None = None
         self._closing = threading.Lock()
