@@ -106,11 +106,11 @@ def test_a_trace_has_each_change_in_the_users_units_and_the_end(tmp_path):
 
 def test_the_integrals_are_those_of_berthold():
     points = [(1, 200, None), (2, 200, 50), (4, 125, 80), (5, 125, 80)]
-    assert traces.gap_integral(points, traces.MAKESPAN, 100, 10) == pytest.approx(1 + 1.5 + 1.2)
+    assert traces.gap_integral(points, traces.VALUE, 100, 10) == pytest.approx(1 + 1.5 + 1.2)
     assert traces.gap_integral(points, traces.BOUND, 100, 10) == pytest.approx(2 + 1 + 1.2)
-    assert traces.gap_integral(points, traces.MAKESPAN, 100, 3) == pytest.approx(1 + 1)
-    assert traces.gap_integral([(2, 0, 0)], traces.MAKESPAN, 0, 10) == 2
-    assert traces.gap_integral([(2, None, None)], traces.MAKESPAN, 100, 10) == 10
+    assert traces.gap_integral(points, traces.VALUE, 100, 3) == pytest.approx(1 + 1)
+    assert traces.gap_integral([(2, 0, 0)], traces.VALUE, 0, 10) == 2
+    assert traces.gap_integral([(2, None, None)], traces.VALUE, 100, 10) == 10
     assert traces.seconds_to_best(points) == 4
 
 
@@ -120,7 +120,7 @@ def test_a_long_trace_is_capped_and_keeps_what_matters():
     whole, short = [*points, end], [*traces.thinned(points, end), end]
     assert len(short) <= traces.MAX_POINTS
     assert (short[0], traces.seconds_to_best(short)) == (whole[0], traces.seconds_to_best(whole))
-    for side in (traces.MAKESPAN, traces.BOUND):
+    for side in (traces.VALUE, traces.BOUND):
         exact = traces.gap_integral(whole, side, 1000, 200)
         assert traces.gap_integral(short, side, 1000, 200) == pytest.approx(exact, rel=0.05)
 
