@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from .comparison.study.api import compare
     from .comparison.validation.api import validate
     from .models.errors import InputError, InputWarning
-    from .models.files.examples import example
-    from .models.files.reading import read
+    from .models.files.reading import example, read
     from .models.files.writing import write
     from .models.formulations.formulation import Formulation
     from .models.generator import generate
@@ -66,7 +65,7 @@ _HOMES = {
     "Schedule": "models.schedule",
     "compare": "comparison.study.api",
     "evaluate": "models.schedule",
-    "example": "models.files.examples",
+    "example": "models.files.reading",
     "generate": "models.generator",
     "plot_gantt": "comparison.gantt",
     "read": "models.files.reading",

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import warnings
 
 from hypothesis import strategies as st
 
@@ -93,3 +94,9 @@ def tiny_variants(draw, problems=VARIANTS, max_jobs=5, max_times=(2, 6, 30)):
     weight = [draw(st.integers(1, 4)) if problem.goal.is_weighted else 1 for _ in range(n)]
     settings = {"shop": problem.shop, "objective": problem.objective}
     return Instance.from_arrays(u, v, ld, weight=weight, **settings)
+
+
+def heard(reading, *arguments, **options):
+    """What is read, and the text of each warning."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return reading(*arguments, **options), [str(warning.message) for warning in caught]

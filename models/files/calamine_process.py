@@ -30,10 +30,12 @@ if __name__ == "__main__":
     book, sheets = load_workbook(io.BytesIO(sys.stdin.buffer.read())), []
     for about in book.sheets_metadata:
         sheet = book.get_sheet_by_name(about.name)
-        last_row, last_column = sheet.end or (0, 0)
-        if (last_row + 1) * (last_column + 1) > cells:
+        last_row, last_column = (index + 1 for index in sheet.end or (0, 0))
+        if last_row * last_column > cells:
+            pickle.dump((last_row, last_column), sys.stdout.buffer)
             sys.exit(3)
         rows = enumerate(sheet.to_python(skip_empty_area=False), start=1)
         filled = [(number, row) for number, row in rows if row.count("") < len(row)]
-        sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, filled))
+        is_visible = about.visible == SheetVisibleEnum.Visible
+        sheets.append((about.name, is_visible, (last_row, last_column), filled))
     pickle.dump(sheets, sys.stdout.buffer)

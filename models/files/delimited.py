@@ -1,4 +1,4 @@
-"""Text tables, with commas, semicolons, tabs, bars or spaces between the cells.
+"""Text tables, with commas, semicolons, tabs, bars or spaces between the cells, or in LaTeX.
 
 The csv module does not tell which cells were quoted. That is needed here, because quotes are
 what sets the name " a" apart from a padded "a".
@@ -17,13 +17,23 @@ MAX_COLUMNS = 16_384  # As many as a spreadsheet has.
 
 _GAPS = {"  ": r"[ \t]{2,}|\t", " ": r"[ \t]+"}
 _SEP_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
-_CUT_HEADING = re.compile(r"\b(u|v|ld|machine)\0([12ab])\b", re.IGNORECASE)
+_CUT_HEADING = re.compile(r"\b(u|v|ld|machine)\0([1-9]|1\d|20|[a-h])\b", re.IGNORECASE)
+_LATEX_TABLE = re.compile(
+    r"\\begin\{(tabular|longtable|array)|&.*\\\\ *(\\hline *)?\r?$", re.MULTILINE
+)
+_LATEX_SPAN = re.compile(r"\\multicolumn\{(\d\d?)\}\{[^{}]*\}\{([^&]*)\}")
+_LATEX_MARKUP = re.compile(
+    r"\\\\|\\hline|\\(begin|end|(top|c?mid|bottom)rule|cline|caption|label|centering)\b[^\r\n]*"
+)
 
 
 def grid_of_text(text: str, source: str) -> Grid:
     """Split the text at the delimiter that reveals its header and, if any does, lines it up."""
     declared = _SEP_LINE.match(text)
     candidates = [declared[1]] if declared else []
+    if _LATEX_TABLE.search(text, 0, 2**14):
+        text = _LATEX_SPAN.sub(lambda span: span[2] + "&" * (int(span[1]) - 1), text)
+        text, candidates = _LATEX_MARKUP.sub("", text), ["&"]
     candidates += [delimiter for delimiter in ",;\t|" if delimiter in text] + list(_GAPS)
     fit = cache(lambda delimiter: _fit(text, delimiter, source))
     best = PERFECT_FIT if PERFECT_FIT in map(fit, candidates) else max(map(fit, candidates))

@@ -7,7 +7,6 @@ from decimal import Decimal
 from itertools import islice, zip_longest
 from typing import Any
 
-from ..constants import COLUMNS
 from ..errors import InputError
 from ..tables.grid import MAX_CELLS, MAX_ROWS, Grid, Row, cell_of, cited, over_limit
 from ..tables.header import CLEAN_HEADER, JOB, Header, column_of, header_in, squeezed
@@ -72,7 +71,7 @@ def _as_list(document: Any, source: str) -> Any:
     header, values = document.header(), [value for _, value in document]
     inner = values[0].header().fit if values and _all(values, _Object) else (0, 0)
     wrapped = any(key.lower() in ("jobs", "data") for key, _ in document)
-    least = 3 if wrapped else 2  # How many of our columns make a table of it.
+    least = 3 if wrapped else 1  # How many of our columns make a table of it.
     if inner > header.fit and inner[0] >= least:
         return [_named(job, name) for name, job in document]
     if header.fit[0] >= least:
@@ -114,7 +113,7 @@ def _rows_of_objects(jobs: list[_Object], source: str) -> Iterator[Row]:
     for k, job in enumerate(jobs, start=1):
         cells: dict[str, str] = {}
         for key, value in job:
-            if columns[key] in cells and columns[key] in (JOB, *COLUMNS):
+            if columns[key] in cells and columns[key] in ours:
                 raise InputError(f"{source}, row {k}: the key {cited(key)} is repeated; keep one")
             cells[columns[key]] = cell_of(value)
         if ours and not any(map(cells.get, ours)):

@@ -8,14 +8,27 @@ import subprocess
 import sys
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..tables.grid import MAX_CELLS, Exact, Figure, Grid, Row, Unusable, cell_of, cited, over_limit
-from ..tables.header import UNIT, find_header
+from ..errors import InputError, InputWarning
+from ..tables.grid import (
+    MAX_CELLS,
+    Exact,
+    Figure,
+    Grid,
+    Hidden,
+    Row,
+    Unusable,
+    cell_of,
+    cited,
+    over_limit,
+)
+from .choice import Sheet, job_sheet
+from .delimited import unpacked
+from .ods_markup import outlines_of
 
 MAX_UNPACKED_BYTES = 100 * 2**20
 MAX_MEGABYTES, MAX_SECONDS = 600, 60  # For calamine's process.
@@ -23,67 +36,80 @@ MAX_MEGABYTES, MAX_SECONDS = 600, 60  # For calamine's process.
 _LAST_ROW = 2**20
 _NO_RESULT = Unusable("the formula has no stored result; recalculate the workbook and save it")
 _PADDED_FORMAT = re.compile(r'((?:"[^"]*"|\\.|-)*)(0+)(?:\.(0+))?')
-_UNIT_FORMAT = re.compile(r'[0#l][\\ ]*" ?([a-zA-Z]+)\.?"$')  # As in 0.0 "min".
+_UNIT_FORMAT = re.compile(r'[0#l]((?:"[^"]*"|\\.| |[^\0-\x7f])+)$')  # As in 0.0 "min".
+_HIDDEN_TAG = re.compile(rb'<(?:\w+:)?(row|col)((?= )(?=[^<>]* hidden="(?:1|true)")[^<>]*)>')
 _LONG_DURATION = re.compile(r"^PT(\d+)H(\d\d)M([\d.]+)S$")  # calamine leaves 24 hours or more so.
 
 
-def grid_of_workbook(data: bytes, source: str) -> Grid:
-    """The one sheet that holds jobs, from an xlsx, ods or xls file."""
+def grid_of_workbook(data: bytes, source: str, choice: str | None) -> Grid:
+    """The chosen sheet of an xlsx, ods or xls file, or else the one sheet that holds jobs."""
     try:
         parts = zipfile.ZipFile(io.BytesIO(data)).infolist() if data.startswith(b"PK") else []
         if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
             raise over_limit(source, f"{MAX_UNPACKED_BYTES >> 20} MB when unpacked")
         is_xlsx = any(Path(part.filename).match("xl/workbook*.xml") for part in parts)
-        with warnings.catch_warnings(action="ignore"):  # About styles and other features.
-            return _read_xlsx(data, source) if is_xlsx else _read_other(data, source)
-    except InputError:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # About styles and the like.
+            return (_read_xlsx if is_xlsx else _read_other)(data, source, choice)
+    except (InputError, InputWarning):
         raise
     except Exception as error:  # Damage surfaces as a dozen kinds, from zip, XML and openpyxl.
         fault = f"this is no workbook, or is damaged, or has a password ({cited(str(error), 80)})"
         raise InputError(f"{source}: {fault}; save the jobs as plain xlsx or CSV") from error
 
 
-def _job_sheet(sheets: Sequence[tuple[str, bool, Iterable[Row]]], source: str) -> tuple[int, str]:
-    """The sheet's index, and its name in messages. A mistyped column must not change the sheet."""
-    merits = []
-    for _, visible, rows in sheets:
-        header = find_header(rows)
-        count, doubt = header.fit
-        # A sheet that explains the columns, one to a row, would pass for a table down the side.
-        merits.append((count >= 3, count >= 2, visible, not (doubt or header.across), count))
-    best = merits.index(max(merits))
-    rivals = [cited(x[0]) for x, m in zip(sheets, merits, strict=True) if m[:4] == merits[best][:4]]
-    if merits[best][1] and len(rivals) > 1:
-        fault = f"the sheets {' and '.join(rivals[:5])} each hold jobs"
-        raise InputError(f"{source}: {fault}; hide or delete all but the one to use")
-    return best, source + f", sheet {cited(sheets[best][0])}" * (len(sheets) > 1)
-
-
-def _read_other(data: bytes, source: str) -> Grid:
+def _read_other(data: bytes, source: str, choice: str | None) -> Grid:
     def cell(x: object) -> str:
         return _LONG_DURATION.sub(r"\1:\2:\3", x) if isinstance(x, str) else cell_of(x)
 
+    outlines = outlines_of(data)
     script = Path(__file__).with_name("calamine_process.py")
     arguments = map(str, (script, os.getpid(), MAX_CELLS, MAX_MEGABYTES, MAX_SECONDS))
+    for row, column in (outline.far_cell for outline in outlines):
+        _require_near(row, column, source)
     child = subprocess.run([sys.executable, "-P", *arguments], input=data, capture_output=True)
     if child.returncode == 3:
-        effort = f"can be read in {MAX_MEGABYTES} MB of memory and {MAX_SECONDS} s"
-        raise over_limit(source, f"{MAX_CELLS:,} cells in a sheet, or than {effort}")
+        if child.stdout:
+            _require_near(*pickle.loads(child.stdout), source)
+        raise over_limit(source, f"can be read in {MAX_MEGABYTES} MB of memory and {MAX_SECONDS} s")
     if child.returncode:
         raise ValueError(child.stderr.decode(errors="replace").strip().rpartition("\n")[2])
+    contents = pickle.loads(child.stdout)
     sheets = [
-        (title, visible, [Row(number, list(map(cell, row))) for number, row in rows])
-        for title, visible, rows in pickle.loads(child.stdout)
+        Sheet(name, is_visible, [Row(number, list(map(cell, row))) for number, row in rows])
+        for name, is_visible, _, rows in contents
     ]
-    k, source = _job_sheet(sheets, source)
-    return Grid(source, sheets[k][2])
+    k, place = job_sheet(sheets, source, choice)
+    grid = unpacked(Grid(place, sheets[k].rows))
+    grid.sheet, grid.unsure_up_to = sheets[k].name, contents[k][2]
+    grid.hidden = outlines[k].hidden if len(outlines) == len(sheets) else None
+    return grid
 
 
-def _read_xlsx(data: bytes, source: str) -> Grid:
+def _require_near(row: int, column: int, source: str) -> None:
+    """calamine holds every cell between A1 and the last, however many of them are empty."""
+    if row * column > MAX_CELLS:
+        place = f"{source}, row {row}, column {column}"
+        raise over_limit(place, f"{MAX_CELLS:,} cells up to this filled one")
+
+
+def _read_xlsx(data: bytes, source: str, choice: str | None) -> Grid:
     sheets = _load(data, results=True).worksheets
-    previews = [(x.title, x.sheet_state == "visible", _rows(x, set(), source)) for x in sheets]
-    k, source = _job_sheet(previews, source)
-    return Grid(source, _rows(sheets[k], _uncalculated(sheets[k], data, source), source))
+    previews = [Sheet(x.title, x.sheet_state == "visible", _rows(x, set(), source)) for x in sheets]
+    k, place = job_sheet(previews, source, choice)
+    grid = unpacked(Grid(place, _rows(sheets[k], _uncalculated(sheets[k], data, place), place)))
+    grid.sheet = sheets[k].title
+    grid.hidden = _hidden_in(zipfile.ZipFile(io.BytesIO(data)).read(sheets[k]._worksheet_path))
+    return grid
+
+
+def _hidden_in(markup: bytes) -> Hidden:
+    """openpyxl does not tell this of a sheet that it streams."""
+    hidden: Hidden = {"row": [], "column": []}
+    for kind, attributes in _HIDDEN_TAG.findall(markup):
+        if ends := [int(end) for end in re.findall(rb' (?:r|min|max)="(\d+)"', attributes)]:
+            hidden["row" if kind == b"row" else "column"].append(range(min(ends), max(ends) + 1))
+    return hidden
 
 
 def _load(data: bytes, results: bool) -> Any:
@@ -136,9 +162,9 @@ def _cell(cell: Any) -> str:
 def _as_formatted(figure: Figure, number_format: str) -> Figure:
     """The job that a sheet shows as 007 is often the number 7 in the format 000."""
     if number_format.endswith("%"):
-        return Figure(f"{100 * figure.value:.12g}%", figure.value)
-    if (unit := _UNIT_FORMAT.search(number_format)) and UNIT.fullmatch(unit[1]):
-        return Figure(f"{figure} {unit[1]}", figure.value)
+        return Figure(f"{100 * figure.value:.12g}%", figure.value, "%")
+    if unit := _UNIT_FORMAT.search(number_format.partition(";")[0]):
+        return Figure(figure, figure.value, re.sub(r'["\\]', "", unit[1]).strip())
     if not (form := _PADDED_FORMAT.fullmatch(number_format)):
         return figure
     prefix, places = re.sub(r'["\\]', "", form[1]), len(form[3] or "")

@@ -1,48 +1,39 @@
-"""Which rows and columns are used. What is left out is reported, unless it is mere ruling."""
+"""Which rows are used. What is left out is reported, unless it is mere ruling."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterator
 
 from ..constants import COLUMNS
 from .grid import Exact, Grid, Row, Unusable, cited
-from .header import JOB, UNIT, Header, column_of, header_in
+from .header import JOB, Header, header_in, transposed
 from .numerals import readings
 
-ANOTHER = "so the problem that is solved may not be yours"
-
-_PARTS_OF_A_PROBLEM = {
-    "another machine": r"^((u|v|ld)(0|[3-9]|\d\d+)|machine)$",
-    "release or due dates": r"release|ready|arriv|\bdue|deadline|^[rd][\W_]*j?\W*$",
-    "data that the model lacks": r"set.?up|weight|priorit|quantit|qty|batch|pre[cd]e",
-    "the order of the machines": r"operation|step|rout",
-    "units, which are not converted": r"^units?$",
-    "learning, with no machine's number": r"^(v|ld)$",
-    "several instances, which are read as one": r"instance|scenario|problem|\b(case|run|seed)\b",
-}
-_INDEX = re.compile(r"(machine|[\Wijm])*\d[\W\dij]*")  # In brackets, but no unit: (2,j).
-_RULING = re.compile(r"\s*+([-=:+]{2}[-=:+ ]*+|```\w*)?\s*")
-_TOTAL = re.compile(
-    r"\s*((grand |sub-?)?tota(l|ls|le|al)|sum|summe|summa|suma|somme|soma|gesamt\w*|σ|∑"  # noqa: RUF001
-    r"|итого|合计|合計|average|mean)\W*",
-    re.IGNORECASE,
+ERRORS_ARE_EMPTY = (
+    "in an ods or xls file, an error such as #N/A reads as an empty cell, so check the sheet or "
+    "save it as xlsx"
 )
+
+_RULING = re.compile(r"\s*+([-=:+]{2}[-=:+ ]*+|```\w*)?\s*")
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # But no spreadsheet's error, such as #REF!.
 _SPLIT_NUMBER = re.compile(r"(?<![^,])\d{1,3},\d{3}(?![^,.])")
 
 
 def without_notes(rows: list[Row], header: Header, grid: Grid) -> Iterator[Row]:
     """Leave out ruling, comments, and the notes that an empty row sets apart from the last job."""
     last = next((k for k in reversed(range(len(rows))) if _has_times(rows[k], header)), len(rows))
-    in_footer = False
+    in_footer, comments = False, _comments(rows, header)
     for k, row in enumerate(rows):
         if k > last and isinstance(above := rows[k - 1].number, int):
             in_footer |= row.number != above + 1
-        if _has_times(row, header):
+        if _has_times(row, header) and k in comments:
+            fix = "if it is a job, remove the # or quote the name"
+            grid.warn(f"{cited(row.cells[0])} was left out as a comment; {fix}", row)
+        elif _has_times(row, header):
             yield row
         elif len(re.findall(r"[,;|\s]\d", row.cells[0])) >= len(COLUMNS):
             grid.fault("the cells are not separated as in the header; use one delimiter", row)
-        elif _is_ruling(row, header):
+        elif is_ruling(row, header):
             continue
         elif in_footer or row.cells[0].lstrip().startswith("#"):
             first = next(filter(str.strip, row.cells))
@@ -53,14 +44,27 @@ def without_notes(rows: list[Row], header: Header, grid: Grid) -> Iterator[Row]:
             yield row
 
 
+def _comments(rows: list[Row], header: Header) -> set[int]:
+    """The jobs that a # takes out. It does not if all have it, or as in "#7" among words."""
+    firsts = {k: row.cells[0] for k, row in enumerate(rows)}
+    marked = {k for k, x in firsts.items() if type(x) is str and _COMMENT.match(x)}
+    if not marked:
+        return set()
+    others = [x for k, x in firsts.items() if k not in marked and _has_times(rows[k], header)]
+    if not all(map(readings, others)):
+        return {k for k in marked if not re.match(r"\s*#\d", firsts[k])}
+    return marked if others else set()
+
+
 def is_units(row: Row, header: Header) -> bool:
     """Whether the first row below the header has words in it, but names no job."""
     name = header.cell(row, JOB).strip(" -()[]").lower()
     nameless = name in ("", "unit", "units", "name", "text")
-    return nameless and not _is_ruling(row, header) and not _has_times(row, header)
+    return nameless and not is_ruling(row, header) and not _has_times(row, header)
 
 
-def _is_ruling(row: Row, header: Header) -> bool:
+def is_ruling(row: Row, header: Header) -> bool:
+    """Whether the columns that are used hold nothing but dashes and the like."""
     return all(_RULING.fullmatch(header.cell(row, column)) for column in header.positions)
 
 
@@ -109,72 +113,18 @@ def _mention_split_numbers(rows: list[Row], used: int, grid: Grid) -> None:
             return
 
 
-def without_totals(rows: list[Row], header: Header, grid: Grid) -> Iterator[Row]:
-    """A row is left out only if both its label and its sums say that it is a total."""
-    durations = [column for column in header.times if not column.startswith("ld")]
-    for k, row in enumerate(rows):
-        last, name = k == len(rows) - 1 and k >= 2, header.cell(row, JOB)
-        labelled = any(map(_TOTAL.fullmatch, row.cells if last else [name]))
-        nameless = JOB in header.positions and not name.strip()
-        if last and (labelled or nameless) and _adds_up(rows, header, durations):
-            grid.warn("this adds up the jobs before it, and was left out as their total", row)
-            continue
-        if labelled or (last and _adds_up(rows, header, header.times)):
-            grid.warn("this looks like a total but was taken as a job; delete a total", row)
-        yield row
-
-
-def _adds_up(rows: list[Row], header: Header, columns: list[str]) -> bool:
-    """Whether the last row holds these columns' sums, under either decimal mark."""
-
-    def is_sum(column: str, mark: str) -> bool:
-        *above, last = (readings(header.cell(row, column)).get(mark, math.nan) for row in rows)
-        return math.isclose(last, sum(above), rel_tol=1e-3) and (last > 0 or column != "u1")
-
-    return any(all(is_sum(column, mark) for column in columns) for mark in ".,")
-
-
-def mention_ignored(rows: list[Row], header: Header, grid: Grid) -> None:
-    """Name, in one warning, every column that is not used and holds more than row numbers."""
-    samples = {k: cell for row in rows[::-1] for k, cell in enumerate(row.cells) if cell.strip()}
-    unused = sorted(samples.keys() - set().union(*header.positions.values()))
-    numbers = [str(k) for k in range(len(rows) + 1)]
-    names, meanings, numbering = [], {}, "in the table's order"
-    for k in unused:
-        label = "".join(header.labels[k : k + 1])
-        cells = [row.at(k).strip() for row in rows] if k == unused[0] else None
-        text = (column_of(label) or [label.lower()])[0]
-        kinds = [kind for kind, words in _PARTS_OF_A_PROBLEM.items() if re.search(words, text)]
-        is_index = cells == numbers[:-1] and label in ("", "index")  # As pandas writes it.
-        if kinds or not (is_index or cells == numbers[1:]):
-            names.append(cited(label) if label else f"one with no heading ({cited(samples[k])})")
-            meanings.update(dict.fromkeys(kinds))
-        elif label and not is_index:
-            numbering = f"as in {cited(label)}"
-    if names:
-        text = f"these {grid.column}s are ignored: {', '.join(names)}"
-        if meanings:
-            text += f"; this looks like {' and like '.join(meanings)}, {ANOTHER}"
-        if JOB not in header.positions:
-            text += f"; the jobs are numbered {numbering}, as no {grid.column} is headed job"
-        grid.warn(text, header.row)
-
-
-def mention_units(jobs: list[Row], units: Row | None, header: Header, grid: Grid) -> None:
-    """Warn unless the headings, the row of units and the first job show one unit throughout."""
-    if units:
-        grid.warn("this has no times, and was left out as a line of units", units)
-    columns: dict[str, list[str]] = {}
-    for column in header.times:
-        texts = header.labels[header.positions[column][0]], *(header.cell(x, column) for x in jobs)
-        marks = [x[0] for x in UNIT.finditer(" ".join(texts).lower()) if not _INDEX.fullmatch(x[0])]
-        unit = (units and header.cell(units, column).lower()) or "".join(marks[-1:])
-        columns.setdefault(unit.strip(" -()[]").removeprefix("in "), []).append(column)
-    if len(columns) > 1:
-        each = [
-            f"{', '.join(c)} in {cited(u) if u else 'no stated unit'}" for u, c in columns.items()
-        ]
-        grid.warn(
-            f"the units differ ({'; '.join(each)}), but nothing is converted; give every time in "
-            "one unit, and none as a percentage"
-        )
+def mention_unseen(jobs: list[Row], header: Header, grid: Grid) -> None:
+    """Warn of jobs that a sheet hides, and of empty lines that may be lines of errors."""
+    spans = grid.hidden[grid.row] if grid.hidden else []
+    if hidden := [job for job in jobs if any(job.number in span for span in spans)]:
+        count = f"{len(hidden):,} hidden or filtered {grid.row}{'s' if len(hidden) > 1 else ''}"
+        grid.warn(f"the jobs include {count}, from here on; delete what is no job", hidden[0])
+    if grid.unsure_up_to is None:
+        return
+    lines = {"row": grid.rows, "column": list(transposed(grid.rows))}
+    for kind, last in zip(lines, grid.unsure_up_to, strict=True):
+        numbers = [int(str(line.number)) for line in lines[kind]]
+        first = int(str(header.row.number)) if kind == grid.row else numbers[0]
+        if empty := set(range(first, last + 1)).difference(numbers):
+            doubt = f"{kind} {min(empty)} is empty or holds only errors, and was left out"
+            grid.warn(f"{doubt}; {ERRORS_ARE_EMPTY}")

@@ -13,7 +13,7 @@ from ..constants import MAX_JOBS
 from ..errors import InputError, InputWarning
 
 MAX_TITLE_ROWS = 200
-MAX_ROWS = 2 * (MAX_JOBS + MAX_TITLE_ROWS)  # A job may have a row for each machine.
+MAX_ROWS = 2 * (MAX_JOBS + MAX_TITLE_ROWS)  # A job may have a row for each of two machines.
 MAX_CELLS = 5_000_000  # For workbooks and JSON, where each is costly to parse.
 MAX_FAULTS = 20
 
@@ -27,14 +27,15 @@ class Unusable(str):
 
 
 class Figure(str):
-    """A number that its file stores as a number. Its text is what the file shows."""
+    """A number that its file stores as a number. The file shows its text, and then its unit."""
 
-    __slots__ = ("value",)
+    __slots__ = ("unit", "value")
     value: float
+    unit: str
 
-    def __new__(cls, shown: str, value: float) -> Self:
+    def __new__(cls, shown: str, value: float, unit: str = "") -> Self:
         figure = str.__new__(cls, shown)
-        figure.value = value
+        figure.value, figure.unit = value, unit
         return figure
 
 
@@ -57,10 +58,21 @@ class Entry(NamedTuple):
     cell: str
 
 
+#: For each of our columns, one entry a job.
+Table = dict[str, list[Entry]]
+#: The numbers of what a sheet hides, under "row" and "column".
+Hidden = dict[str, list[range]]
+
+
 class Grid:
     """The rows of one table that are not blank, and its faults, so that all are told at once."""
 
-    code_page: str | None = None  # The encoding, if it had to be guessed.
+    code_pages: Sequence[str] = ()  # If the encoding had to be guessed: the guess, and others.
+    sheet: str | None = None
+    hidden: Hidden | None = None
+    #: The last row and column in use, for a format in which an error passes for an empty cell.
+    unsure_up_to: tuple[int, int] | None = None
+    place: str | None = None  # Where the jobs stand, as in "rows 2 to 7".
     row, column = "row", "column"  # The words change places if the jobs run across.
 
     def __init__(self, source: str, rows: Iterable[Row], delimiter: str | None = None) -> None:
@@ -68,7 +80,7 @@ class Grid:
         self.rows = list(islice(filled(rows), MAX_ROWS + 1))
         self._faults: dict[str, int] = {}
         if len(self.rows) > MAX_ROWS:
-            raise over_limit(source, f"{MAX_JOBS:,} jobs")
+            raise over_limit(source, f"{MAX_JOBS:,} jobs or {MAX_ROWS:,} rows")
 
     def fault(self, text: str, row: Row, column: str | None = None) -> None:
         """Record why the table cannot be used."""

@@ -17,13 +17,14 @@ _TIME_UNITS = r"(s|sec|second(?! machine)|min|minute|h|hr|hour|day|week(?! \d))s
 UNIT = re.compile(rf"[(\[][^()\[\]]*[)\]]|%|(?<![a-z])(in )?{_TIME_UNITS}\b", re.IGNORECASE)
 
 _COLUMN = re.compile(r"(u|v|ld)(0|[1-9][0-9]*)")
-_LETTERED = re.compile(r"(?<=machine)\W([a-e])\b")
+_JOB_NAME = re.compile(r"(j|job)?\W?(\d+|[a-z])", re.IGNORECASE)
+_LETTERED = re.compile(r"(?<=machine)\W([a-h])\b")
 _NUMBERED = re.compile(r"(\D*?)((?:on)?(?:machine|stage|m)|[ij]?)(\d+)[ij]?(\D*)")
 _WORDS = re.compile(
     r"(?:(?P<u>[upt]|duration|normal|(?:normal)?(?:processing)?times?)"
     r"|(?P<v>v|learned(?:processing)?(?:time)?)|(?P<ld>ld|learningdate)"
-    r"|(?P<machine>m|machine(?:id|no|number|name)?|stage)|(?P<job>j)|(?P<weight>w|(?:job)?weights?))"
-    r"(?:[imk]?j)?"
+    r"|(?P<machine>m|machine(?:id|no|number|name)?|stage|(?:work)?station|workcent(?:er|re))"
+    r"|(?P<job>j)|(?P<weight>w|(?:job)?weights?))(?:[imk]?j)?"
 )
 # How a column is named, best first: "u1", "u1 (min)", "Machine 1, u", "P1" (perhaps a job's name).
 _EXACT, _WITH_UNIT, _DESCRIBED, _HINTED = range(4)
@@ -58,8 +59,28 @@ def find_header(rows: Iterable[Row]) -> Header:
     header = _best_header(first)
     if header.fit < PERFECT_FIT and len(top := list(again)) <= MAX_TITLE_ROWS:
         side = _best_header(transposed(top))._replace(across=True)
-        return side if side.fit > header.fit and side.fit[0] > 1 else header
+        return side if side.fit > header.fit and _holds_headings(side, top) else header
     return header
+
+
+def _holds_headings(side: Header, rows: list[Row]) -> bool:
+    """Whether the side has our headings, and not jobs whose names happen to look like them."""
+    if side.fit[0] < 2 and JOB not in side.positions:
+        return False
+    places = [side.positions[column][0] for column in side.times]
+    headings = [side.labels[k] for k in places]
+    if min(places) == 0 or not all(map(is_like_a_name, headings)):
+        return True
+    corner, *names = rows[min(places) - 1].cells[int(str(side.row.number)) - 1 :] or [""]
+    names = [*filter(None, map(str.strip, names))]
+    # Jobs outnumber machines, and T1 is a job unless the line above has the names of jobs.
+    are_jobs = all(map(_JOB_NAME.fullmatch, names)) or all(map(str.islower, headings))
+    return MACHINE in corner.lower() or (are_jobs and len(names) > side.machines)
+
+
+def is_like_a_name(heading: str) -> bool:
+    """Whether a heading, such as P1 or T2, is as likely to name a job as a machine's times."""
+    return re.fullmatch(r"[pt][\W_]?\d+", heading, re.IGNORECASE) is not None
 
 
 def transposed(rows: Sequence[Row]) -> Iterator[Row]:
@@ -79,7 +100,8 @@ def _best_header(rows: Iterable[Row]) -> Header:
         # An upper row has no numbers. A lone cell is a title, unless it is a heading such as "Job".
         words = [*filter(None, map(str.strip, row.cells))]
         is_title = len(words) == 1 and (words[0].lower() == "jobs" or not column_of(words[0]))
-        above = () if is_title or any(map(str.isdecimal, words)) else row.cells
+        is_lower = header.fit > header_in(row).fit
+        above = () if is_title or is_lower or any(map(str.isdecimal, words)) else row.cells
     return best
 
 
@@ -114,6 +136,8 @@ def header_in(row: Row, above: Sequence[str] = (), depth: int = 0) -> Header:
     # Later machines do not count, or a line of jobs named P1 to P9 would pass for a fine header.
     ranks = [min(found[column]) for column in times if column in (*COLUMNS, *QUANTITIES)]
     count, doubt = len(ranks), sum(max(rank - _WITH_UNIT, 0) for rank in ranks)
+    if count == 1 and JOB not in positions:  # A lone "Time" may be anything.
+        doubt += 1
     if row_per_machine:  # A title can have the words job, machine and time too, among others.
         count, doubt = 2 * count, doubt + max(len(labels) - len(positions) - 1, 0)
     return Header(depth, row, labels, positions, times, (count, -doubt), machines, unnumbered)
@@ -143,7 +167,7 @@ def column_of(heading: str) -> tuple[str, int] | None:
     """The column that a heading names, such as "u1", "u3" or "u", and how clearly."""
     if len(heading) > 60 or heading[:1].isdecimal():
         return None
-    text = _LETTERED.sub(lambda letter: str(" abcde".index(letter[1])), heading.lower())
+    text = _LETTERED.sub(lambda letter: str(" abcdefgh".index(letter[1])), heading.lower())
     whole, bare = squeezed(text), squeezed(UNIT.sub("", text))
     if whole in (JOB, WEIGHT) or _COLUMN.fullmatch(whole):
         return whole, _EXACT

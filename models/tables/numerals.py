@@ -69,13 +69,18 @@ def _plain(text: str) -> str:
     return (text if text.isascii() else text.translate(_PLAIN)).strip()
 
 
+def decimal_mark(options: list[dict[str, float]], grid: Grid) -> str:
+    """The mark with which most of these readings are numbers, or else the delimiter's custom."""
+    custom = "," if grid.delimiter == ";" else "."
+    return max(custom + ".,", key=lambda mark: sum(mark in option for option in options))
+
+
 def values_of(entries: Sequence[Entry], grid: Grid) -> list[float]:
     """Each entry's number, or NaN where a fault was recorded."""
     pairs = [(entry, readings(entry.cell)) for entry in entries]
     clear = [(entry, option) for entry, option in pairs if len(option) == 1]
     witnesses = {mark: [entry for entry, option in clear if mark in option] for mark in ".,"}
-    custom = "," if grid.delimiter == ";" else "."
-    mark = max(custom + ".,", key=lambda mark: len(witnesses[mark]))
+    custom, mark = decimal_mark([], grid), decimal_mark([option for _, option in clear], grid)
     values = [option.get(mark, math.nan) for _, option in pairs]
     guesses, dates = [], []
     for k, (entry, option) in enumerate(pairs):
@@ -156,10 +161,11 @@ def mention_odd_values(values: NDArray[np.float64], grid: Grid) -> None:
     spans = ((36_526, 55_153), (20_000_101, 20_501_231))
     calendar = any(low <= dates.min() and dates.max() <= high for low, high in spans)
     advice = f"the learning dates look like calendar dates; {_DATE_ADVICE}"
-    # A critical path takes one time of each job, and one more for each further machine.
-    longest = np.maximum.accumulate(u).sum(axis=1)
-    handovers = np.minimum(np.maximum.accumulate(u)[:-1], u[1:]).max(axis=1, initial=0)
-    if (longest + np.cumsum([0, *handovers]) < ld.T).all():
+    # A critical path takes one time of each job, and one more at each change of machine.
+    longest = np.maximum.accumulate(u)
+    changes = np.minimum(longest[:-1], u[1:]).max(axis=1)
+    latest_ends = longest.sum(axis=1) + np.cumsum([0, *changes])
+    if (ld.min(axis=1) > latest_ends).all():
         advice = advice if calendar else "check that the dates count from 0, in the times' unit"
         grid.warn(f"no learning date can be reached, so nothing learns; {advice}")
     elif calendar and 0 < np.ptp(dates) <= 366:

@@ -9,9 +9,10 @@ import numpy as np
 from ..constants import MAX_DECIMALS, MAX_JOBS, MAX_TICKS, WEIGHT
 from ..errors import InputError
 from ..problem import Problem
-from .grid import Entry, Grid, Row, Unusable, cell_of, cited, over_limit, trimmed
+from .body import ERRORS_ARE_EMPTY
+from .grid import Entry, Grid, Row, Table, Unusable, cell_of, cited, over_limit, trimmed
 from .header import JOB, header_in
-from .layout import Table, plain_table
+from .layout import plain_table
 from .numerals import mention_odd_values, readings, values_of
 
 Built = TypeVar("Built")
@@ -24,9 +25,6 @@ def instance_of(
     table = plain_table(grid)
     if len(table["u1"]) > MAX_JOBS:
         raise over_limit(grid.source, f"{MAX_JOBS:,} jobs")
-    if not table["u1"]:
-        grid.raise_faults()
-        raise InputError(f"{grid.source}: there are no jobs below the header; add a row for each")
     try:
         problem = Problem(shop, sum(column.startswith("u") for column in table), objective)
     except InputError as error:
@@ -66,7 +64,9 @@ def grid_of_frame(frame: object) -> Grid:
     # Widening the float32 0.1 directly would give 0.100000001.
     exact = (x.to_numpy().astype(str).astype(float) if x.dtype == "float32" else x for x in columns)
     cells = (["" if x is pd.NA or x is pd.NaT else cell_of(x) for x in c.tolist()] for c in exact)
-    rows = (Row(label, row) for label, *row in zip(frame.index, *cells, strict=True))
+    # Only in the default index does a missing number mean that a row was empty.
+    labels = frame.index if isinstance(frame.index, pd.RangeIndex) else map(str, frame.index)
+    rows = (Row(label, row) for label, *row in zip(labels, *cells, strict=True))
     return Grid("the DataFrame", [Row("of headings", headings), *rows])
 
 
@@ -82,12 +82,14 @@ def _names(entries: list[Entry], grid: Grid) -> list[str]:
             fault = f"the name {cited(name)} is repeated from {grid.row} {first.number}"
             grid.fault(f"{fault}; give each job its own name", row, JOB)
     # The cell counts before it is trimmed: one code page's letter is another's no-break space.
-    if grid.code_page and (
-        odd := next((entry for entry in entries if not entry.cell.isascii()), None)
-    ):
-        guess = f"the file is not UTF-8, so its encoding was taken to be {grid.code_page}"
-        fix = f"if {cited(odd.cell)} or another name is misspelt, save the file as 'CSV UTF-8'"
-        grid.warn(f"{guess}; {fix}", odd.row, JOB)
+    if grid.code_pages and (odd := next((x for x in entries if not x.cell.isascii()), None)):
+        guess, *others = grid.code_pages
+        raw = odd.cell.encode(guess, errors="replace")
+        spellings = [f"{cited(raw.decode(page, errors='replace'))} in {page}" for page in others]
+        name = cited(odd.cell) + (f" (which is {', '.join(spellings)})" if others else "")
+        fix = f"if {name} or another name is misspelt, save the file as 'CSV UTF-8'"
+        doubt = f"the file is not UTF-8, so its encoding was taken to be {guess}"
+        grid.warn(f"{doubt}; {fix}", odd.row, JOB)
     return names
 
 
@@ -99,12 +101,15 @@ def _weights(entries: list[Entry], problem: Problem, grid: Grid) -> list[float] 
         weights.append(weight := values.pop() if len(values) == 1 else math.nan)
         if 1 <= weight < MAX_TICKS and weight.is_integer():
             continue
-        fault = f"{cited(cell)} is no weight" if cell.strip() else "the cell is empty"
+        fault = (
+            f"{cited(cell)} is not a whole number from 1" if cell.strip() else "the cell is empty"
+        )
+        fault = cell if type(cell) is Unusable else fault
         if not problem.goal.is_weighted:
             unused = f"this {grid.column} is ignored, as the {problem.goal.noun} has no weights"
-            grid.warn(f"{fault} (a whole number from 1); {unused}", row, column)
+            grid.warn(f"{fault}; {unused}", row, column)
             return None
-        grid.fault(f"{fault}; give a whole number from 1, in plain digits", row, column)
+        grid.fault(f"{fault}; give each job one weight, such as 1 or 25", row, column)
     return weights
 
 
@@ -112,6 +117,7 @@ def _fill_in_learning(table: Table, problem: Problem, grid: Grid) -> None:
     """Where whole columns are empty, v becomes u and the dates become never."""
     empty = {c for c in problem.columns if not any(e.cell.strip() for e in table.get(c, ()))}
     everyone = [str(machine) for machine in range(1, problem.machines + 1)]
+    has_dates = "ld1" in table
     no_dates = all(f"ld{m}" in empty for m in everyone)
     machines = [m for m in everyone if no_dates or {f"v{m}", f"ld{m}"} <= empty]
     for m in machines:
@@ -119,7 +125,8 @@ def _fill_in_learning(table: Table, problem: Problem, grid: Grid) -> None:
         table[f"ld{m}"] = [Entry(entry.row, f"ld{m}", "never") for entry in table[f"u{m}"]]
     if machines:
         where = "" if no_dates else f" on machine {' or '.join(machines)}"
-        grid.warn(f"the table has no learning dates{where}, so nothing learns{where}")
+        text = f"the table has no learning dates{where}, so nothing learns{where}"
+        grid.warn(f"{text}; {ERRORS_ARE_EMPTY}" if grid.unsure_up_to and has_dates else text)
 
 
 def _rounded(entries: list[Entry], values: list[float], grid: Grid) -> list[float]:

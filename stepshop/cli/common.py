@@ -16,7 +16,10 @@ from ..models.files.text import visible
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
-FORMATS = "CSV, TSV, text, JSON, xlsx, ods or xls, or an example's name; - is standard input."
+FORMATS = (
+    "CSV, TSV, text, JSON, xlsx, ods or xls, or an example's name. FILE:NAME picks a sheet or "
+    "an instance, and - is standard input."
+)
 
 InstanceFile = Annotated[Path, typer.Argument(metavar="FILE", help=FORMATS)]
 AllowIdle = Annotated[
@@ -77,9 +80,16 @@ def table(*headers: str, numeric: tuple[str, ...] = ()) -> Table:
     return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
 
 
+def problem_given(shop: str | None, objective: str | None) -> dict[str, Any]:
+    """The keyword arguments for those of --shop and --objective that were given."""
+    options = {"shop": shop, "objective": objective}
+    return {name: value for name, value in options.items() if value is not None}
+
+
 def require_not_input(output: Path, files: Iterable[Path | None]) -> None:
     """Raise InputError if writing `output` would overwrite one of the files that are read."""
-    if output.is_file() and any(
-        file and file.is_file() and output.samefile(file) for file in files
-    ):
+    from ..models.files.locating import split_choice
+
+    inputs = (Path(split_choice(file)[0]) for file in files if file)
+    if output.is_file() and any(file.is_file() and output.samefile(file) for file in inputs):
         raise InputError(f"cannot write {output}: it is the input file; choose another path")

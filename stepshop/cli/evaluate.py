@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .common import AllowIdle, AsJson, Gantt, InstanceFile
+from .common import AllowIdle, AsJson, Gantt, InstanceFile, Objective, Shop, problem_given
 
 
 def evaluate(
@@ -20,6 +20,8 @@ def evaluate(
             "A JSON list works too, and - reads the sequence from standard input.",
         ),
     ],
+    shop: Shop = None,
+    objective: Objective = None,
     allow_idle: AllowIdle = False,
     as_json: AsJson = False,
     gantt: Gantt = None,
@@ -28,21 +30,21 @@ def evaluate(
 
     Example: stepshop evaluate jobs.csv --sequence A,C,B
     """
-    from ..models import schedule as evaluator
     from ..models.files.decoding import decode
-    from ..models.files.reading import MAX_BYTES, STANDARD_INPUT, read
-    from ..models.files.sequences import parsed
-    from ..solvers.result import Result
-    from .results import deliver, require_outputs
+    from ..models.files.locating import MAX_BYTES, STANDARD_INPUT
+    from ..models.files.reading import reading_of
+    from ..models.files.text import parsed
+    from ..models.schedule import order_of
+    from ..solvers.result import Claim, check
+    from .results import announce, deliver, require_outputs
 
     require_outputs([file], gantt)
-    instance = read(file)
+    reading = reading_of(file, **problem_given(shop, objective))
+    instance = reading.instance
     if sequence == STANDARD_INPUT and instance.names != (sequence,):
         sequence, _ = decode(sys.stdin.buffer.read(MAX_BYTES), "standard input")
     started = time.perf_counter()
-    schedule = evaluator.evaluate(instance, parsed(sequence, instance.names), allow_idle=allow_idle)
-    seconds = time.perf_counter() - started
-    result = Result(
-        instance.name, "evaluate", "feasible", schedule.makespan, seconds=seconds, schedule=schedule
-    )
-    deliver(result, as_json, gantt)
+    claim = Claim(order_of(instance, parsed(sequence, instance.names)))
+    result = check(claim, instance, "evaluate", allow_idle, time.perf_counter() - started)
+    announce(reading, as_json)
+    deliver(result, reading, as_json, gantt)

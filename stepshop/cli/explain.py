@@ -34,9 +34,8 @@ def explain(
     Example: stepshop explain --out lesson.html
     """
     from ..lesson.page import build_page
-    from ..models.files.examples import example
     from ..models.files.output import replacing, require_writable
-    from ..models.files.reading import read
+    from ..models.files.reading import example, read
     from ..solvers.solve import require_settings
 
     require_settings(time_limit, seed=0)

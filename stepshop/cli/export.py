@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .common import AllowIdle, InstanceFile, err, require_not_input
+from .common import AllowIdle, InstanceFile, Objective, Shop, err, problem_given, require_not_input
 
 
 def export(
@@ -16,6 +16,8 @@ def export(
     method: Annotated[
         str, typer.Option("--method", metavar="M", help="A MIP method, or FILE.py:FUNCTION.")
     ] = "bigm-pyomo-highs",
+    shop: Shop = None,
+    objective: Objective = None,
     allow_idle: AllowIdle = False,
 ) -> None:
     """Write the model that a MIP method solves, for any other solver to read.
@@ -35,13 +37,13 @@ def export(
     require_model_file(out)
     require_writable(out)
     require_not_input(out, [file])
-    instance = read(file)
+    instance = read(file, **problem_given(shop, objective))
     formulation = formulation_of(chosen, instance, allow_idle)
     try:
         write_model(compile_formulation(formulation, instance).matrix, out)
     except PlainlyInfeasible as error:
         raise InputError(f"the model is infeasible: {error}") from error
-    err.print(f"Wrote {out}.")
+    err.print(f"Wrote {out} ({instance.problem}).")
     if chosen.rests_on != "model":
         err.print("Jobs count from 0 in the order of the file, and so do positions.")
     if instance.scale != 1:

@@ -1,26 +1,35 @@
 """`stepshop generate`."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..models.errors import InputError
-from .common import Seed, out
+from .common import Machines, Objective, Seed, Shop, Weights, err, out, problem_given
 
 # Importing the generator for these names would load NumPy, and slow down --help.
 FAMILY_NAMES = "paper, mild, correlated, common, batches or fine"
-SPREAD_HELP = "How far machine {}'s learning dates spread, as a share of its work."
+SPREAD_HELP = "How far the learning dates of {} spread, as a share of the machine's work."
 
 
 def generate(
     jobs: Annotated[int, typer.Option("--jobs", metavar="N", help="How many jobs.")],
-    w1: Annotated[float, typer.Option("--w1", metavar="W", help=SPREAD_HELP.format(1))] = 0.5,
-    w2: Annotated[float, typer.Option("--w2", metavar="W", help=SPREAD_HELP.format(2))] = 0.5,
+    w1: Annotated[
+        float, typer.Option("--w1", metavar="W", help=SPREAD_HELP.format("machine 1"))
+    ] = 0.5,
+    w2: Annotated[
+        float, typer.Option("--w2", metavar="W", help=SPREAD_HELP.format("later machines"))
+    ] = 0.5,
     family: Annotated[
         str, typer.Option("--family", metavar="F", help=f"The family: {FAMILY_NAMES}.")
     ] = "paper",
+    machines: Machines = None,
+    weights: Weights = False,
+    shop: Shop = None,
+    objective: Objective = None,
     seed: Seed = 0,
     count: Annotated[
         int | None, typer.Option("--count", metavar="K", help="How many instances.  [default: 1]")
@@ -42,15 +51,21 @@ def generate(
     from ..models import generator
     from ..models.files.output import require_writable_folder
     from ..models.files.writing import csv_of, write
+    from ..models.problem import PAPER
 
     if count is not None and count < 1:
         raise InputError(f"the count must be 1 or more, not {count}")
-    first = generator.generate(jobs, w1, w2, seed, family=family)
+    problem = problem_given(shop, objective)
+    options = problem if machines is None else problem | {"machines": machines}
+    draw = partial(
+        generator.generate, jobs, w1, w2, seed, family=family, weights=weights, **options
+    )
+    first = draw()
     if path is not None and _is_folder(path, count):
         require_writable_folder(path)
         Path(path).mkdir(parents=True, exist_ok=True)
         for index in range(count or 1):
-            instance = generator.generate(jobs, w1, w2, seed, index=index, family=family)
+            instance = draw(index=index)
             write(instance, file := Path(path, f"{instance.name}.csv"))
             out.print(str(file))
     elif count not in (None, 1):
@@ -60,6 +75,9 @@ def generate(
     else:
         write(first, str(path))
         out.print(path)
+    if (first.shop, first.objective) != (PAPER.shop, PAPER.objective):
+        flags = " ".join(f"--{name} {value}" for name, value in problem.items())
+        err.print(f"note: a file holds only the jobs, so give {flags} when you read it")
 
 
 def _is_folder(path: str, count: int | None) -> bool:

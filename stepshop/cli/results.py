@@ -6,14 +6,16 @@ from pathlib import Path
 from ..comparison.style import require_picture, save_figure
 from ..models.errors import InputError
 from ..models.files.output import require_writable
-from ..models.files.sequences import spelled
-from ..models.files.text import visible
+from ..models.files.reading import Reading
+from ..models.files.text import spelled, visible
 from ..models.files.writing import require_table, write_schedule
-from ..models.schedule import Schedule
+from ..models.problem import PAPER, Problem
+from ..models.schedule import Operation, Schedule
 from ..solvers.result import Result
 from .common import err, out, require_not_input, table
 
 MOST_ROWS = 50
+_MACHINE_WIDTH = 29  # The characters that a machine's three columns take.
 
 
 def require_outputs(
@@ -42,39 +44,54 @@ def require_outputs(
                 raise InputError(f"{other} and {flag} both name {path}; give each its own file")
 
 
-def deliver(result: Result, as_json: bool, gantt: Path | None, path: Path | None = None) -> None:
+def announce(reading: Reading, as_json: bool) -> None:
+    """Say what was read, before a long solve rather than after it."""
+    if not as_json:
+        _print_fact("Read", reading.summary)
+
+
+def deliver(
+    result: Result, reading: Reading, as_json: bool, gantt: Path | None, path: Path | None = None
+) -> None:
     """Print a result and save its files. A failure of the one does not lose the other."""
     try:
         if as_json:
-            _print_json(result)
+            _print_json(result, reading)
         else:
-            _print_text(result)
+            _print_text(result, reading.instance.problem)
     finally:
         _save(result, gantt, path)
 
 
-def _print_json(result: Result) -> None:
-    print(json.dumps(result.to_dict()), flush=True)
+def _print_json(result: Result, reading: Reading) -> None:
+    about_file = {"read": reading.summary, "warnings": reading.warnings}
+    print(json.dumps(result.to_dict() | about_file), flush=True)
     if result.message:
         err.print(f"{visible(result.instance)}: {result.message}")
 
 
-def _print_text(result: Result) -> None:
-    timed = result.method != "evaluate"
+def _print_fact(label: str, value: object) -> None:
+    out.print(f"{label:<12} {value}")
+
+
+def _print_text(result: Result, problem: Problem) -> None:
+    timed, is_makespan = result.method != "evaluate", problem.goal == PAPER.goal
     facts = {
         "Instance": visible(result.instance),
+        "Problem": problem,
         "Method": result.method if timed else None,
         "Status": result.status if timed else None,
-        "Makespan": result.makespan,
+        "Makespan" if is_makespan else "Value": result.value,
         "Lower bound": result.lower_bound,
         "Gap": f"{result.gap:.2%}" if result.gap else None,
+        **({} if is_makespan else {"Makespan": result.makespan}),
         "Nodes": None if result.nodes is None else f"{result.nodes:,}",
         "Seconds": f"{result.seconds:.3f}" if timed else None,
         "Sequence": result.sequence and spelled(result.sequence),
     }
     for label, value in facts.items():
         if value is not None:
-            out.print(f"{label:<12} {value}")
+            _print_fact(label, value)
     if result.message:
         err.print(f"{'error' if result.status == 'error' else 'note'}: {result.message}")
     if result.schedule:
@@ -83,11 +100,17 @@ def _print_text(result: Result) -> None:
 
 
 def _print_schedule(schedule: Schedule) -> None:
-    fields = schedule.jobs[0]._fields
-    rows = table(*fields, numeric=("start1", "end1", "start2", "end2"))
-    for job in schedule.jobs[:MOST_ROWS]:
-        rows.add_row(*map(_cell, job))
-    out.print(rows)
+    """The machines that do not fit side by side go into a further table below."""
+    job, *fields = schedule.jobs[0]._fields
+    width = len(Operation._fields) * max(2, (out.width - 12) // _MACHINE_WIDTH)
+    for first in range(0, len(fields), width):
+        shown = fields[first : first + width]
+        rows = table(job, *shown, numeric=tuple(x for x in shown if not x.startswith("learned")))
+        for timed in schedule.jobs[:MOST_ROWS]:
+            rows.add_row(*(_cell(getattr(timed, field)) for field in (job, *shown)))
+        if first:
+            out.print()
+        out.print(rows)
     if len(schedule.jobs) > MOST_ROWS:
         out.print(f"... and {len(schedule.jobs) - MOST_ROWS:,} more jobs; --json gives them all")
 
@@ -114,6 +137,8 @@ def _draw(schedule: Schedule, path: Path) -> None:
 
     from ..comparison.gantt import figure_size, plot_gantt
 
-    figure = Figure(figure_size(len(schedule.jobs)), layout="constrained")
+    figure = Figure(
+        figure_size(len(schedule.jobs), schedule.instance.machines), layout="constrained"
+    )
     plot_gantt(schedule, figure.subplots())
     save_figure(figure, path)

@@ -10,7 +10,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .common import FAILED, FORMATS, AllowIdle, AsJson, Gantt, Seed, TimeLimit, err, out
+from .common import (
+    FAILED,
+    FORMATS,
+    AllowIdle,
+    AsJson,
+    Gantt,
+    Objective,
+    Seed,
+    Shop,
+    TimeLimit,
+    err,
+    out,
+    problem_given,
+)
 
 if TYPE_CHECKING:
     from ..models.instance import Instance, Time
@@ -26,6 +39,8 @@ def solve(
             "--method", metavar="M", help="One of `stepshop methods`, or FILE.py:FUNCTION."
         ),
     ] = "auto",
+    shop: Shop = None,
+    objective: Objective = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     allow_idle: AllowIdle = False,
@@ -48,45 +63,48 @@ def solve(
     ] = None,
     trace: Annotated[
         Path | None,
-        typer.Option("--trace", metavar="PICTURE", help="Draw the makespan and bound over time."),
+        typer.Option("--trace", metavar="PICTURE", help="Draw the value and bound over time."),
     ] = None,
 ) -> None:
-    """Find a sequence with the smallest makespan.
+    """Find a sequence with the smallest makespan or total completion time.
 
     Example: stepshop solve jobs.csv --method bnb --time-limit 60 --gantt chart.png
     """
-    from ..models.files.reading import read_all
+    from ..models.files.reading import readings_of
     from ..solvers.result import Interrupted
     from ..solvers.solve import execute, first_answer, new_log, require_settings
     from .progress import showing_progress
-    from .results import deliver, require_outputs
+    from .results import announce, deliver, require_outputs
 
     chosen = _method_with(method, node_limit, warm_start)
     require_settings(time_limit, seed)
     require_outputs(files, gantt, schedule, trace, log)
-    instances = read_all(files)
+    readings = readings_of(files, **problem_given(shop, objective))
+    instances = [reading.instance for reading in readings]
     for instance in instances:
         chosen.require_fits(instance)
     settings: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "allow_idle": allow_idle}
     is_plain = len(instances) == 1 and not (trace or log)
     if is_plain and (result := first_answer(instances[0], chosen, **settings)):
-        deliver(result, as_json, gantt, schedule)
+        announce(readings[0], as_json)
+        deliver(result, readings[0], as_json, gantt, schedule)
         raise typer.Exit(FAILED if result.status == "error" else 0)
-    _load_interruptibly(chosen, max(map(len, instances)), draws=bool(gantt or trace))
+    _load_interruptibly(chosen, instances, draws=bool(gantt or trace))
     log = new_log(log)
 
     failed = False
-    for k, instance in enumerate(instances):
+    for k, (instance, reading) in enumerate(zip(instances, readings, strict=True)):
         if k and not as_json:
             out.print()
+        announce(reading, as_json)
         try:
             with showing_progress(instance) as show:
                 done = execute(instance, chosen, log=log, on_progress=show, **settings)
         except Interrupted as stop:
-            deliver(stop.result, as_json, gantt, schedule)
+            deliver(stop.result, reading, as_json, gantt, schedule)
             _draw_trace(stop.trace, stop.result, instance, trace)
             raise
-        deliver(done.result, as_json, gantt, schedule)
+        deliver(done.result, reading, as_json, gantt, schedule)
         _draw_trace(done.trace, done.result, instance, trace)
         failed |= done.result.status == "error"
     if log and log.is_file() and not log.stat().st_size:
@@ -109,8 +127,9 @@ def _draw_trace(
         return None if ticks is None else instance.from_ticks(ticks)
 
     points = [(now.seconds, in_units(now.value), in_units(now.lower_bound)) for now in trace]
-    points.append((result.seconds, result.makespan, result.lower_bound))
-    plot_trace(points, f"{result.method} on {result.instance}", path)
+    points.append((result.seconds, result.value, result.lower_bound))
+    title = f"{result.method} on {result.instance} ({instance.problem})"
+    plot_trace(points, title, path, instance.problem.goal.noun)
 
 
 def _method_with(name: str, node_limit: int | None, warm_start: bool) -> Method:
@@ -124,7 +143,7 @@ def _method_with(name: str, node_limit: int | None, warm_start: bool) -> Method:
     return method
 
 
-def _load_interruptibly(method: Method, jobs: int, draws: bool) -> None:
+def _load_interruptibly(method: Method, instances: list[Instance], draws: bool) -> None:
     """Load in a thread, since the compiler is deaf to Ctrl-C for seconds at a time."""
     from ..solvers.solve import prepare
 
@@ -132,7 +151,8 @@ def _load_interruptibly(method: Method, jobs: int, draws: bool) -> None:
 
     def load() -> None:
         try:
-            prepare(method, jobs)
+            for instance in instances:
+                prepare(method, len(instance), instance.problem)
             if draws:  # Importing Matplotlib after Ctrl-C would delay the exit.
                 from ..comparison import gantt  # noqa: F401
         except BaseException as error:

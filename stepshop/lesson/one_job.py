@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..models.files.examples import example
+from ..models.files.reading import example
 from ..models.files.text import visible
 from ..models.formulations.constants import MACHINES, constants_of
 from ..models.instance import Instance

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from stepshop import InputError, Instance, generate, solve
-from stepshop.models.files.examples import example
+from stepshop.models.files.reading import example
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import WarmStart

@@ -17,6 +17,7 @@ from stepshop.solvers.method import Method
 from stepshop.solvers.registry import METHODS
 from stepshop.solvers.result import Claim
 from stepshop.solvers.runtime.run import Progress
+from support import brute_force
 
 WORKSHOP, DECIMALS, LARGE = (
     str(FOLDER / "examples" / f"{name}.csv") for name in ("workshop", "decimals", "paper-100")
@@ -48,6 +49,40 @@ def test_json_is_one_line_a_file_in_the_users_units():
     assert first.keys() >= KEYS and first["schedule"][-1]["end2"] == 56
     assert (first["instance"], first["status"], first["lower_bound"]) == ("workshop", "optimal", 56)
     assert (second["instance"], second["makespan"]) == ("decimals", 3.1)
+
+
+PROBLEM = ("--shop", "assembly", "--objective", "total-completion")
+
+
+def test_a_variant_is_drawn_solved_evaluated_and_exported():
+    drawn = run("generate", "--jobs", "4", "--machines", "7", "--weights", *PROBLEM)
+    assert " ".join(PROBLEM) in drawn.stderr
+    Path("a.csv").write_text(drawn.stdout)
+    problem = {"shop": "assembly", "objective": "total-completion", "machines": 7}
+    optimum = brute_force(stepshop.generate(4, weights=True, **problem))
+
+    (answer,) = answers("solve", "a.csv", "--method", "enumerate", *PROBLEM)
+    assert answer.items() >= (problem | {"value": optimum, "status": "optimal"}).items()
+    sequence = ("--sequence", ",".join(answer["sequence"]))
+    assert answers("evaluate", "a.csv", *sequence, *PROBLEM)[0]["value"] == optimum
+    text = run("evaluate", "a.csv", *sequence, *PROBLEM).stdout
+    assert "7-machine assembly shop, total completion time" in text and "learned7" in text
+    assert re.search(rf"Value +{optimum}\nMakespan +{answer['makespan']}\n", text)
+    assert "assembly shop" in run("export", "a.csv", "--out", "a.lp", *PROBLEM).stderr
+
+
+def test_what_was_read_is_said_and_its_warnings_reach_the_json():
+    Path("a.csv").write_text("Plan\nJob,M1,M2\nA,4,3\nB,7,8\n")
+    summary = "rows 3 to 4: 2 jobs ('A' to 'B') on 2 machines"
+    assert summary in run("solve", "a.csv", "--method", "enumerate").stdout.splitlines()[0]
+    first, second = answers("solve", "a.csv", WORKSHOP, "--method", "enumerate")
+    assert first["read"] == summary and second["warnings"] == []
+    assert first["warnings"] == ["a.csv: the table has no learning dates, so nothing learns"]
+
+
+def test_a_workbook_is_not_overwritten_when_a_sheet_of_it_is_named():
+    stepshop.write(stepshop.example(), "a.xlsx")
+    assert "is the input" in run("solve", "a.xlsx:1", "--out", "a.xlsx", status=2).stderr
 
 
 def test_flags_reach_the_method():
@@ -184,7 +219,7 @@ def test_debug_shows_the_traceback_before_or_after_the_command(monkeypatch, plac
     def broken(*arguments):
         raise EOFError("cut short")
 
-    monkeypatch.setattr("stepshop.models.files.reading.read_all", broken)
+    monkeypatch.setattr("stepshop.models.files.reading.readings_of", broken)
     arguments = ["solve", "jobs.csv"]
     debugged = run(*arguments[:place], "--debug", *arguments[place:], status=1)
     plain = run(*arguments, status=1)

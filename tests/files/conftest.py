@@ -12,10 +12,10 @@ import stepshop
 def load(tmp_path):
     """Save text or bytes as a file, and read it."""
 
-    def load(content, name="jobs.csv"):
+    def load(content, name="jobs.csv", **problem):
         path = tmp_path / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return stepshop.read(path)
+        return stepshop.read(path, **problem)
 
     return load
 
@@ -24,9 +24,9 @@ def load(tmp_path):
 def faults(load):
     """The faults for which this content is refused, without the folder's name."""
 
-    def faults(content, name="jobs.csv"):
+    def faults(content, name="jobs.csv", **problem):
         with pytest.raises(stepshop.InputError) as refusal:
-            load(content, name)
+            load(content, name, **problem)
         return [fault[fault.index(name) :] for fault in refusal.value.faults]
 
     return faults

@@ -37,12 +37,17 @@ def elsewhere(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "path",
-    ["workshop", "workshop.csv", "data/examples/workshop.csv", "data/counterexamples/lemma-1.csv"],
+    ["workshop.csv", "data/examples/workshop.csv", "data/counterexamples/lemma-1.csv"],
 )
 def test_outside_a_clone_an_examples_name_works_as_a_file(elsewhere, path):
     with pytest.warns(InputWarning, match="the shipped example was read"):
         instance = read(path)
     assert instance == example(instance.name) and instance.name in path
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_examples_bare_name_needs_no_warning(elsewhere):
+    assert read("workshop") == example()
 
 
 def test_a_users_own_file_wins_even_under_another_suffix(elsewhere):

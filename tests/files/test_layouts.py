@@ -3,7 +3,6 @@
 import datetime
 import subprocess
 import sys
-import warnings
 from itertools import permutations
 from pathlib import Path
 
@@ -13,19 +12,13 @@ import pytest
 
 from stepshop import InputError, Instance, evaluate, example, read, write
 from stepshop.models.files import calamine_process
-from support import brute_force
+from support import brute_force, heard
 
 INPUTS = Path(__file__).parent / "inputs"
 HEADER = "job,u1,v1,ld1,u2,v2,ld2\n"
 BODY = "A,4,2,8,3,1,12\nB,7,4,5,8,2,14\n"
 EXPECTED = Instance([4, 7], [2, 4], [8, 5], [3, 8], [1, 2], [12, 14], "AB")
 NOTHING_LEARNS = "no learning dates, so nothing learns"
-
-
-def heard(reading, *arguments):
-    """What is read, and the text of each warning."""
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        return reading(*arguments), [str(warning.message) for warning in caught]
 
 
 @pytest.mark.parametrize(
@@ -154,7 +147,6 @@ LONG = "job,machine,u,v,ld\nA,1,4,2,8\nA,2,3,1,12\nB,1,7,4,5\nB,2,8,2,14\n"
         (with_column("", "rush", ""), "ignored: one with no heading ('rush')"),
         (with_column("colour,size", "red,", ",4"), "ignored: 'colour', 'size'"),
         (EXPECTED.to_frame().assign(due=9).to_json(orient="records"), "release or due dates"),
-        (LONG + "A,3,1,1,1\nB,3,1,1,1\n", "the rest are ignored"),
         (LONG.replace(",1,4", ",Saw,4").replace(",1,7", ",Saw,7"), "'Saw' was taken as machine 1"),
         (",Machine 1 (min),,,Machine 2 (h),,\n" + HEADER + BODY, "u2, v2, ld2 in 'h'"),
         (HEADER.replace("v1", "v1 %") + BODY, "v1 in '%'"),
@@ -221,43 +213,21 @@ def test_a_unit_in_a_number_format_counts(tmp_path):
 def test_a_frames_named_index_is_a_column():
     frame = EXPECTED.to_frame().assign(job=[7, 5]).set_index("job")
     assert Instance.from_frame(frame).names == ("7", "5")
-    assert "ignored: 'order'" in heard(Instance.from_frame, frame.rename_axis("order"))[1][0]
-
-
-OR_LIBRARY = """ Each job has a line, with the machine and the time of each step of the job.
- +++++++++++++
- instance one
- +++++++++++++
- A small instance
- 2 3
- 0 37 1 12 2 14
- 0 63 1 45 2 75
-"""
-TAILLARD = """number of jobs, number of machines, initial seed, upper bound and lower bound :
-   5   2   123456789   400   390
-processing times :
- 54 83 15 71 77
- 79  3 11 99 56
-"""
+    assert Instance.from_frame(frame.rename_axis("order")).names == ("7", "5")
 
 
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (OR_LIBRARY, "an OR-Library flow-shop file, which has no learned times"),
-        (TAILLARD, "a Taillard flow-shop file"),
-        (" 5 2\n 54 83 15 71 77\n 79 3 11 99 56\n", "a Taillard flow-shop file"),
-        ("2  3\n  0  45  1  31  2  54\n  0  44  1  7  2  52\n", "a VRF or OR-Library"),
         ("Plan\nname;cut;sew\nA;4;3\n", "row 2: the header is 'name,cut,sew', but the expected"),
         ("job,u1,w1,d1,u2,w2,d2\n" + BODY, "(missing: v1, ld1, v2, ld2)"),
         ("Job,Machine 1,,Machine 2,\n,set,run,set,run\nA,1,4,1,3\n", "the expected header"),
         ("Job,Time,Time\nA,1,2\nB,4,5\n", "row 1: the header is 'Job,Time,Time'"),
-        ("Task,Station,u,v,LD\nA,1,4,2,8\n", "row 1: the header is 'Task,Station,u,v,LD'"),
+        ("Task,Place,u,v,LD\nA,1,4,2,8\nA,2,3,1,9\n", "head them job and machine"),
         ("job,u1,v1,u2,v2\nA,4,2,3,1\n", "(missing: ld1, ld2)"),
         (LONG + "B,2,8,2,14\n", "row 6: the job 'B' has this machine twice"),
         (LONG + "C,1,8,2,14\n", "row 6: the job 'C' lacks the machine '2'"),
         (LONG.replace("8,2,14", "8,9,14"), "row 5, column v: '9' is above u (8)"),
-        ("job,machine,u\nA,1,4\nB,1,7\n", "one machine only"),
         ("job,A,B\nu1,4,7\nu2,3,x\n", "column 3, row u2: 'x' is not a number"),
         (HEADER + "A,4,2,,3,1,12\nB,7,4,5,8,2,14\n", "row 2, column ld1: the cell is empty"),
     ],
@@ -277,7 +247,8 @@ def test_repeated_rows_and_columns_keep_to_the_limits(load, faults, ods):
     header = HEADER.strip().split(",")[1:]
     assert len(load(ods([header, repeated(3, 6), repeated(1_048_000, 1024, "")]))) == 3
     assert "more than 20,000 jobs" in faults(ods([header, repeated(50_000, 6)]))[0]
-    assert "600 MB of memory" in faults(ods([header, repeated(90_000, 1000)]))[0]
+    text = f'office:value-type="string" office:string-value="{"x" * 5000}"'
+    assert "600 MB of memory" in faults(ods([header, repeated(1000, 1000, text)]))[0]
 
 
 def test_calamines_process_ends_when_its_parent_has_gone():
@@ -291,4 +262,7 @@ def test_calamines_process_ends_when_its_parent_has_gone():
 @pytest.mark.slow
 def test_a_sheet_of_too_many_cells_is_refused(faults, ods):
     assert "5,000,000 cells" in faults(ods([repeated(6000, 1000)]))[0]
-    assert "which is the limit" in faults((INPUTS / "far-cell.xls").read_bytes())[0]
+    assert (
+        "row 65536, column 256: it holds more than"
+        in faults((INPUTS / "far-cell.xls").read_bytes())[0]
+    )

@@ -7,12 +7,13 @@ from contextlib import suppress
 from itertools import cycle
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stepshop import InputError, Instance, example, read, write
-from stepshop.models.files.sequences import parsed, spelled
+from stepshop.models.files.text import parsed, spelled
 from stepshop.models.instance import COLUMNS
 
 pytestmark = pytest.mark.filterwarnings("ignore::stepshop.InputWarning")
@@ -24,16 +25,24 @@ TYPED_NAME = st.text("aäß07 ,;.|\"'=", min_size=1, max_size=6).map(lambda x: f
 
 
 @st.composite
-def instances(draw, names):
+def instances(draw, names, machines=(2,), weighted=False):
     jobs = draw(st.lists(names, min_size=1, max_size=4, unique=True))
     scale = draw(st.sampled_from([1, 10, 1000, 10**6]))
     ticks = st.integers(0, 9999) | st.integers(0, 10**9)
-    columns = []
-    for _ in range(2):
-        u = [draw(ticks) for _ in jobs]
-        columns += [u, [draw(st.integers(0, x)) for x in u]]
-        columns.append([draw(ticks | st.just(math.inf)) for _ in jobs])
-    return Instance(*([x / scale for x in column] for column in columns), jobs)
+    u = [[draw(ticks) for _ in jobs] for _ in range(draw(st.sampled_from(machines)))]
+    v = [[draw(st.integers(0, x)) for x in times] for times in u]
+    ld = [[draw(ticks | st.just(math.inf)) for _ in jobs] for _ in u]
+    weight = [draw(st.integers(1, 9)) for _ in jobs] if weighted and draw(st.booleans()) else None
+    return Instance.from_arrays(*np.divide([u, v, ld], scale), weight=weight, names=jobs)
+
+
+def any_shop(names):
+    return instances(names, machines=(1, 2, 2, 3), weighted=True)
+
+
+def same(first, second):
+    """Under the makespan, equality does not look at the weights."""
+    return first == second and first.weight.tolist() == second.weight.tolist()
 
 
 @pytest.fixture(scope="module")
@@ -42,22 +51,22 @@ def folder(tmp_path_factory):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".tsv", ".json"])
-@given(instance=instances(ANY_NAME))
+@given(instance=any_shop(ANY_NAME))
 def test_our_own_files_read_back_unchanged(folder, suffix, instance):
     write(instance, path := folder / f"own{suffix}")
-    assert read(path) == instance
+    assert same(read(path), instance)
 
 
 @settings(max_examples=30)
-@given(instance=instances(st.sampled_from(ODD_NAMES)))
+@given(instance=any_shop(st.sampled_from(ODD_NAMES)))
 def test_our_own_workbooks_read_back_unchanged(folder, instance):
     write(instance, path := folder / "own.xlsx")
-    assert read(path) == instance
+    assert same(read(path), instance)
 
 
-@given(instance=instances(ANY_NAME))
+@given(instance=any_shop(ANY_NAME))
 def test_our_own_frames_read_back_unchanged(instance):
-    assert Instance.from_frame(instance.to_frame()) == instance
+    assert same(Instance.from_frame(instance.to_frame()), instance)
 
 
 def numeral(value, mark, separator):
@@ -97,7 +106,9 @@ NOTATIONS = ("{q}{m}", "{q}{m}j", "{q}_{{{m}j}}", "${q}_{{{m},j}}$", "Machine {m
 
 def laid_out(instance, layout, notation, quantities):
     """The instance's rows in one of the layouts. With the quantity u alone, nothing learns."""
-    slots = [(q, m) for m in "12" for q in quantities]
+    machines = [str(m + 1) for m in range(instance.machines)]
+    slots = [(q, m) for m in machines for q in quantities]
+    weights = instance.weight.tolist()
 
     def time(j, q, m):
         value = getattr(instance, f"{q.lower()}{m}")[j].item()
@@ -105,8 +116,11 @@ def laid_out(instance, layout, notation, quantities):
 
     jobs = list(enumerate(instance.names))
     if layout == "row per machine":
-        rows = [[x, f"M{m}", *(time(j, q, m) for q in quantities)] for j, x in jobs for m in "21"]
-        return [["Job", "Machine", *quantities], *rows]
+        return [["Job", "Machine", *quantities, "Weight"]] + [
+            [name, f"M{m}", *(time(j, q, m) for q in quantities), weights[j]]
+            for j, name in jobs
+            for m in reversed(machines)
+        ]
     if layout == "one row":
         header = [["Job", *(notation.format(q=q, m=m) for q, m in slots)]]
     elif layout == "machines below":
@@ -115,7 +129,8 @@ def laid_out(instance, layout, notation, quantities):
     else:
         shown = [f"Machine {m}" * (q == "u" or layout == "machines repeated") for q, m in slots]
         header = [["Job", *shown], ["", *(q for q, _ in slots)]]
-    return header + [[name, *(time(j, q, m) for q, m in slots)] for j, name in jobs]
+    header = [[*row, "" if k else "Weight"] for k, row in enumerate(header)]
+    return header + [[name, *(time(j, q, m) for q, m in slots), weights[j]] for j, name in jobs]
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -128,18 +143,23 @@ def test_every_layout_reads_back_the_same(folder, ods, xlsx, layout, across, qua
         return stream.getvalue().encode()
 
     @settings(max_examples=8)
-    @given(instances(TYPED_NAME), st.sampled_from(NOTATIONS), st.booleans())
+    @given(
+        instances(TYPED_NAME, (1, 2, 3, 11), weighted=True),
+        st.sampled_from(NOTATIONS),
+        st.booleans(),
+    )
     def check(instance, notation, titled):
         rows = laid_out(instance, layout, notation, quantities)
-        rows = [["Time of each job by machine"]] * titled + (
-            [*zip(*rows, strict=True)] if across else rows
-        )
+        title = "Time of each job by machine" if instance.machines > 1 else "Time of each job"
+        rows = [[title]] * titled + ([*zip(*rows, strict=True)] if across else rows)
         if len(quantities) == 1:
-            u1, u2, never = instance.u1, instance.u2, [math.inf] * len(instance)
-            instance = Instance(u1, u1, never, u2, u2, never, instance.names)
+            u, never = instance.u, np.full(instance.u.shape, math.inf)
+            instance = Instance.from_arrays(
+                u, u, never, weight=instance.weight, names=instance.names
+            )
         for save in (text, next(workbooks)):
             (folder / "layout").write_bytes(save(rows))
-            assert read(folder / "layout") == instance
+            assert same(read(folder / "layout"), instance)
 
     workbooks = cycle([xlsx] * 7 + [ods])  # Reading an ods file starts a process.
     check()

@@ -5,7 +5,8 @@ import math
 import pytest
 
 from stepshop import InputError, InputWarning, Instance, read
-from stepshop.models.files.reading import MAX_BYTES, read_all
+from stepshop.models.files.locating import MAX_BYTES
+from stepshop.models.files.reading import readings_of
 from stepshop.models.generator import MAX_JOBS
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*no learning date can be reached")
@@ -161,7 +162,9 @@ def test_all_faults_come_at_once_from_the_top_down(faults):
         "jobs.csv, row 6, column u2: 'inf' is not finite",
         "jobs.csv, row 7, column job: the cell is empty",
     ]
-    assert [fault.split(";")[0] for fault in faults("Title\r\n" + HEADER + rows)] == expected
+    with pytest.warns(InputWarning, match="set apart"):
+        found = faults("Title\r\n" + HEADER + rows)
+    assert [fault.split(";")[0] for fault in found] == expected
 
 
 @pytest.mark.parametrize(
@@ -214,9 +217,6 @@ def test_totals_and_notes_are_left_out_aloud(load, content):
     [
         (CLEAN + "Total,4,2,8,3,1,21\n", 3, "looks like a total"),
         (CLEAN + "C,11,6,13,11,3,35\n", 3, "looks like a total"),
-        (CLEAN.replace("job", "task").replace("007", "Cut"), 2, "jobs are numbered"),
-        (CLEAN.replace("job", "ID").replace("007", "2").replace("NA", "1"), 2, "jobs are numbered"),
-        (",Part,u1,v1,ld1,u2,v2,ld2\n,Cut,4,2,8,3,1,21\n", 1, "jobs are numbered"),
         (CLEAN.replace("u1", "u1 (h)").replace("ld1", "ld1 (days)"), 2, "one unit"),
         (HEADER[:-1] + ",size\nA,4,2,3,1,1,9\n", 1, "7 cells under a header of 8"),
         (HEADER[:-1] + ',note\nA,4,2,8,3,1,21,"\nB,4,2,8,3,1,21,"\n', 1, "another job"),
@@ -239,7 +239,7 @@ def test_the_limits_are_reached_and_no_further(load, faults):
 
 def test_every_unreadable_path_is_named(tmp_path):
     with pytest.raises(InputError) as refusal:
-        read_all([tmp_path / "absent.csv", tmp_path, tmp_path / ("x" * 300)])
+        readings_of([tmp_path / "absent.csv", tmp_path, tmp_path / ("x" * 300)])
     causes = ("no such file", "is a folder", "cannot be read")
     assert all(cause in fault for cause, fault in zip(causes, refusal.value.faults, strict=True))
     with pytest.raises(InputError, match="expected a path"):

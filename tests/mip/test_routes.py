@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 from stepshop import InputError, Instance, generate, solve
-from stepshop.models.files.examples import example
+from stepshop.models.files.reading import example
 from stepshop.models.formulations.catalog import FORMULATIONS
 from stepshop.models.formulations.constants import longest_makespan
 from stepshop.solvers.mip.backends.table import SOLVERS

@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 from stepshop.cli.app import app
 from stepshop.comparison.reproduction.errata import TRAPS, find_errors, paper_instances
-from stepshop.models.files.examples import example
+from stepshop.models.files.reading import example
 from support import brute_force
 
 

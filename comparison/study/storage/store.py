@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 
 from ....models.errors import InputError, InputWarning
 from ....models.files.output import replacing, require_writable, require_writable_folder, write_csv
-from ....models.files.sequences import spelled
+from ....models.files.text import spelled
 from ....models.instance import Instance
 from ..task import Task
 from . import folder

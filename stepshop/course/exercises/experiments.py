@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...comparison.validation.api import Settings, run_validation
-from ...models.files.examples import example
+from ...models.files.reading import example
 from ...solvers.solve import solve
 from ...solvers.user.answer import answer_of
 from ..answers import number, numbers_by, require

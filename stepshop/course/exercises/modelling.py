@@ -5,7 +5,7 @@ from itertools import permutations
 
 import pandas as pd
 
-from ...models.files.examples import example
+from ...models.files.reading import example
 from ...models.generator import generate
 from ...models.instance import Instance
 from ...models.schedule import Schedule, evaluate

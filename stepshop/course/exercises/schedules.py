@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from itertools import permutations
 
-from ...models.files.examples import example
+from ...models.files.reading import example
 from ...models.instance import Instance
 from ...models.schedule import Schedule, evaluate, schedule_of
 from ..answers import job_names, number, require

@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations, permutations, product
 
-from ...models.files.examples import example
+from ...models.files.reading import example
 from ...models.instance import Instance
 from ...models.schedule import operation
 from ..answers import require

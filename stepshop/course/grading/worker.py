@@ -15,7 +15,7 @@ from pathlib import Path
 from ...comparison.validation.api import Settings, run_validation
 from ...comparison.validation.report import Report
 from ...models.errors import InputError
-from ...models.files.examples import example
+from ...models.files.reading import example
 from ...models.formulations.formulation import Formulation
 from ...solvers.mip.compiled import compile_formulation
 from ...solvers.user.answer import answer_of
