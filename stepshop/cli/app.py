@@ -170,6 +170,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="stepshop")
+    except BrokenPipeError:  # Raised outside a command, as by --version.
+        _drop_unwritable_output()
+        raise SystemExit(PIPE_CLOSED) from None
     except SystemExit as ending:
         _drop_unwritable_output()
         if ending.code == INTERRUPTED:
