@@ -68,7 +68,7 @@ def test_a_terminal_gets_a_live_line():
     assert b"\n" not in shown[shown.index(b"best") :]
 
 
-@pytest.mark.parametrize("arguments", [("methods",), ("generate", "--jobs", "5")])
+@pytest.mark.parametrize("arguments", [("methods",), ("--version",), ("generate", "--jobs", "5")])
 def test_a_closed_pipe_ends_the_command_quietly(arguments):
     reader, writer = os.pipe()
     os.close(reader)

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 from stepshop import Formulation, InputError, generate, solve, validate
+from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.mip.readers.table import read_model
+from stepshop.solvers.runtime.run import Run
 from support import brute_force
 
 gp = pytest.importorskip("gurobipy")
@@ -118,6 +120,14 @@ def test_the_rows_admit_exactly_what_was_written(new, written, meant, declared):
     points = product(*[range(LOW, HIGH + 1)] * 3, (0, 1), (0, 1))
     holds = eval(f"lambda a, b, c, y, z: {meant}")
     assert admitted(read_model(m.model), m) == {point for point in points if holds(*point)}
+
+
+def test_a_comparison_is_read_as_a_value_without_cplex():
+    model = docplex.Model(agent="nosolve")
+    a, z = model.integer_var(0, 5, "a"), model.binary_var("z")
+    model.add(z == (a >= 3))
+    model.maximize(a - 9 * z)
+    assert solve_matrix(read_model(model).matrix, "highs", Run()).objective == pytest.approx(2)
 
 
 def test_a_bound_is_implied_only_by_cases_of_which_one_must_hold():

@@ -1,5 +1,6 @@
 """Reads a model of docplex. The limits of CPLEX's licence apply only to solving with CPLEX."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from docplex.mp.constants import ComparisonType
@@ -28,8 +29,7 @@ def read(model: Any) -> Reading:
     it. The constraints that docplex makes for it are skipped, since it fails to list them all."""
     if model.get_engine() is None:
         raise InterfaceError(CLOSED)
-    for part in [model.objective_expr, *model.iter_constraints()]:
-        part.resolve()  # docplex may have put off making such a variable.
+    _make_variables([model.objective_expr, *model.iter_constraints()])
     _refuse_features(model)
     variables = list(model.iter_variables())
     meanings = {i: meaning for i, x in enumerate(variables) if (meaning := _meaning(x)) is not None}
@@ -79,6 +79,16 @@ def read(model: Any) -> Reading:
             extreme = indicators.maximum if isinstance(meaning, MaximumExpr) else indicators.minimum
             extreme(value, [*map(linear, meaning.iter_exprs())], f"{meaning.function_symbol}{i}")
     return Reading(indicators.linear(), translate)
+
+
+def _make_variables(parts: Iterable[Any]) -> None:
+    """docplex puts off making the variable for a max or a comparison until it is asked for."""
+    for part in parts:
+        part.resolve()
+        if isinstance(part, LinearConstraint | RangeConstraint | LogicalConstraint):
+            for comparison in (x for x in part.iter_exprs() if isinstance(x, LinearConstraint)):
+                comparison.get_resolved_status_var()
+                _make_variables([comparison])
 
 
 def _meaning(variable: Any) -> Any:
