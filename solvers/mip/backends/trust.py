@@ -1,6 +1,6 @@
 """When a solver's bound cannot be believed, whatever the solver says of it.
 
-docs/solvers.md gives the evidence for the limits.
+docs/solvers.md gives the reasons for the limits.
 """
 
 from collections.abc import Mapping
