@@ -155,6 +155,10 @@ class Program:
         costs = [self.data.weight[j] * self.end[self.data.last, j] for j in self.jobs]
         if self.data.goal.is_sum:
             self.model.add(self.value == sum(costs))
+            starts = [self.start[1, j] for j in self.jobs]
+            self.model.add_decision_strategy(
+                starts, cp_model.CHOOSE_LOWEST_MIN, cp_model.SELECT_MIN_VALUE
+            )
         elif self.data.goal.is_weighted:
             self.model.add_max_equality(self.value, costs)
         self.model.minimize(self.value)

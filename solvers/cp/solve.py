@@ -83,6 +83,10 @@ def _search(program: Program, instance: Instance, run: Run, threads: int, known:
     """Improve on what is known. The horizon keeps out every schedule that is worse."""
     solver = _solver(run)
     solver.parameters.num_workers = threads
+    if instance.problem.goal.is_sum and threads == 1:
+        # The LP says little about a sum, so it pays to do without, and to schedule from the front.
+        solver.parameters.linearization_level = 0
+        solver.parameters.search_branching = cp_model.FIXED_SEARCH
     solver.best_bound_callback = lambda bound: run.show(lower_bound=round(bound))
     with run.stopped_by(solver.stop_search), ExitStack() as files:
         if run.log is not None:

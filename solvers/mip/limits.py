@@ -1,4 +1,4 @@
-"""What the MIP routes refuse. docs/solvers.md gives the evidence."""
+"""What the MIP routes refuse. docs/benchmark.md gives the evidence."""
 
 from ...models.errors import InputError
 from ...models.formulations.constants import longest_makespan, sensitivity

@@ -58,7 +58,7 @@ def test_exact_at_the_widest_range_accepted(method):
 
 
 if __name__ == "__main__":
-    limits.MAX_TICKS = trust.USUAL_RANGE = trust.MAX_RANGE = 10**15
+    limits.MAX_TICKS = limits.MAX_VALUE = trust.USUAL_RANGE = trust.MAX_RANGE = 10**15
     count, *spans = map(int, sys.argv[1:])
     for span in spans:
         instances = [knife_edge(span, seed) for seed in range(count)]
