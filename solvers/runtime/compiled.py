@@ -26,7 +26,7 @@ log = logging.getLogger("stepshop")
 if sys.platform == "win32":
     # Numba tries each folder for its cache with `tempfile`, which on Windows answers a refusal
     # with this many more tries. Two billion, the default, would hang a read-only install.
-    tempfile.TMP_MAX = min(tempfile.TMP_MAX, 20)
+    tempfile.TMP_MAX = min(tempfile.TMP_MAX, 20)  # type: ignore[misc]
 
 
 def kernel(function: Function) -> Function:
