@@ -21,8 +21,7 @@ def reproduce(
         int,
         typer.Option(
             metavar="K",
-            help="Instances in each of the 54 cells; a round of 54 takes about 30 s of CPU. "
-            "The paper has 100.",
+            help="Instances in each of the 54 cells. The paper has 100.",
         ),
     ] = DEFAULT_COUNT,
     out: Annotated[
@@ -67,7 +66,7 @@ def reproduce(
         int,
         typer.Option(
             metavar="K",
-            help="Instances in the sweeps at 400 jobs, at about 9 minutes of CPU each; "
+            help="Instances in the sweeps at 400 jobs, at 136 million schedules each; "
             "0 leaves these sweeps out.",
         ),
     ] = 1,
