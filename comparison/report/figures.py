@@ -15,7 +15,7 @@ from .charts import LONGEST_LABEL, WIDTH, Chart, SizeAxis, Styles, label_powers,
 from .columns import FORMATS
 from .scoring import SHORTEST_SECONDS, performance_ratios, shared_instances
 from .tables import Truth, shown_rows
-from .wording import mark_of
+from .wording import count, mark_of
 
 CURVE_POINTS = 400
 ROW_HEIGHT = 0.26
@@ -98,7 +98,8 @@ def gaps_over_time(runs: pd.DataFrame, side: int, styles: Styles, label: str) ->
         gaps = 100 * np.cumsum([1, *(change for _, change in own)])
         reached = np.searchsorted([seconds for seconds, _ in own], times, side="right")
         chart.line(method, times, gaps[reached].round(6), **_steps(index))
-    chart.ax.set(xscale="log", xlim=(times[0], times[-1]), xlabel="seconds")
+    extent = count(runs["digest"].nunique(), "instance")
+    chart.ax.set(xscale="log", xlim=(times[0], times[-1]), xlabel=f"seconds (means over {extent})")
     label_powers(chart.ax.xaxis)
     _logarithmic_above_one(chart, 140)
     return chart.finish()

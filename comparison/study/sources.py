@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...models.errors import InputError, InputWarning
-from ...models.files.reading import SUFFIXES, read
+from ...models.files.locating import split_choice
+from ...models.files.reading import SUFFIXES, reading_of
 from ...models.generator import generate
 from ...models.instance import Instance
 from ...models.problem import PAPER
@@ -51,18 +52,14 @@ def gather(
         elif isinstance(source, str | os.PathLike):
             for file in _files_of(Path(source)):
                 try:
-                    instance = read(
-                        file, shop=shop or PAPER.shop, objective=objective or PAPER.objective
-                    )
-                    origin = str(file.resolve()) if file.is_file() else None  # It may be a pipe.
-                    instances.append(InstanceSource(instance, origin))
+                    instances.append(_read(file, shop or PAPER.shop, objective or PAPER.objective))
                 except InputError as error:
                     faults += error.faults
         else:
             kind = type(source).__name__
             raise InputError(f"expected instances or paths, not a {kind}; see Instance.from_frame")
     if faults:
-        raise InputError(*faults)
+        raise InputError(*dict.fromkeys(faults))
     return instances
 
 
@@ -93,6 +90,12 @@ def grid(
     if caught:  # Every instance would repeat it.
         warnings.warn(caught[0].message, stacklevel=2)
     return instances
+
+
+def _read(path: Path, shop: str, objective: str) -> InstanceSource:
+    reading, file = reading_of(path, shop=shop, objective=objective), Path(split_choice(path)[0])
+    origin = str(file.resolve()) if file.is_file() else None  # It may be a pipe.
+    return InstanceSource(reading.instance, origin, reading.warnings)
 
 
 def _files_of(path: Path) -> list[Path]:

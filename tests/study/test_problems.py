@@ -59,6 +59,9 @@ def test_a_file_keeps_its_runs_under_each_problem_and_its_warnings(tmp_path):
     assert [list(study(**SUM)["instance"]) for _ in range(2)] == [["jobs (2)"]] * 2
     rows = to_frame(StudyFolder(out).rows())
     assert rows[["instance", "value"]].to_numpy().tolist() == [["jobs", 5], ["jobs (2)", 22]]
+    makespan, total = findings_of(rows, {})
+    assert ["weights do not count" in caution for caution in makespan.cautions] == [True]
+    assert total.cautions == []
 
 
 @pytest.mark.parametrize(
