@@ -23,8 +23,8 @@ from mutations_survivors import reason_for
 from stepshop.comparison.validation.checks.confirmed_solve import agree
 from stepshop.comparison.validation.checks.model_subject import ModelSubject
 from stepshop.comparison.validation.checks.subject import Check, Finding
-from stepshop.comparison.validation.runner import Campaign
-from stepshop.comparison.validation.settings import Settings
+from stepshop.comparison.validation.runner import Runner
+from stepshop.comparison.validation.settings import ValidationSettings
 from stepshop.models.formulations.catalog import FORMULATIONS
 from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.runtime.run import Run
@@ -43,20 +43,20 @@ class MutantSubject(ModelSubject):
             model = replace(model, instance=case.instance)
             return replace(model, kind="none", entries={}) if hide_order else model
 
-        settings = Settings(mutant.allow_idle, cuts=mutant.slip == "cut")
+        settings = ValidationSettings(mutant.allow_idle, cuts=mutant.slip == "cut")
         super().__init__(str(mutant), build, settings)
         self.mutant = mutant
 
     def examine(self, case, checks):
         shipped = original(self.mutant.formulation, case.rows, case.allow_idle)
         is_untouched = mutated(self.mutant, case.rows) is shipped
-        key, before = (self.mutant.formulation, case, tuple(checks)), self.meter.work
+        key, before = (self.mutant.formulation, case, tuple(checks)), self.budget.work
         if is_untouched and key in self.work_of_passes:
-            self.meter.work += self.work_of_passes[key]
+            self.budget.work += self.work_of_passes[key]
             return
         yield from super().examine(case, checks)
         if is_untouched:
-            self.work_of_passes[key] = self.meter.work - before
+            self.work_of_passes[key] = self.budget.work - before
 
 
 def is_confirmed(subject: ModelSubject, finding: Finding) -> bool:
@@ -75,13 +75,13 @@ def is_confirmed(subject: ModelSubject, finding: Finding) -> bool:
 def validated(mutant: Mutant, hide_order: bool) -> dict[str, object]:
     """One line of the journal."""
     subject, started = MutantSubject(mutant, hide_order), time.process_time()
-    finding = next(Campaign(subject).findings(), None)
+    finding = next(Runner(subject).findings(), None)
     return {
         "mutant": str(mutant),
         "caught_by": finding and finding.check.name,
         "jobs": finding and len(finding.case),
         "undecided": len(subject.undecided),
-        "work": round(subject.meter.work, 2),
+        "work": round(subject.budget.work, 2),
         "cpu_seconds": round(time.process_time() - started, 2),
         "confirmed": finding and is_confirmed(subject, finding),
     }

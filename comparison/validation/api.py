@@ -11,9 +11,9 @@ from ..study.execution.packed_method import pickled
 from .plan import is_users_file, run_here
 from .process import CannotTravel, Watcher, sections_from_worker
 from .report import Report, Section
-from .settings import DEFAULT_MAX_JOBS, Settings
+from .settings import DEFAULT_MAX_JOBS, ValidationSettings
 
-__all__ = ["Settings", "run_validation", "validate"]
+__all__ = ["ValidationSettings", "run_validation", "validate"]
 
 
 def validate(
@@ -67,13 +67,13 @@ def validate(
     True
     """
     folder = None if out is None else Path(out)
-    settings = Settings(allow_idle, cuts, max_jobs, depth, seed, time_limit, folder)
+    settings = ValidationSettings(allow_idle, cuts, max_jobs, depth, seed, time_limit, folder)
     return run_validation([] if method is None else [method], settings)
 
 
 def run_validation(
     specs: Sequence[MethodLike],
-    settings: Settings,
+    settings: ValidationSettings,
     on_progress: Callable[[str], None] | None = None,
 ) -> Report:
     """Validate each of these in turn, or with none, every exact method that is installed."""
@@ -86,7 +86,7 @@ def run_validation(
 
 
 def _sections(
-    spec: MethodLike | None, settings: Settings, on_progress: Callable[[str], None]
+    spec: MethodLike | None, settings: ValidationSettings, on_progress: Callable[[str], None]
 ) -> list[Section]:
     """A function stays in its caller's process if it can, where it may be debugged."""
     if settings.time_limit is None and not is_users_file(spec):

@@ -25,8 +25,8 @@ from .checks.subject import Subject
 from .instances import stages as suites
 from .instances.case import Case
 from .report import Section
-from .runner import Campaign
-from .settings import Settings
+from .runner import Runner
+from .settings import ValidationSettings
 
 #: Is told ("section", Section) as the work goes on, and ("calling", Case or None) around a call.
 Listener = Callable[[str, Any], None]
@@ -46,7 +46,7 @@ def require_known(spec: str, is_model: bool) -> None:
         find_method(spec).require_installed()
 
 
-def run_here(spec: MethodLike | None, settings: Settings, tell: Listener) -> None:
+def run_here(spec: MethodLike | None, settings: ValidationSettings, tell: Listener) -> None:
     """Validate a function, one of our methods, or with None every exact one that is installed."""
     method = None if spec is None else find_method(spec)
     if isinstance(method, UserMethod):
@@ -54,10 +54,10 @@ def run_here(spec: MethodLike | None, settings: Settings, tell: Listener) -> Non
     else:
         subjects = _own_subjects(method, settings)
     for subject in subjects:
-        tell("section", Campaign(subject, partial(tell, "section")).run(settings.out))
+        tell("section", Runner(subject, partial(tell, "section")).run(settings.out))
 
 
-def _own_subjects(alone: Method | None, settings: Settings) -> Iterator[Subject]:
+def _own_subjects(alone: Method | None, settings: ValidationSettings) -> Iterator[Subject]:
     exact = [x for x in METHODS.values() if x.kind == "exact" and not x.missing]
     methods = exact if alone is None else [alone]
     rules = [False, True] if settings.allow_idle is None else [bool(settings.allow_idle)]
@@ -83,7 +83,9 @@ def _grows_with_time(route: Method) -> bool:
     return FORMULATIONS[str(route.arguments["formulation"])].max_job_ticks is not None
 
 
-def _users_subjects(method: UserMethod, settings: Settings, tell: Listener) -> Iterator[Subject]:
+def _users_subjects(
+    method: UserMethod, settings: ValidationSettings, tell: Listener
+) -> Iterator[Subject]:
     rule = bool(settings.allow_idle)
     function = load_function(method.source) if isinstance(method.source, str) else method.source
     answer_for = partial(_answer, function, method.keywords, tell)

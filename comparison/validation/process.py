@@ -1,22 +1,20 @@
 """Validate in a worker process, which can be stopped even if the user's code never returns."""
 
 import logging
-import os
 import pickle
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from ...models.errors import InputError
-from ...solvers.runtime.worker_process import WorkerDied, WorkerProcess
+from ...solvers.runtime.worker_process import Parent, WorkerDied, WorkerProcess
 from .checks.subject import Check, Diagnosis, Finding
 from .explain.failure import Verdict
 from .instances.case import Case
 from .report import Section
 from .runner import failure_of
-from .settings import Settings
+from .settings import ValidationSettings
 
 #: With no time limit, the user's code is given this long to load, or to return from one call.
 CALL_SECONDS = 120.0
@@ -53,11 +51,11 @@ class Watcher:
 
 
 def sections_from_worker(
-    name: str, pickled: bytes, settings: Settings, on_progress: Callable[[str], None]
+    name: str, pickled: bytes, settings: ValidationSettings, on_progress: Callable[[str], None]
 ) -> list[Section]:
     """Validate the pickled method, and return as much as was found within the time limit."""
     watcher, started = Watcher(on_progress), time.monotonic()
-    worker = WorkerProcess(__name__)
+    worker = WorkerProcess(serve)
     try:
         worker.send("validate", (pickled, settings, log.getEffectiveLevel()))
         while not _is_late(watcher, started, settings.time_limit):
@@ -89,7 +87,7 @@ def _is_late(watcher: Watcher, started: float, time_limit: float | None) -> bool
 
 
 def _broken_off(
-    name: str, watcher: Watcher, settings: Settings, death: WorkerDied | None
+    name: str, watcher: Watcher, settings: ValidationSettings, death: WorkerDied | None
 ) -> list[Section]:
     """The sections so far, the last of which did not reach its end."""
     *finished, last = watcher.sections.values() or [Section(name, bool(settings.allow_idle))]
@@ -111,37 +109,21 @@ def _broken_off(
     return [*finished, replace(last, failure=failure)]
 
 
-class _Line(logging.Handler):
-    """The pipe back to the caller, which carries the log too."""
-
-    def __init__(self, descriptor: int) -> None:
-        super().__init__()
-        self._pipe = os.fdopen(descriptor, "wb")
-
-    def send(self, topic: str, content: Any = None) -> None:
-        self._pipe.write(pickle.dumps((topic, content)))
-        self._pipe.flush()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.send("log", (record.levelno, record.getMessage()))
-
-
-def serve(requests_from: int, replies_to: int) -> None:
+def serve(parent: Parent) -> None:
     """What the worker process does: one validation."""
     from .plan import run_here
 
-    line, requests = _Line(replies_to), os.fdopen(requests_from, "rb")
-    _, (pickled, settings, level) = pickle.load(requests)
-    log.addHandler(line)
+    _, (pickled, settings, level) = parent.receive()
+    log.addHandler(parent)
     log.setLevel(level)
     try:
         try:
             spec = pickle.loads(pickled)
         except Exception as error:
             raise CannotTravel(str(error)) from error
-        run_here(spec, settings, line.send)
-        line.send("done")
+        run_here(spec, settings, parent.send)
+        parent.send("done")
     except (InputError, CannotTravel) as error:
-        line.send("raise", error)
-    with suppress(OSError):
-        requests.read()  # The caller ends this process, once it has read every message.
+        parent.send("raise", error)
+    for _ in parent:  # The caller ends this process, once it has read every message.
+        pass

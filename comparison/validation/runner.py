@@ -44,7 +44,7 @@ NOTHING_CHECKED = "It took none of the instances, so nothing was checked."
 CUT_SHORT = "The model is costly, so these stages ended before their last instance: {stages}."
 
 
-class Campaign:
+class Runner:
     """One subject's validation. `show` is given the state of things whenever that changes."""
 
     def __init__(self, subject: Subject, show: Callable[[Section], None] = lambda _: None) -> None:
@@ -62,7 +62,7 @@ class Campaign:
         if unfit := subject.prepare():
             yield unfit
         for stage in subject.stages():
-            count, is_spent = math.ceil(stage.most), subject.meter.budget(stage.budget)
+            count, is_spent = math.ceil(stage.most), subject.budget.allowance(stage.budget)
             for done, case in enumerate(islice(stage.cases, count)):
                 if done and is_spent():
                     self._cut_short += [f"{stage.title} ({done:,} of {count:,})"] * bool(

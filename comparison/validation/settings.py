@@ -13,7 +13,7 @@ MOST_JOBS = 100
 
 
 @dataclass(frozen=True)
-class Settings:
+class ValidationSettings:
     """The arguments of `stepshop.validate`. With `require_model`, a sequence is no answer."""
 
     allow_idle: bool | None = None

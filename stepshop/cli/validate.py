@@ -62,7 +62,7 @@ def validate(
 
     Example: stepshop validate --model my_model.py:build --cuts
     """
-    from ..comparison.validation.api import Settings, run_validation
+    from ..comparison.validation.api import ValidationSettings, run_validation
     from ..comparison.validation.plan import require_known
 
     if method and model:
@@ -70,7 +70,7 @@ def validate(
     specs = list(dict.fromkeys(method or model or []))
     for spec in specs:  # A slip in the last one should not cost the time of all the others.
         require_known(spec, is_model=bool(model))
-    settings = Settings(allow_idle or None, cuts, max_jobs, depth, seed, time_limit, out)
+    settings = ValidationSettings(allow_idle or None, cuts, max_jobs, depth, seed, time_limit, out)
     with _showing_progress() as on_progress:
         report = run_validation(specs, settings, on_progress)
     common.out.print(json.dumps(report.to_dict()) if as_json else str(report))

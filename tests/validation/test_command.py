@@ -11,7 +11,7 @@ import stepshop
 from stepshop.cli import validate as command
 from stepshop.cli.app import app
 from stepshop.comparison.validation import process
-from stepshop.comparison.validation.api import Settings, run_validation
+from stepshop.comparison.validation.api import ValidationSettings, run_validation
 from stepshop.data import FOLDER
 
 MODELS = """
@@ -103,7 +103,7 @@ def test_without_a_limit_a_function_stays_in_its_process(small_suites):
 
 
 def test_a_sequence_is_no_answer_where_a_model_is_required():
-    report = run_validation([lambda jobs: jobs.names], Settings(require_model=True))
+    report = run_validation([lambda jobs: jobs.names], ValidationSettings(require_model=True))
     assert report.verdict == "error"
     assert "a model is needed" in report.failures[0].cause
 

@@ -10,17 +10,16 @@ from validation.variants import positional, precedence, twins
 
 import stepshop
 from stepshop.comparison.validation.checks import model as model_checks
-from stepshop.comparison.validation.checks import true_answers as oracle
+from stepshop.comparison.validation.checks import true_answers
 from stepshop.comparison.validation.checks.model_subject import ModelSubject
 from stepshop.comparison.validation.checks.program import Program
 from stepshop.comparison.validation.checks.subject import Check
-from stepshop.comparison.validation.instances import binding as staircases
-from stepshop.comparison.validation.instances import one_optimum as traps
+from stepshop.comparison.validation.instances import binding, one_optimum
 from stepshop.comparison.validation.instances import stages as suites
 from stepshop.comparison.validation.instances.case import Case
-from stepshop.comparison.validation.instances.counterexample_search import steered
+from stepshop.comparison.validation.instances.counterexample_search import search_from
 from stepshop.comparison.validation.instances.edge_cases import family_cases
-from stepshop.comparison.validation.settings import Settings
+from stepshop.comparison.validation.settings import ValidationSettings
 from stepshop.solvers.mip.compiled import compile_formulation
 from support import brute_force
 
@@ -75,9 +74,9 @@ def test_without_cuts_an_unsound_cut_is_told_that_it_loses_an_optimum():
 @pytest.mark.parametrize("allow_idle", [False, True])
 def test_a_forgotten_column_among_late_jobs_is_proved_by_fixing(forgotten, allow_idle):
     rng = Random(0)
-    pairs = islice(traps.twin_pairs(rng, allow_idle), 12)
+    pairs = islice(one_optimum.twin_pairs(rng, allow_idle), 12)
     lost = 0
-    for case in (traps.padded(pair, 12, rng) for pair in pairs):
+    for case in (one_optimum.padded(pair, 12, rng) for pair in pairs):
         assert case.all_optimal_orders() == [case.order]
         cuts = twins(forgotten, first=10)(case.instance)
         lost += any(case.order.index(i) > case.order.index(j) for i, j in cuts)
@@ -90,15 +89,20 @@ def test_a_weak_model_that_loses_an_optimum_among_many_jobs_needs_no_full_solve(
         return compile_formulation(formulation, case.instance)
 
     monkeypatch.delattr(Program, "up_to")
-    subject, rng = ModelSubject("tour", build, Settings(allow_idle=True, cuts=True)), Random(0)
-    cases = [traps.padded(pair, 12, rng) for pair in islice(traps.twin_pairs(rng, True), 2)]
+    subject, rng = (
+        ModelSubject("tour", build, ValidationSettings(allow_idle=True, cuts=True)),
+        Random(0),
+    )
+    cases = [
+        one_optimum.padded(pair, 12, rng) for pair in islice(one_optimum.twin_pairs(rng, True), 2)
+    ]
     (finding,) = (x for case in cases for x in subject.examine(case, [Check.KEPT]))
     assert finding.check is Check.KEPT
 
 
 def test_a_loss_that_stays_undecided_is_no_plain_pass(small_suites, monkeypatch):
     def undecided(*_):
-        raise oracle.Undecided
+        raise true_answers.Undecided
 
     monkeypatch.setattr(model_checks, "MOST_OPTIMAL_ORDERS", 1)
     monkeypatch.setattr(model_checks.Checker, "_after_exclusion", undecided)
@@ -112,10 +116,10 @@ def test_a_loss_that_stays_undecided_is_no_plain_pass(small_suites, monkeypatch)
 @pytest.mark.parametrize("allow_idle", [False, True])
 def test_the_listed_optimal_sequences_are_those_of_enumeration(allow_idle):
     for case in family_cases(5, 0, allow_idle, 0):
-        assert sorted(oracle.orders_within(case.rows, allow_idle, case.optimum)) == (
+        assert sorted(true_answers.orders_within(case.rows, allow_idle, case.optimum)) == (
             case.optimal_orders
         )
-    assert oracle.orders_within([(1, 1, 0, 1, 1, 0)] * 12, allow_idle, 13) is None
+    assert true_answers.orders_within([(1, 1, 0, 1, 1, 0)] * 12, allow_idle, 13) is None
 
 
 def test_cuts_do_not_excuse_an_impossible_schedule():
@@ -124,28 +128,28 @@ def test_cuts_do_not_excuse_an_impossible_schedule():
     assert "impossible schedule" in failure.cause
 
 
-def test_steering_makes_an_excluded_sequence_optimal():
+def test_the_search_makes_an_excluded_sequence_optimal():
     def excludes(case):  # A rule that puts the job with the shorter times first.
         first, second = (case.rows[j] for j in case.order[:2])
         return first[0] > second[0] and first[3] > second[3]
 
     start = Case.of("", [(9, 8, 0, 9, 8, 0), (2, 1, 0, 2, 1, 0), (5, 4, 0, 7, 6, 0)], False)
     assert start.makespan(start.order) > start.optimum
-    reached = [x for x in steered(start, excludes, Random(0)) if x.optimal_orders == [x.order]]
+    reached = [x for x in search_from(start, excludes, Random(0)) if x.optimal_orders == [x.order]]
     assert reached
     assert all(map(excludes, reached))
 
 
 @pytest.mark.parametrize("allow_idle", [False, True])
-def test_the_traps_are_what_they_say(allow_idle):
-    drawn = traps.traps([3, 4], Random(0), allow_idle)
+def test_the_instances_with_one_optimum_are_what_they_say(allow_idle):
+    drawn = one_optimum.with_one_optimum([3, 4], Random(0), allow_idle)
     cases = [next(drawn) for _ in range(40)]
     assert sum(len(case.optimal_orders) == 1 for case in cases) >= 25
-    for case in (x for x in cases if x.family == traps.NEAR_TWINS):
+    for case in (x for x in cases if x.family == one_optimum.NEAR_TWINS):
         pairs = [(a, b) for k, a in enumerate(case.rows) for b in case.rows[:k]]
         assert min(sum(x != y for x, y in zip(*pair, strict=True)) for pair in pairs) <= 1
     small = next(case for case in cases if len(case.optimal_orders) == 1)
-    large = traps.padded(small, 7, Random(0))
+    large = one_optimum.padded(small, 7, Random(0))
     assert large.makespan(large.order) == large.optimum == small.optimum + 7 - len(small)
-    for case in staircases.staircases(4, Random(0), allow_idle, forced=True):
+    for case in binding.binding_cases(4, Random(0), allow_idle, forced=True):
         assert allow_idle or case.optimal_orders == [case.order]

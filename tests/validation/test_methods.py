@@ -8,7 +8,7 @@ from stepshop.comparison.validation.checks.subject import Check
 from stepshop.comparison.validation.explain.misreadings import TRUTH
 from stepshop.comparison.validation.instances import edge_cases as families
 from stepshop.comparison.validation.instances import stages as suites
-from stepshop.comparison.validation.settings import Settings
+from stepshop.comparison.validation.settings import ValidationSettings
 from stepshop.models.formulations import catalog
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.method import Method
@@ -89,7 +89,9 @@ def test_a_difference_between_the_libraries_is_caught(monkeypatch, small_suites)
 
 
 def test_an_lp_bound_above_the_optimum_is_caught(monkeypatch):
-    subject = own_models.OwnModelSubject("bigm", Settings(allow_idle=False), budget_multiple=1)
+    subject = own_models.OwnModelSubject(
+        "bigm", ValidationSettings(allow_idle=False), budget_multiple=1
+    )
     case = suites.trial_case(False)
     program = subject.program(case)
     too_high = program.subject_to([Restriction(program.objective, lower=case.optimum + 1)])

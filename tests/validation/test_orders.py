@@ -10,16 +10,12 @@ import pytest
 from validation.variants import dropping, positional, precedence, time_indexed, tour
 
 import stepshop
-from stepshop.comparison.validation import (
-    conflict,
-    model_subject,
-    oracle,
-    shrinking,
-    staircases,
-    suites,
-)
-from stepshop.comparison.validation.checks.confirmed_solve import Referee
-from stepshop.comparison.validation.checks.work_budget import Meter
+from stepshop.comparison.validation.checks import model_subject, true_answers
+from stepshop.comparison.validation.checks.confirmed_solve import ConfirmedSolver
+from stepshop.comparison.validation.checks.subject import WorkBudget
+from stepshop.comparison.validation.explain import rows_at_fault
+from stepshop.comparison.validation.instances import binding, shrinking
+from stepshop.comparison.validation.instances import stages as suites
 from stepshop.comparison.validation.instances.edge_cases import family_cases
 from stepshop.solvers.mip.compiled import compile_formulation
 
@@ -149,13 +145,13 @@ def test_the_rows_at_fault_are_named_with_their_numbers():
 
 
 def test_the_rows_at_fault_are_irreducible():
-    instance, referee = stepshop.generate(6), Referee(Meter())
+    instance, solver = stepshop.generate(6), ConfirmedSolver(WorkBudget())
     model = compile_formulation(tour(instance, last_rank=4), instance)
-    own = conflict.with_bounds_as_rows(model.matrix)
+    own = rows_at_fault.with_bounds_as_rows(model.matrix)
     fixed = own.fixed(
         {i: x for key, x in model.entries_for(range(6)).items() for i in model.entries[key].terms}
     )
-    rows = conflict.irreducible_rows(fixed, len(own.row_lower), referee)
+    rows = rows_at_fault.irreducible_rows(fixed, len(own.row_lower), solver)
     names = [own.row_names[row] for row in rows]
     assert names[-2:] == ["bounds of rank_1", "bounds of rank_6"]
     assert len(rows) == 7  # And the five rows that lead from one rank to the next.
@@ -189,15 +185,15 @@ def test_an_m_too_large_for_the_tolerance_fails():
 
 @pytest.mark.parametrize("n", [5, 12])
 def test_a_williams_design_covers_every_position_and_every_pair(n):
-    orders = staircases.williams_design(Random(0), n)
+    orders = binding.williams_design(Random(0), n)
     assert len({cell for order in orders for cell in enumerate(order)}) == n * n
     assert len({pair for order in orders for pair in pairwise(order)}) == n * (n - 1)
 
 
 @pytest.mark.parametrize("allow_idle", [False, True])
-def test_the_oracles_agree_with_the_evaluator(allow_idle):
-    orders = oracle.all_orders(4)
+def test_the_true_answers_agree_with_the_evaluator(allow_idle):
+    orders = true_answers.all_orders(4)
     for case in family_cases(4, 0, allow_idle, 0):
         true = [case.makespan(tuple(order)) for order in orders]
-        assert oracle.makespans(np.array(case.rows), orders, allow_idle).tolist() == true
-        assert case.makespan(oracle.proven_best(case.instance, allow_idle)) == min(true)
+        assert true_answers.makespans(np.array(case.rows), orders, allow_idle).tolist() == true
+        assert case.makespan(true_answers.proven_best(case.instance, allow_idle)) == min(true)

@@ -1,7 +1,7 @@
 """Solve a program, and confirm any answer that would blame it.
 
-An answer better than the evaluator's needs a witness: a solution that still holds once its
-integers are rounded and fixed. An answer worse than the evaluator's has no such witness, so it
+An answer better than the evaluator's needs a solution that still holds once its
+integers are rounded and fixed. An answer worse than the evaluator's has no such solution, so it
 needs several solver settings to agree, and none of them to find better.
 """
 
@@ -20,8 +20,8 @@ from ....solvers.mip.matrix import Matrix, Vector
 from ....solvers.runtime.run import Run
 from .epsilons import undivided
 from .program import Program
+from .subject import WorkBudget
 from .true_answers import Undecided
-from .work_budget import Meter
 
 Status = highspy.HighsModelStatus
 SOLVE_SECONDS = 20.0  # A guard against a hang; ordinary solves take milliseconds.
@@ -60,11 +60,11 @@ def agree(found: float, expected: float) -> bool:
     return math.isclose(found, expected, rel_tol=1e-7, abs_tol=5e-4)
 
 
-class Referee:
+class ConfirmedSolver:
     """Solves thousands of small programs on one HiGHS, and counts their work."""
 
-    def __init__(self, meter: Meter) -> None:
-        self.meter = meter
+    def __init__(self, budget: WorkBudget) -> None:
+        self.budget = budget
         self._highs = highspy.Highs()
         for name, value in _QUICK.items():
             self._highs.setOptionValue(name, value)
@@ -94,7 +94,7 @@ class Referee:
             return Answer(expected, best, first is None or abs(first.makespan - expected) >= 0.5)
         return _agreed(program, outcomes, best)
 
-    def witness(self, matrix: Matrix) -> Vector | None:
+    def confirmed_point(self, matrix: Matrix) -> Vector | None:
         """The best solution that HiGHS finds, if it holds exactly."""
         return self.polished(matrix, self.solve(matrix).values)
 
@@ -108,7 +108,7 @@ class Referee:
     def solve(self, matrix: Matrix, presolve: str = "on", tolerance: float = 1e-6) -> Outcome:
         """Minimise with HiGHS. Unlike the drivers, this reports whatever it is told."""
         rows, highs = matrix.rows, self._highs
-        self.meter.work += SOLVE_WORK + NONZERO_WORK * rows.nnz
+        self.budget.work += SOLVE_WORK + NONZERO_WORK * rows.nnz
         if (matrix.lower > matrix.upper).any():
             return Outcome("infeasible")
         if not len(matrix.cost):
@@ -127,10 +127,10 @@ class Referee:
             raise SolverFailure("HiGHS refused the model; is one of its numbers huge?")
         # HiGHS refuses to run if other code started its pool of threads with another size.
         highspy.Highs.resetGlobalScheduler(True)
-        with self.meter.timing():
+        with self.budget.timing():
             highs.run()
         highspy.Highs.resetGlobalScheduler(True)
-        self.meter.work += ITERATION_WORK * max(0, highs.getInfo().simplex_iteration_count)
+        self.budget.work += ITERATION_WORK * max(0, highs.getInfo().simplex_iteration_count)
         status, solution = highs.getModelStatus(), highs.getSolution()
         if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible) and matrix.cost.any():
             feasible = self.solve(replace(matrix, cost=0 * matrix.cost), presolve, tolerance).status

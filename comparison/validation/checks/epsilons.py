@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from ....solvers.mip.matrix import Matrix, Vector
 
 INTEGRALITY_TOLERANCE = 1e-6  # HiGHS's default; a binary may be off by this much, times its M.
-#: A margin above this is taken as meant, and a leak through it is put down to the size of M.
+#: An epsilon above this is taken as meant, and a leak through it is put down to the size of M.
 LARGEST_EPSILON = 1e-3
 
 
@@ -25,7 +25,7 @@ def undivided(matrix: Matrix) -> Matrix:
     )
 
 
-def without_lost_margins(matrix: Matrix) -> Matrix | None:
+def without_lost_epsilons(matrix: Matrix) -> Matrix | None:
     """The matrix with those epsilons taken out, or None if it has none."""
     plain, row_of = undivided(matrix), _row_of(matrix)
     big_m = np.ones(plain.rows.shape[0])

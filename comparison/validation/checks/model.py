@@ -7,14 +7,14 @@ from random import Random
 
 from ....solvers.mip.matrix import Linear
 from ..instances.case import Case
-from .confirmed_solve import Answer, Referee, agree
+from .confirmed_solve import Answer, ConfirmedSolver, agree
 from .program import Program, rearrangements
 from .subject import Check, Finding, Subject
 from .true_answers import Order, Undecided
 
 WINDOW = 3
 #: Start times fix an order far less firmly than binaries do, and leave a hard problem. In a large
-#: model they are also held this near to the true ones, which leaves room for a staircase's steps.
+#: model they are also held this near to the true ones, which leaves room for one wrong step.
 NEAR, MOST_NONZEROS_TO_ROAM = 3, 800
 MOST_OPTIMAL_ORDERS = 24
 #: Up to this size it is quick to find a model's own optimum.
@@ -48,8 +48,8 @@ class Checker:
         Cases whose own sequence the model excludes, from which to search for a lost optimum.
     """
 
-    def __init__(self, subject: Subject, referee: Referee, may_exclude: bool) -> None:
-        self.subject, self.referee, self.may_exclude = subject, referee, may_exclude
+    def __init__(self, subject: Subject, solver: ConfirmedSolver, may_exclude: bool) -> None:
+        self.subject, self.solver, self.may_exclude = subject, solver, may_exclude
         self.excluded: list[Case] = []
 
     def findings(
@@ -93,7 +93,7 @@ class Checker:
         fixed = program.with_sequence(order).minimizing()
         found, point = math.inf, None
         if _is_slow_to_fix(program):
-            found, point, _ = self.referee.settle(fixed.near(case, order, NEAR), true, sure=False)
+            found, point, _ = self.solver.settle(fixed.near(case, order, NEAR), true, sure=False)
         if found > true and not agree(found, true):
             found, point, _ = self._settle(Check.SMALLEST, fixed, true, sure=sure)
         else:
@@ -113,7 +113,7 @@ class Checker:
             self.subject.counts[Check.LARGEST] -= 1
             self.subject.remarks[ONLY_BOUNDED_BELOW] += 1
             return None
-        top, point, _ = self.referee.settle(fixed.up_to(2 * case.work + 2), true, -1)
+        top, point, _ = self.solver.settle(fixed.up_to(2 * case.work + 2), true, -1)
         is_gap = true + 0.5 < top < math.inf
         return Finding(Check.LARGEST, case, order, true, top, point=point) if is_gap else None
 
@@ -130,7 +130,7 @@ class Checker:
         if order and case.makespan(order) == case.optimum:
             return None
         # The value is right, but the order does not achieve it. Unless that was a leak through M:
-        point = self.referee.polished(program.matrix, answer.point)
+        point = self.solver.polished(program.matrix, answer.point)
         if point is None or not agree(program.objective.at(point), case.optimum):
             return None
         if (order := _order_at(program, Answer(case.optimum, point))) is None:
@@ -174,7 +174,7 @@ class Checker:
                 return Finding(Check.SEQUENCE, case, point=answer.point)
             if math.isfinite(answer.makespan) and not agree(answer.makespan, best):
                 # A cut may explain that, and so may an objective that is not the makespan.
-                least = self.referee.settle(free.minimizing(), best, sure=False).makespan
+                least = self.solver.settle(free.minimizing(), best, sure=False).makespan
                 if least < answer.makespan - 0.5:
                     return self.optimum(program, case)
             is_strict = program.kind != "start" and not _can_tie(program)
@@ -195,7 +195,7 @@ class Checker:
         if loose := [key for key, x in open_.items() if not matrix.integer[list(x.terms)].all()]:
             attempts.append(free.minimizing(Linear({})).with_entries({rng.choice(loose): 0.5}))
         for attempt in attempts:
-            point = self.referee.witness(attempt)
+            point = self.solver.confirmed_point(attempt)
             if point is not None and _order_at(free, Answer(0, point)) is None:
                 return Finding(Check.SEQUENCE, case, point=point)
         return None
@@ -222,7 +222,7 @@ class Checker:
     def _settle(
         self, check: Check, program: Program, true: int, sign: int = 1, sure: bool = True
     ) -> Answer:
-        answer = self.referee.settle(program, true, sign, sure)
+        answer = self.solver.settle(program, true, sign, sure)
         self.subject.counts[check] += 1
         if answer.misled:
             self.subject.remarks[MISLED] += 1

@@ -20,10 +20,10 @@ from ..explain.diagnosis import Diagnostician
 from ..explain.interface import misread_order
 from ..instances import stages as suites
 from ..instances.case import Case
-from ..instances.counterexample_search import STEERED, steered, with_follower
+from ..instances.counterexample_search import SEARCHED, search_from, with_follower
 from ..instances.one_optimum import probe_cases
-from ..settings import Settings
-from .confirmed_solve import Referee, agree
+from ..settings import ValidationSettings
+from .confirmed_solve import ConfirmedSolver, agree
 from .inference import InferredOrder, Probe, inferred_order
 from .model import Checker, LossUndecided
 from .program import Program
@@ -32,7 +32,7 @@ from .true_answers import Undecided
 
 #: Work units for building and compiling a model, and for each of its nonzeros.
 BUILD_WORK, NONZERO_WORK = 4e-3, 1e-5
-STEERING_WORK = 3e-3  # For one search, times the square of the number of jobs.
+SEARCH_WORK = 3e-3  # For one search, times the square of the number of jobs.
 PROBE_WORK = 2.0
 MOST_NONZEROS = 1_000_000
 #: The paper's times add up to less than this for each job. Within that, M must be safe.
@@ -76,14 +76,14 @@ class ModelSubject(Subject):
         self,
         name: str,
         build: Callable[[Case], CompiledModel],
-        settings: Settings,
+        settings: ValidationSettings,
         budget_multiple: float = 1.0,
     ) -> None:
         super().__init__(name, bool(settings.allow_idle))
         self.settings = settings
         self.budget_multiple = budget_multiple * settings.depth
-        self.referee = Referee(self.meter)
-        self.checker = Checker(self, self.referee, may_exclude=settings.cuts)
+        self.solver = ConfirmedSolver(self.budget)
+        self.checker = Checker(self, self.solver, may_exclude=settings.cuts)
         self.inferred: InferredOrder | None = None
         self.has_order = True
         self.grows_with_time = False
@@ -113,11 +113,11 @@ class ModelSubject(Subject):
             yield stage
             if len(self.checker.excluded) > 4 * known:  # A gross mistake need not wait.
                 known = len(self.checker.excluded)
-                yield suite.steering(self._steered(), share=0.1)
+                yield suite.counterexample_search(self._searched(), share=0.1)
         if self.settings.cuts or self.checker.excluded or not self.has_order:
             yield from suite.stages_for_cuts()
-            yield suite.steering(self._steered(), share=0.6)
-            yield suite.steering(self._steered(few_jobs=False), share=0.4)
+            yield suite.counterexample_search(self._searched(), share=0.6)
+            yield suite.counterexample_search(self._searched(few_jobs=False), share=0.4)
 
     def can_take(self, case: Case) -> bool:
         if self.grows_with_time and not suites.suits_time_index(case):
@@ -152,7 +152,7 @@ class ModelSubject(Subject):
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
         if finding.detail:
             return finding, Diagnosis(finding.detail)
-        doctor = Diagnostician(self, self.program, self.referee, self._probes)
+        doctor = Diagnostician(self, self.program, self.solver, self._probes)
         finding, diagnosis = doctor.diagnose(finding)
         if self.inferred and finding.check not in (Check.OPTIMUM, Check.KEPT):
             diagnosis = diagnosis._replace(cause=f"{diagnosis.cause} {self._inference_in_words}")
@@ -209,12 +209,12 @@ class ModelSubject(Subject):
 
     def _probes(self, fixed: bool) -> list[Probe]:
         """Solutions with the one optimal sequence: fixed if asked, or else found by the model."""
-        probes, is_spent = [], self.meter.budget(PROBE_WORK)
+        probes, is_spent = [], self.budget.allowance(PROBE_WORK)
         for case in takewhile(lambda _: not is_spent(), probe_cases(self.allow_idle)):
             with suppress(UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
                 program = self.program(case)
                 posed = program.with_sequence(case.order).minimizing() if fixed else program
-                point = self.referee.solve(posed.matrix).values
+                point = self.solver.solve(posed.matrix).values
                 if point is not None and (
                     fixed or agree(program.objective.at(point), case.optimum)
                 ):
@@ -231,7 +231,7 @@ class ModelSubject(Subject):
         detail = HUGE_M.format(row=row, m=max(spans), work=case.work, most=MAX_RANGE)
         return Finding(Check.SCALE, case, detail=detail)
 
-    def _steered(self, few_jobs: bool = True) -> Iterator[Case]:
+    def _searched(self, few_jobs: bool = True) -> Iterator[Case]:
         """Search from the excluded sequences that are nearest to optimal, each size in turn."""
         rng = Random(f"steering {self.settings.seed} {self.counts.total()}")
         starts = [x for x in self.checker.excluded if (len(x) <= suites.FEW_JOBS) == few_jobs]
@@ -240,9 +240,9 @@ class ModelSubject(Subject):
             if len(longer) <= self.settings.max_jobs and self._excludes(longer):
                 yield longer
                 start = rng.choice([start, longer]) if len(start) > 2 else longer
-            yield replace(start, family=STEERED)
-            self.meter.work += STEERING_WORK * len(start) ** 2
-            yield from steered(start, self._excludes, rng)
+            yield replace(start, family=SEARCHED)
+            self.budget.work += SEARCH_WORK * len(start) ** 2
+            yield from search_from(start, self._excludes, rng)
 
     def _excludes(self, case: Case) -> bool:
         with suppress(Undecided, UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
@@ -251,9 +251,9 @@ class ModelSubject(Subject):
         return False
 
     def _compile(self, case: Case) -> Program:
-        self.meter.work += BUILD_WORK
-        with self.meter.timing():
+        self.budget.work += BUILD_WORK
+        with self.budget.timing():
             program = Program.of(self._build(case))
         self._nonzeros.setdefault(len(case), program.matrix.rows.nnz)
-        self.meter.work += NONZERO_WORK * program.matrix.rows.nnz
+        self.budget.work += NONZERO_WORK * program.matrix.rows.nnz
         return program

@@ -9,7 +9,7 @@ from ....models.formulations import catalog
 from ....solvers.mip.compiled import CompiledModel, compile_formulation
 from ....solvers.mip.matrix import Matrix
 from ..instances.case import Case
-from ..settings import Settings
+from ..settings import ValidationSettings
 from .confirmed_solve import agree
 from .model_subject import ModelSubject
 from .program import Program
@@ -19,7 +19,9 @@ from .subject import Check, Finding
 class OwnModelSubject(ModelSubject):
     """One of `catalog.FORMULATIONS`. What holds of one library's matrix holds of its twins."""
 
-    def __init__(self, formulation: str, settings: Settings, budget_multiple: float) -> None:
+    def __init__(
+        self, formulation: str, settings: ValidationSettings, budget_multiple: float
+    ) -> None:
         self.formulation, self.entry = formulation, catalog.FORMULATIONS[formulation]
         super().__init__(f"{formulation} formulation", self._compiled_in, settings, budget_multiple)
 
@@ -52,7 +54,7 @@ class OwnModelSubject(ModelSubject):
             if difference := first_difference({library: twin, usual: program.matrix}):
                 yield Finding(Check.SAME_MATRIX, case, detail=difference)
         self.counts[Check.RELAXATION] += 1
-        point = self.referee.solve(program.matrix.relaxed()).values
+        point = self.solver.solve(program.matrix.relaxed()).values
         bound = float("inf") if point is None else program.objective.at(point)
         if bound > case.optimum and not agree(bound, case.optimum):
             detail = "The LP relaxation cuts off the optimum."

@@ -8,7 +8,7 @@ import numpy as np
 from ....solvers.mip.compiled import CompiledModel
 from ....solvers.mip.matrix import Linear, Restriction
 from ..instances.case import Case
-from .epsilons import without_lost_margins
+from .epsilons import without_lost_epsilons
 from .true_answers import Order
 
 
@@ -18,13 +18,13 @@ class Program(CompiledModel):
 
     Attributes
     ----------
-    lost_a_margin
+    lost_an_epsilon
         Whether an epsilon was taken out because a solver may ignore it.
     fixes_order
         Whether fixing the entries leaves no other sequence. Entries that we inferred may not.
     """
 
-    lost_a_margin: bool = False
+    lost_an_epsilon: bool = False
     fixes_order: bool = True
 
     @classmethod
@@ -32,9 +32,9 @@ class Program(CompiledModel):
         """The model as a solver's tolerances let it be."""
         cost = -model.matrix.cost if model.matrix.maximize else model.matrix.cost
         matrix = replace(model.matrix, cost=cost, maximize=False, offset=0.0)
-        blunted = without_lost_margins(matrix)
+        blunted = without_lost_epsilons(matrix)
         parts = (model.objective, model.kind, model.entries)
-        return cls(model.instance, blunted or matrix, *parts, lost_a_margin=blunted is not None)
+        return cls(model.instance, blunted or matrix, *parts, lost_an_epsilon=blunted is not None)
 
     def with_sequence(self, order: Order) -> "Program":
         """The program with its sequence fixed, if it has a way to fix one."""

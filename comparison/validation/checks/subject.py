@@ -1,8 +1,10 @@
-"""What is being checked, and what a check can find."""
+"""What is being checked, how much work it has cost, and what a check can find."""
 
+import time
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
@@ -11,7 +13,10 @@ from ....solvers.mip.matrix import Vector
 from ..explain.misreadings import Row
 from ..instances.case import Case
 from .true_answers import Order
-from .work_budget import Meter
+
+#: The count is blind to some costs, such as slow Python in a user's function. So a budget also ends
+#: once this many seconds of CPU time have gone for each of its work units.
+MOST_SECONDS_A_UNIT = 2.0
 
 
 class Check(StrEnum):
@@ -72,6 +77,28 @@ class Stage(NamedTuple):
     checks: Collection[Check] = ()
 
 
+class WorkBudget:
+    """Counts work units. One is about a second, but it is counted, so that runs repeat."""
+
+    def __init__(self) -> None:
+        self.work = 0.0
+        self.seconds = 0.0
+
+    @contextmanager
+    def timing(self) -> Iterator[None]:
+        """Measure the CPU time of a build or a solve."""
+        started = time.thread_time()
+        try:
+            yield
+        finally:
+            self.seconds += time.thread_time() - started
+
+    def allowance(self, units: float) -> Callable[[], bool]:
+        """A function that says whether this much has been spent from now on."""
+        work, seconds = self.work + units, self.seconds + MOST_SECONDS_A_UNIT * units
+        return lambda: self.work > work or self.seconds > seconds
+
+
 class Subject(ABC):
     """A method or a formulation under one idle rule. It keeps count of what it was put through.
 
@@ -91,7 +118,7 @@ class Subject(ABC):
         self.counts: Counter[Check] = Counter()
         self.remarks: Counter[str] = Counter()
         self.undecided: set[tuple[Row, ...]] = set()
-        self.meter = Meter()
+        self.budget = WorkBudget()
         self.infers_order = False
 
     def prepare(self) -> Finding | None:

@@ -18,7 +18,7 @@ Ints = NDArray[np.int64]
 
 MAX_ENUMERATED_JOBS = 7
 MOST_NODES_TO_LIST = 500
-ORACLE_SECONDS = 20.0  # A guard against a hang; a proof for 12 jobs takes milliseconds.
+PROOF_SECONDS = 20.0  # A guard against a hang; a proof for 12 jobs takes milliseconds.
 
 
 class Undecided(Exception):
@@ -74,7 +74,7 @@ def orders_within(
 @lru_cache(maxsize=1024)
 def proven_best(instance: Instance, allow_idle: bool) -> Order:
     """An optimal sequence by our branch and bound, which the evaluator has confirmed."""
-    solver, run = METHODS["bnb"].load(), Run(allow_idle, ORACLE_SECONDS)
+    solver, run = METHODS["bnb"].load(), Run(allow_idle, PROOF_SECONDS)
     claim = run.supervise(lambda: solver(instance, run))
     if run.interrupted:
         raise KeyboardInterrupt

@@ -12,14 +12,14 @@ from ....models.schedule import schedule_of
 from ....solvers.mip.backends.task import SolverFailure
 from ....solvers.mip.matrix import PlainlyInfeasible
 from ....solvers.user.loading import UserCodeError
-from ..checks.confirmed_solve import Referee, agree
+from ..checks.confirmed_solve import ConfirmedSolver, agree
 from ..checks.inference import Probe
 from ..checks.model import MAX_JOBS_TO_SOLVE
 from ..checks.program import Program
 from ..checks.subject import Check, Diagnosis, Finding, Subject
 from ..checks.true_answers import Order, Undecided
 from ..instances.case import Case
-from ..instances.edge_cases import tempting_cases
+from ..instances.edge_cases import revealing_cases
 from . import evidence
 from .misreadings import MISREADINGS, Misreading
 
@@ -37,7 +37,7 @@ WRONG_OBJECTIVE = (
     "The objective is wrong: with the makespan minimised in its place, the model is right on this "
     "instance. Check the objective's expression and its sense."
 )
-LOST_MARGIN = (
+LOST_EPSILON = (
     "A strict inequality rests on an epsilon that is within a solver's tolerances (1e-6 times the "
     "row's M), so it counts as 0. The data are whole numbers: write start < date as "
     "start <= date - 1."
@@ -63,10 +63,10 @@ class Diagnostician:
         self,
         subject: Subject,
         program: Callable[[Case], Program],
-        referee: Referee,
+        solver: ConfirmedSolver,
         probes: Callable[[bool], list[Probe]],
     ) -> None:
-        self.subject, self.program, self.referee, self.probes = subject, program, referee, probes
+        self.subject, self.program, self.solver, self.probes = subject, program, solver, probes
 
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
         """What kind of failure this is, its likeliest cause, and the rows or times that show it."""
@@ -76,7 +76,7 @@ class Diagnostician:
             return finding, Diagnosis(f"{ADMITTED} {NO_SEQUENCE[program.kind]}", (), values)
         with _if_possible():
             if finding.check is Check.KEPT:
-                found = self.referee.settle(program, case.optimum).makespan
+                found = self.solver.settle(program, case.optimum).makespan
                 finding = replace(finding, check=Check.OPTIMUM, found=found)
         with _if_possible():
             if finding.check is Check.OPTIMUM and self._is_right(program, case.optimum):
@@ -97,8 +97,8 @@ class Diagnostician:
             return [*(_coincidence(finding) if reading.waits else []), _in_words(reading)]
         if not admitted:
             return [self._why_cut_off(finding, program)]
-        if program.lost_a_margin:
-            return [LOST_MARGIN]
+        if program.lost_an_epsilon:
+            return [LOST_EPSILON]
         if finding.check is Check.OPTIMUM and finding.order is None and program.kind != "none":
             return [f"Its solution is no sequence. {NO_SEQUENCE[program.kind]}"]
         return _coincidence(finding)
@@ -111,17 +111,17 @@ class Diagnostician:
             return (), "" if point is None else evidence.values_in_words(program, point)
         assert order is not None
         probes = [
-            probe._replace(point=evidence.earliest(probe.program, probe.point, self.referee))
+            probe._replace(point=evidence.earliest(probe.program, probe.point, self.solver))
             for probe in self.probes(True)
         ]
         times = evidence.times_of(program, order, probes, given=not self.subject.infers_order)
         if admitted and point is not None:
-            point = evidence.earliest(program, point, self.referee)
+            point = evidence.earliest(program, point, self.solver)
             return (), evidence.times_beside_true_ones(program, case, order, times, point)
-        return evidence.rows_at_fault(program, case, order, times, self.referee)
+        return evidence.rows_at_fault(program, case, order, times, self.solver)
 
     def _smallest(self, program: Program, expected: float) -> float:
-        return self.referee.settle(program.minimizing(), expected, sure=False).makespan
+        return self.solver.settle(program.minimizing(), expected, sure=False).makespan
 
     def _is_right(self, program: Program, expected: float) -> bool:
         return agree(self._smallest(program, expected), expected)
@@ -129,9 +129,9 @@ class Diagnostician:
     def _matching_misreading(self, finding: Finding) -> Misreading | None:
         """The reading that gives the model's value here, and on a panel of telling cases too."""
         case, idle = finding.case, finding.case.allow_idle
-        panel = [*tempting_cases(2, 0, idle, 0), *tempting_cases(3, 0, idle, 0)]
+        panel = [*revealing_cases(2, 0, idle, 0), *revealing_cases(3, 0, idle, 0)]
 
-        is_spent = self.subject.meter.budget(MOST_WORK_FOR_PANEL)
+        is_spent = self.subject.budget.allowance(MOST_WORK_FOR_PANEL)
 
         @cache
         def observed(probe: Case) -> tuple[Order | None, float]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....solvers.mip.matrix import Linear, Restriction, Vector
-from ..checks.confirmed_solve import Referee, agree
+from ..checks.confirmed_solve import ConfirmedSolver, agree
 from ..checks.inference import TIMES, Probe, inferred_times
 from ..checks.program import Program
 from ..checks.true_answers import Order
@@ -27,17 +27,17 @@ def times_of(program: Program, order: Order, probes: Sequence[Probe], given: boo
     return {name: times[name] for name in TIMES if name in times}
 
 
-def earliest(program: Program, point: Vector, referee: Referee) -> Vector:
+def earliest(program: Program, point: Vector, solver: ConfirmedSolver) -> Vector:
     """The same choices and makespan, without the slack that would only distract."""
     value, matrix = program.objective.at(point), program.matrix
     bounded = np.flatnonzero(~matrix.integer & np.isfinite(matrix.lower)).tolist()
     same = program.subject_to([Restriction(program.objective, value, value)])
-    tidy = referee.polished(same.minimizing(Linear(dict.fromkeys(bounded, 1.0))).matrix, point)
+    tidy = solver.polished(same.minimizing(Linear(dict.fromkeys(bounded, 1.0))).matrix, point)
     return point if tidy is None else tidy
 
 
 def rows_at_fault(
-    program: Program, case: Case, order: Order, times: Times, referee: Referee
+    program: Program, case: Case, order: Order, times: Times, solver: ConfirmedSolver
 ) -> tuple[tuple[str, ...], str]:
     """The names of the rows that cut off the schedule of this sequence, and their text."""
     own = replace(program, matrix=with_bounds_as_rows(program.matrix))
@@ -48,7 +48,7 @@ def rows_at_fault(
         for k, entry in entries.items()
     ]
     known = own.with_sequence(order).subject_to([Restriction(x, true, true) for x, true in facts])
-    rows = irreducible_rows(known.matrix, len(own.matrix.row_lower), referee)
+    rows = irreducible_rows(known.matrix, len(own.matrix.row_lower), solver)
     if not rows:
         return (), ""
     title = (

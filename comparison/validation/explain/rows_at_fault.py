@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import eye_array, vstack
 
 from ....solvers.mip.matrix import Matrix, Names
-from ..checks.confirmed_solve import Referee
+from ..checks.confirmed_solve import ConfirmedSolver
 from ..checks.true_answers import Undecided
 from .failure import wrapped
 
@@ -33,19 +33,19 @@ def with_bounds_as_rows(matrix: Matrix) -> Matrix:
     )
 
 
-def irreducible_rows(matrix: Matrix, own_rows: int, referee: Referee) -> list[int]:
+def irreducible_rows(matrix: Matrix, own_rows: int, solver: ConfirmedSolver) -> list[int]:
     """Some of the first `own_rows` rows that no solution satisfies, although any fewer allow one.
 
     The later rows, which say what the schedule is, always hold. This is QuickXplain (Junker, 2004).
     Raises Undecided if the matrix is feasible, or the search too costly.
     """
-    is_spent = referee.meter.budget(MOST_WORK)
+    is_spent = solver.budget.allowance(MOST_WORK)
 
     def is_infeasible(rows: list[int]) -> bool:
         kept = [*rows, *range(own_rows, len(matrix.row_lower))]
         lower, upper = matrix.row_lower[kept], matrix.row_upper[kept]
         part = replace(matrix, rows=matrix.rows[kept], row_lower=lower, row_upper=upper)
-        status = referee.solve(replace(part, cost=0 * part.cost), tolerance=1e-9).status
+        status = solver.solve(replace(part, cost=0 * part.cost), tolerance=1e-9).status
         if status == "stopped" or is_spent():
             raise Undecided
         return status == "infeasible"

@@ -1,8 +1,8 @@
 """Instances in which every operation on one machine sits on the edge of its learning date.
 
 A model with many jobs has a row for each job, position or pair of jobs, and a slip in one row shows
-only while that row is binding. A staircase makes a whole machine's rows binding at once, and the
-sequences of a Williams design then bring each job to each position, and behind each other job.
+only while that row is binding. These instances make a whole machine's rows binding at once, and
+the sequences of a Williams design then bring each job to each position, and behind each other job.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from ..checks.true_answers import Order
 from ..explain.misreadings import Row
 from .case import Case, random_order
 
-STAIRCASE, FORCED = "every start on the edge of a date", "staircases that punish other sequences"
+BINDING, FORCED = "every start on the edge of a date", "binding instances with one optimum"
 
 #: An operation's date less the time at which it is ready, and what learning saves it.
 Step = tuple[int, int]
@@ -43,7 +43,7 @@ def williams_design(rng: Random, n: int) -> list[Order]:
     return orders + [order[::-1] for order in orders if n % 2 and n > 1]
 
 
-def staircases(n: int, rng: Random, allow_idle: bool, forced: bool = False) -> Iterator[Case]:
+def binding_cases(n: int, rng: Random, allow_idle: bool, forced: bool = False) -> Iterator[Case]:
     """Every pattern on each machine along a Williams design, and a change of bottleneck.
 
     If `forced`, the other machine's dates punish any other sequence. A solver then meets the edges
@@ -56,10 +56,10 @@ def staircases(n: int, rng: Random, allow_idle: bool, forced: bool = False) -> I
             if forced:
                 yield Case.in_order(FORCED, _forcing(rows, machine, allow_idle), allow_idle, order)
             else:
-                yield Case.in_order(STAIRCASE, rows, allow_idle, order)
+                yield Case.in_order(BINDING, rows, allow_idle, order)
         for pattern in PATTERNS[::2] if index < n and not forced else ():
             rows = _crossing(n, index, pattern, allow_idle)
-            yield Case.in_order(STAIRCASE, rows, allow_idle, crossing_order)
+            yield Case.in_order(BINDING, rows, allow_idle, crossing_order)
 
 
 def rearrangeable(n: int, rng: Random, allow_idle: bool) -> Iterator[Case]:
@@ -67,7 +67,7 @@ def rearrangeable(n: int, rng: Random, allow_idle: bool) -> Iterator[Case]:
     for order in williams_design(rng, n):
         steps = [ON_DATE, JUST_BEFORE, NO_LEARNING]
         jobs = [[(rng.randint(1, 2), rng.choice(steps)) for _ in range(2)] for _ in range(n)]
-        yield Case.in_order(STAIRCASE, _dated(jobs, allow_idle), allow_idle, order)
+        yield Case.in_order(BINDING, _dated(jobs, allow_idle), allow_idle, order)
 
 
 def timeless_first(n: int, allow_idle: bool) -> Iterator[Case]:
@@ -79,7 +79,7 @@ def timeless_first(n: int, allow_idle: bool) -> Iterator[Case]:
         job = [(2, JUST_BEFORE), (1, NO_LEARNING)]
         jobs = [[(0, NO_LEARNING)] * 2] * 3 + [job[::-1] if machine else job] * (n - 3)
         order = tuple(reversed(range(n)))
-        yield Case.in_order(STAIRCASE, _dated(jobs, allow_idle), allow_idle, order)
+        yield Case.in_order(BINDING, _dated(jobs, allow_idle), allow_idle, order)
 
 
 def _one_bottleneck(

@@ -15,14 +15,14 @@ import numpy as np
 from ..checks.true_answers import Ints, Order, all_orders, makespans
 from .case import DATES, Case
 
-STEERED = "instances steered toward a counterexample"
+SEARCHED = "the counterexample search"
 MAX_JOBS_FOR_ALL_RIVALS = 5
 NEIGHBOURS = 40
 STEPS_A_JOB = 10
 Cell = tuple[int, int]  # A job, and one of its six numbers.
 
 
-def steered(start: Case, excludes: Callable[[Case], bool], rng: Random) -> Iterator[Case]:
+def search_from(start: Case, excludes: Callable[[Case], bool], rng: Random) -> Iterator[Case]:
     """Cases on which the model excludes `start.order` although none of its rivals is better."""
     case, rivals = start, _rivals(start.order)
     # A cell is changed less often once a change to it has made the model admit the sequence.
@@ -38,7 +38,7 @@ def steered(start: Case, excludes: Callable[[Case], bool], rng: Random) -> Itera
         if regret[1 + chosen] > regret[0]:
             continue
         table, cells = moves[chosen]
-        moved = Case.of(STEERED, list(map(tuple, table)), case.allow_idle, case.order)
+        moved = Case.of(SEARCHED, list(map(tuple, table)), case.allow_idle, case.order)
         if not excludes(moved):
             weights.update({cell: weights[cell] / 4 for cell in cells})
             continue
@@ -57,7 +57,7 @@ def with_follower(case: Case) -> Case:
     """
     last, slow = case.schedule(case.order).jobs[-1], case.work + 1
     follower = (slow, 1, int(last.end1), slow, 1, int(max(last.end1 + 1, last.end2)))
-    return Case.of(STEERED, [*case.rows, follower], case.allow_idle, (*case.order, len(case)))
+    return Case.of(SEARCHED, [*case.rows, follower], case.allow_idle, (*case.order, len(case)))
 
 
 def _rivals(order: Order) -> Ints:

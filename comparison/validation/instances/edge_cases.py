@@ -20,10 +20,10 @@ NEVER = 10**15
 #: Large enough to break a constant M, and small enough for a MIP solver's tolerances.
 LARGE_WORK = 240_000
 HUGE_WORK = 10**12
-TRIES_TO_TEMPT = 400
+TRIES_TO_REVEAL = 400
 
 GENERATED, IDENTICAL, LARGE = "the paper's generator", "identical jobs", "large magnitudes"
-ZERO_OR_NEVER, TEMPTING = "dates of 0 and never", "instances on which a known mistake pays"
+ZERO_OR_NEVER, REVEALING = "dates of 0 and never", "instances on which a known mistake pays"
 
 
 def _pair(rng: Random, low: int, high: int) -> tuple[int, int]:
@@ -125,7 +125,7 @@ def huge_case(n: int, index: int, allow_idle: bool, seed: int) -> Case:
 
 
 @cache
-def tempting_cases(n: int, index: int, allow_idle: bool, seed: int) -> list[Case]:
+def revealing_cases(n: int, index: int, allow_idle: bool, seed: int) -> list[Case]:
     """For each subtle mistake, machine and position, a case where it changes the answer.
 
     These catch a model that lets a job wait or run slowly even when its makespan is only bounded
@@ -134,8 +134,8 @@ def tempting_cases(n: int, index: int, allow_idle: bool, seed: int) -> list[Case
     cases = []
     for mistake in _subtle_mistakes(n, allow_idle):
         rng = Random(f"{mistake.symptom} {mistake.machines} {mistake.position} {n} {index} {seed}")
-        if rows := _tempting_rows(rng, n, mistake, allow_idle):
-            cases.append(Case.shuffled(TEMPTING, rows, allow_idle, rng))
+        if rows := _revealing_rows(rng, n, mistake, allow_idle):
+            cases.append(Case.shuffled(REVEALING, rows, allow_idle, rng))
     return cases
 
 
@@ -155,10 +155,10 @@ def _subtle_mistakes(n: int, allow_idle: bool) -> Iterator[Misreading]:
         yield mistake.only_on(machine, position=position)
 
 
-def _tempting_rows(rng: Random, n: int, mistake: Misreading, allow_idle: bool) -> list[Row] | None:
+def _revealing_rows(rng: Random, n: int, mistake: Misreading, allow_idle: bool) -> list[Row] | None:
     """Jobs whose optimum the mistake changes, or failing that, their makespan in this order."""
     second_best = None
-    for _ in range(TRIES_TO_TEMPT):
+    for _ in range(TRIES_TO_REVEAL):
         rows = dated(rng, ordinary(rng, n), any_edge, allow_idle)
         mistaken, true = mistake.smallest(rows, allow_idle), TRUTH.smallest(rows, allow_idle)
         if mistaken == true:

@@ -13,7 +13,7 @@ from .edge_cases import NEVER, any_edge, dated, ordinary, rows_of, spread
 
 ONE_OPTIMUM, NEAR_TWINS = "one optimal sequence", "jobs that differ in one number"
 SHIPPED = "the shipped counterexamples"
-PADDED = "small traps among many jobs"
+PADDED = "a few jobs among many"
 TRIES = 12
 PROBE_ORDERS = ((1, 2, 3, 0), (2, 0, 3, 1), (3, 1, 0, 2), (0, 3, 1, 2), (2, 3, 1, 0))
 
@@ -42,7 +42,7 @@ def probe_cases(allow_idle: bool) -> list[Case]:
     return probes
 
 
-def traps(sizes: list[int], rng: Random, allow_idle: bool) -> Iterator[Case]:
+def with_one_optimum(sizes: list[int], rng: Random, allow_idle: bool) -> Iterator[Case]:
     """An endless supply, which takes the sizes in turn."""
     for index in count():
         n = sizes[index % len(sizes)]
@@ -65,11 +65,11 @@ def twin_pairs(rng: Random, allow_idle: bool) -> Iterator[Case]:
 
 
 def padded(small: Case, n: int, rng: Random) -> Case:
-    """A small trap within an instance of n jobs, for a rule that applies only to late jobs.
+    """A small case within an instance of n jobs, for a rule that applies only to late jobs.
 
     The other jobs follow it, one unit each, and would miss their dates at great cost if they came
     sooner. Waiting for the date on machine 2 delays the end too. So under either rule they add no
-    optimal sequence to the trap's own.
+    optimal sequence to its own.
     """
     end1, others = int(small.schedule(small.best).jobs[-1].end1), n - len(small)
     end2, slow = max(small.optimum, end1 + 1), small.work + n

@@ -16,7 +16,7 @@ MOVES = ((0, 1), (3, 4), (0,), (3,), (1,), (4,), (2,), (5,))
 
 def shrink(subject: Subject, finding: Finding) -> Finding:
     """A finding of the same kind on which no single step below does better."""
-    tried, is_spent = {finding.case.rows}, subject.meter.budget(MOST_WORK)
+    tried, is_spent = {finding.case.rows}, subject.budget.allowance(MOST_WORK)
     while True:
         for case in _smaller(finding.case, finding.order or finding.case.order):
             if case.rows in tried:

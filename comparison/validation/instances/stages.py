@@ -10,8 +10,8 @@ from random import Random
 from ....models.generator import PAPER_WEIGHTS, generate
 from ..checks.subject import Check, Stage
 from ..checks.true_answers import MAX_ENUMERATED_JOBS, Undecided
-from ..settings import DEFAULT_MAX_JOBS, Settings
-from .binding import rearrangeable, staircases, timeless_first
+from ..settings import DEFAULT_MAX_JOBS, ValidationSettings
+from .binding import binding_cases, rearrangeable, timeless_first
 from .case import Case
 from .edge_cases import (
     FAMILIES,
@@ -19,10 +19,10 @@ from .edge_cases import (
     family_cases,
     huge_case,
     magnified,
+    revealing_cases,
     rows_of,
-    tempting_cases,
 )
-from .one_optimum import padded, shipped_counterexamples, traps, twin_pairs
+from .one_optimum import padded, shipped_counterexamples, twin_pairs, with_one_optimum
 
 #: The multiple of the budgets that a user's function or a method gets when it is checked alone, and
 #: that each of our searches, formulations and MIP routes gets when all are checked together.
@@ -61,7 +61,7 @@ def nearest_first(excluded: Iterable[Case]) -> Iterator[Case]:
 
 @dataclass(frozen=True)
 class _Suite:
-    settings: Settings
+    settings: ValidationSettings
     budget_multiple: float
 
     @property
@@ -83,10 +83,10 @@ class _Suite:
             )
             yield cases[(family + i) % len(FAMILIES)]
 
-    def _tempting(self, *sizes: int) -> Iterator[Case]:
+    def _revealing(self, *sizes: int) -> Iterator[Case]:
         for index in count():
             for n in self._sizes(*sizes):
-                yield from tempting_cases(n, index, self._idle, self.settings.seed)
+                yield from revealing_cases(n, index, self._idle, self.settings.seed)
 
     def _generated(self, *sizes: int, family: str = GENERATED) -> Iterator[Case]:
         rng = self._rng(family)
@@ -113,14 +113,14 @@ class MethodSuite(_Suite):
         cases = self._families(*sizes, first_round=self.first_round)
         yield Stage("small instances", filter(takes, cases), 120 * self.budget_multiple)
         yield Stage(
-            "known mistakes", filter(takes, self._tempting(2, 3)), 25 * self.budget_multiple
+            "known mistakes", filter(takes, self._revealing(2, 3)), 25 * self.budget_multiple
         )
 
     def stages(self) -> Iterator[Stage]:
         """Few jobs first, so that a failure is small from the start."""
         multiple, seed, most = self.budget_multiple, self.settings.seed, self.settings.max_jobs
         yield Stage("tiny instances", self._families(1, 2, 2, 3, 3, 3), 400 * multiple)
-        yield Stage("known mistakes", self._tempting(2, 3, 4), 150 * multiple)
+        yield Stage("known mistakes", self._revealing(2, 3, 4), 150 * multiple)
         yield Stage("small instances", self._families(4, 4, 5, 5, 6, 7), 500 * multiple)
         huge = (huge_case(n, i, self._idle, seed) for i in count() for n in self._sizes(3, 5))
         yield Stage("huge times", huge, 50 * multiple)
@@ -140,14 +140,14 @@ class ModelSuite(_Suite):
         """What every model is put through."""
         most, stage = self.settings.max_jobs, self._stage
         between = range(min(4, most), most + 1)
-        yield stage("1 job", self._tempting(1), 10, 0.5, SOLVED)
+        yield stage("1 job", self._revealing(1), 10, 0.5, SOLVED)
         yield stage("1 or 2 jobs", self._families(1, 2, 2), 90, 1.5, SOLVED)
-        yield stage("known mistakes", self._tempting(2, 3), 50, 1.5, SOLVED)
+        yield stage("known mistakes", self._revealing(2, 3), 50, 1.5, SOLVED)
         yield stage("3 jobs", self._families(3), 45, 2, SOLVED)
-        early_traps = traps(self._sizes(3), self._rng("early traps"), self._idle)
-        yield stage("a few traps", early_traps, 60, 1.3, OPTIMUM_KEPT)
+        early = with_one_optimum(self._sizes(3), self._rng("early traps"), self._idle)
+        yield stage("one optimum, 3 jobs", early, 60, 1.3, OPTIMUM_KEPT)
         # Every size in turn shows how fast the model grows, before a large one is built.
-        ladder = (next(self._staircases(n)) for n in between)
+        ladder = (next(self._binding(n)) for n in between)
         yield Stage("every size", ladder, len(between), checks=ONE_SEQUENCE)
         if self.grows_with_time:
             paper = self._generated(1, 2, 3, 3, 4, family=PAPER_MAGNITUDES)
@@ -157,7 +157,7 @@ class ModelSuite(_Suite):
         yield stage("the paper's generator", generated, 15, 1 if self.has_order else 6, SEQUENCES)
         yield stage("4 or 5 jobs", self._families(4, 4, 4, 5, first_round=50), 36, 3, SOLVED)
         yield stage("1 to 3 jobs", self._families(1, 2, 3, first_round=100), 120, 2, SEQUENCES)
-        yield stage("magnified mistakes", map(magnified, self._tempting(2)), 20, 0.5, SOLVED)
+        yield stage("magnified mistakes", map(magnified, self._revealing(2)), 20, 0.5, SOLVED)
         yield stage("the shipped counterexamples", self._shipped(), 10, 1, SEQUENCES)
 
     def stages_for_cuts(self) -> Iterator[Stage]:
@@ -168,16 +168,18 @@ class ModelSuite(_Suite):
             twins = map(partial(padded, n=n, rng=rng), twin_pairs(rng, idle))
             yield stage(f"near twins among {n} jobs", twins, 12, 2, [Check.KEPT], n)
         rng = self._rng("padding")
-        cores = chain(self._shipped(), traps(self._sizes(2, 2, 3), rng, idle))
+        cores = chain(self._shipped(), with_one_optimum(self._sizes(2, 2, 3), rng, idle))
         among_many = (padded(case, most, rng) for case in cores)
-        yield stage("traps among many jobs", among_many, 200, 5, OPTIMUM_KEPT, most)
+        yield stage("a few jobs among many", among_many, 200, 5, OPTIMUM_KEPT, most)
         sizes = self._sizes(2, 3, 3, 4, 4, 5) if self.has_order else self._sizes(2, 3, 3, 4)
-        yield stage("small traps", traps(sizes, self._rng("traps"), idle), 2000, 16, [Check.KEPT])
+        yield stage(
+            "one optimum", with_one_optimum(sizes, self._rng("traps"), idle), 2000, 16, [Check.KEPT]
+        )
         if self.has_order:
-            large = traps(self._sizes(most, 6, most, 7), self._rng("large traps"), idle)
-            yield stage("large traps", large, 40, 2, OPTIMUM_KEPT, most)
-        forced = staircases(most, self._rng("forced"), idle, forced=True)
-        yield stage("forced staircases", forced, 6 * most, 3, [Check.KEPT], most)
+            large = with_one_optimum(self._sizes(most, 6, most, 7), self._rng("large traps"), idle)
+            yield stage("one optimum, many jobs", large, 40, 2, OPTIMUM_KEPT, most)
+        forced = binding_cases(most, self._rng("forced"), idle, forced=True)
+        yield stage("forced binding instances", forced, 6 * most, 3, [Check.KEPT], most)
 
     def _fixing_sequences(self) -> Iterator[Stage]:
         most, stage = self.settings.max_jobs, self._stage
@@ -186,12 +188,12 @@ class ModelSuite(_Suite):
         timeless = (x for n in self._sizes(4, most) for x in timeless_first(n, self._idle))
         yield stage("jobs that take no time", timeless, 4, 1, [Check.SEQUENCE], most)
         steps = (6 * designs + 2) * most
-        yield stage("staircases", self._staircases(most), steps, 9, ONE_SEQUENCE, most)
+        yield stage("binding instances", self._binding(most), steps, 9, ONE_SEQUENCE, most)
         yield stage(f"{most} jobs", self._families(most), 27, 3, SEQUENCES, most)
         yield stage("windows", self._rearrangeable(most), most, 3, [Check.SEQUENCE], most)
         yield stage("all sizes", self._families(*between), 9 * len(between), 3, SEQUENCES, most)
 
-    def steering(self, cases: Iterator[Case], share: float) -> Stage:
+    def counterexample_search(self, cases: Iterator[Case], share: float) -> Stage:
         """The search for a lost optimum, which goes on for as long as its budget lasts."""
         return Stage("", cases, 10**6, 6 * share * self.budget_multiple, [Check.KEPT])
 
@@ -210,10 +212,10 @@ class ModelSuite(_Suite):
             title, cases, count * self.budget_multiple, budget * self.budget_multiple, checks
         )
 
-    def _staircases(self, n: int) -> Iterator[Case]:
+    def _binding(self, n: int) -> Iterator[Case]:
         rng = self._rng("staircases")
         while True:
-            yield from staircases(n, rng, self._idle, forced=not self.has_order)
+            yield from binding_cases(n, rng, self._idle, forced=not self.has_order)
 
     def _rearrangeable(self, *sizes: int) -> Iterator[Case]:
         rng = self._rng("rearrangements")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...comparison.validation.api import Settings, run_validation
+from ...comparison.validation.api import ValidationSettings, run_validation
 from ...models.files.reading import example
 from ...solvers.solve import solve
 from ...solvers.user.answer import answer_of
@@ -64,7 +64,7 @@ def own_formulation(build: Callable[..., object]) -> None:
         getattr(answer, "kind", None) == "precedes",
         "Return stepshop.Formulation(model, makespan, precedes=first), a binary for each pair.",
     )
-    report = run_validation([build], Settings(allow_idle=True, require_model=True))
+    report = run_validation([build], ValidationSettings(allow_idle=True, require_model=True))
     require(report.passed, f"\n\n{report}")
 
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 
-from ...comparison.validation.api import Settings, run_validation
+from ...comparison.validation.api import ValidationSettings, run_validation
 from ...comparison.validation.report import Report
 from ...models.errors import InputError
 from ...models.files.reading import example
@@ -91,7 +91,9 @@ def _load(path: Path, name: str) -> tuple[UserFunction, list[str]]:
 
 
 def _validate(function: UserFunction, assignment: Assignment) -> Grade:
-    settings = Settings(allow_idle=assignment.allow_idle, cuts=assignment.cuts, require_model=True)
+    settings = ValidationSettings(
+        allow_idle=assignment.allow_idle, cuts=assignment.cuts, require_model=True
+    )
     report = run_validation([function], settings)
     if report.passed:
         return _passed_if_a_model(function, assignment.allow_idle, report)
