@@ -18,23 +18,38 @@ def course(
     solutions: Annotated[
         bool, typer.Option("--solutions", help="Also write the solutions to the exercises.")
     ] = False,
+    no_templates: Annotated[
+        bool, typer.Option("--no-templates", help="Leave out the correct models to copy from.")
+    ] = False,
+    shop: common.Shop = None,
+    objective: common.Objective = None,
+    machines: common.Machines = None,
+    weights: common.Weights = False,
+    allow_idle: common.AllowIdle = False,
 ) -> None:
     """Write the notebooks, templates, exercises and examples into a folder.
 
-    A file that is already there is never overwritten, so it is safe to run this again.
+    A file that is already there is never overwritten, so it is safe to run this again. The options
+    that choose a problem add TASK.md, which asks the students for a model of that problem.
 
     Example: stepshop course my-course
     """
     from ..course.handout import hand_out
+    from ..course.task import options_for, problem_of, task_sheet
 
-    handout = hand_out(folder, solutions)
+    task = problem_of(shop, machines, objective, weights), weights, allow_idle
+    options = options_for(*task)
+    handout = hand_out(folder, solutions, not no_templates, task_sheet(*task) if options else None)
     for path in handout.kept:
         common.out.print(f"Kept your {path}. For a fresh copy, move it away and run this again.")
     already = len(handout.unchanged) + len(handout.kept)
     others = f"; {already} were already there" if already else ""
     common.out.print(f"Wrote {len(handout.written)} file(s) in {folder}{others}.")
-    if not solutions and (folder / "solutions").exists():
-        common.out.print(f"Note that {folder / 'solutions'} is there from before.")
+    for name, is_wanted in (("solutions", solutions), ("templates", not no_templates)):
+        if not is_wanted and (folder / name).exists():
+            common.out.print(f"Note that {folder / name} is there from before.")
+    if options:
+        common.out.print(f"The task is in TASK.md. Mark it with: stepshop grade DIR{options}")
     if find_spec("jupyterlab") is None:
         common.out.print("JupyterLab is not installed. It comes with the `notebooks` extra, or by:")
         common.out.print(f"  {_with_this_python('pip', 'install', 'jupyterlab')}")

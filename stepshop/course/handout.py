@@ -1,6 +1,7 @@
 """Copy the course out of the installed package, without touching a file that is already there."""
 
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,14 +19,19 @@ class Handout(NamedTuple):
     kept: list[Path]
 
 
-def hand_out(folder: Path, solutions: bool = False) -> Handout:
-    """Write every file of the course that `folder` lacks."""
-    files = {folder / place / source.name: source for place, source in _sources(solutions)}
+def hand_out(folder: Path, solutions: bool, templates: bool, task: str | None) -> Handout:
+    """Write every file of the course that `folder` lacks, and the text of any task."""
+    files = {
+        folder / place / source.name: source.read_bytes()
+        for place, source in _sources(solutions)
+        if templates or place != "templates"
+    }
+    if task is not None:
+        files[folder / "TASK.md"] = task.encode()
     for parent in dict.fromkeys(target.parent for target in files):
         require_writable_folder(parent)
     handout = Handout([], [], [])
-    for target, source in files.items():
-        content = source.read_bytes()
+    for target, content in files.items():
         if target.is_file() and target.read_bytes() == content:
             handout.unchanged.append(target)
         elif target.exists() or target.is_symlink():
@@ -35,6 +41,12 @@ def hand_out(folder: Path, solutions: bool = False) -> Handout:
                 draft.write_bytes(content)
             handout.written.append(target)
     return handout
+
+
+@cache
+def course_files() -> dict[str, Path]:
+    """Each file that students are given, by its name."""
+    return {source.name: source for _, source in _sources(solutions=False)}
 
 
 def _sources(solutions: bool) -> Iterator[tuple[str, Path]]:

@@ -1,7 +1,6 @@
 """`stepshop grade`, on a class that hands in every kind of thing."""
 
 import csv
-import json
 
 import openpyxl
 import psutil
@@ -9,11 +8,12 @@ import pytest
 from typer.testing import CliRunner
 
 import stepshop
+from classes import hand_in, notebook, zipped
 from stepshop.cli.app import app
 from stepshop.course.grading.gradebook import Gradebook
-from stepshop.course.grading.notebook import run_notebook
+from stepshop.course.grading.hand_ins import find_submissions
 from stepshop.course.grading.records import Assignment, Grade, Submission
-from stepshop.course.grading.runner import find_submissions, grade_all
+from stepshop.course.grading.runner import grade_all
 from stepshop.data import FOLDER
 
 RIGHT = (FOLDER / "templates" / "pulp_model.py").read_text(encoding="utf-8")
@@ -28,18 +28,6 @@ def build(instance):
     return model, None, makespan
 """
 LOOPS = "def build(instance):\n    while True: pass"
-
-
-def notebook(*cells, tags=()):
-    code = [{"cell_type": "code", "source": x, "metadata": {"tags": list(tags)}} for x in cells]
-    return json.dumps({"cells": [{"cell_type": "markdown", "source": "# Mine"}, *code]})
-
-
-def hand_in(folder, files):
-    for name, text in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text, encoding="utf-8")
-    return folder
 
 
 def grade(*arguments):
@@ -60,10 +48,13 @@ def test_a_wrong_model_gets_its_counterexample_and_a_sequence_is_no_model(tmp_pa
     files = {
         "ann/model.ipynb": notebook("open('model.lp', 'w').close()", "1 / 0", WRONG),
         "bob.py": "import stepshop\ndef build(x): return stepshop.solve(x, 'enumerate').sequence",
+        "cat/essay.pdf": "%PDF",
     }
     rows = marked(tmp_path, files)
-    assert [row["verdict"] for row in rows.values()] == ["failed", "error"]
+    assert [row["verdict"] for row in rows.values()] == ["failed", "error", "error"]
     assert "model" in rows["bob.py"]["reason"]
+    assert "imports stepshop.data.exercises" in rows["ann/model.ipynb"]["flags"]
+    assert rows["bob.py"]["flags"] == "" and "no Python" in rows["cat/essay.pdf"]["reason"]
     feedback = tmp_path / rows["ann/model.ipynb"]["feedback"]
     assert "cell 3, line 1" in feedback.read_text(encoding="utf-8")
     assert len(stepshop.read(feedback.with_name("counterexample.csv"))) <= 3
@@ -74,6 +65,7 @@ def test_each_misfit_gets_its_own_verdict_and_the_rest_are_marked(tmp_path):
     expected = {
         "right.py": (RIGHT, "passed", "No check"),
         "copies.py": (COPIES, "error", "found elsewhere"),
+        "bare.py": ("import pulp\ndef build(x): return pulp.LpProblem()", "error", "Formulation"),
         "exits.py": ("import sys\nsys.exit(0)", "error", "SystemExit"),
         "dies.py": ("import os\ndef build(x): os._exit(0)", "error", "ended the process"),
         "prints.py": ("def build(x):\n    while True: print('x' * 999)", "timeout", "prints"),
@@ -87,6 +79,22 @@ def test_each_misfit_gets_its_own_verdict_and_the_rest_are_marked(tmp_path):
     rows = marked(tmp_path, files, "--memory-limit", 800, "--time-limit", 900)
     for name, (_, verdict, reason) in expected.items():
         assert rows[name]["verdict"] == verdict and reason in rows[name]["reason"], rows[name]
+    assert "sequence" not in rows["bare.py"]["reason"]
+
+
+@pytest.mark.slow
+def test_a_variant_is_marked_from_a_platforms_download(tmp_path):
+    general = (FOLDER / "templates" / "pulp_any_problem.py").read_text(encoding="utf-8")
+    constant_m = general.replace("int(instance.u.sum()) + 1", "10**6")
+    download = {
+        "Ann_101_assignsubmission_file/work.zip": zipped({"m.py.txt": constant_m + "input()"}),
+        "Bob_102_assignsubmission_file/taught.py": RIGHT,
+    }
+    options = "--machines", 1, "--objective", "total-completion", "--weights", "--time-limit", 900
+    ann, bob = marked(tmp_path, {"all.zip": zipped(download)}, *options).values()
+    assert (ann["verdict"], bob["verdict"]) == ("passed", "error")
+    assert "note: " in ann["flags"] and "1,000,000" in ann["flags"]
+    assert "input()" in (tmp_path / ann["feedback"]).read_text(encoding="utf-8")
 
 
 def test_a_loop_is_stopped_at_the_limit(tmp_path):
@@ -94,7 +102,8 @@ def test_a_loop_is_stopped_at_the_limit(tmp_path):
 
 
 def test_an_interruption_leaves_no_process(tmp_path):
-    submissions, _ = find_submissions(hand_in(tmp_path, {"a.py": "(", "b.py": LOOPS, "c.py": ""}))
+    hand_in(tmp_path, {"a.py": "(", "b.py": LOOPS, "c.py": ""})
+    submissions = find_submissions(tmp_path, "build", tmp_path)
     before = set(psutil.Process().children())
 
     def interrupt(submission, grade):
@@ -105,37 +114,10 @@ def test_an_interruption_leaves_no_process(tmp_path):
     assert set(psutil.Process().children()) <= before
 
 
-def test_a_notebook_runs_as_in_jupyter(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    cells = [
-        "%pip install nothing\n!ls\nfiles = !ls\nif True:\n    %matplotlib inline\na = 1",
-        "%%time\nb = 2",
-        "%time c = 3",
-        "%%bash\nrm nothing",
-        "d = (9\n%a)\ndisplay(d)",
-        "%%writefile helper.py\ne = 5\n",
-        "def broken(:",
-        "f = 6",
-    ]
-    module, errors = run_notebook(hand_in(tmp_path, {"a.ipynb": notebook(*cells)}) / "a.ipynb")
-    assert [getattr(module, name) for name in "abcdf"] == [1, 2, 3, 0, 6]
-    assert (tmp_path / "helper.py").read_text() == "e = 5\n"
-    assert len(errors) == 1 and errors[0].startswith("cell 8, line 1: SyntaxError")
-    hand_in(tmp_path, {"b.ipynb": notebook("1 / 0", tags=["skip-grading"])})
-    assert run_notebook(tmp_path / "b.ipynb")[1] == []
-
-
-def test_what_tools_leave_behind_is_no_submission(tmp_path):
-    names = ["a/x.py", "B.PY", "c.pdf", ".ipynb_checkpoints/d.ipynb", "__MACOSX/a/x.py"]
-    submissions, others = find_submissions(hand_in(tmp_path, dict.fromkeys(names, "")))
-    assert {submission.name for submission in submissions} == {"a/x.py", "B.PY"}
-    assert others == [tmp_path / "c.pdf"]
-
-
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_names_and_reasons_stay_text_in_a_spreadsheet(tmp_path, suffix):
     gradebook = Gradebook(tmp_path / f"grades{suffix}")
-    gradebook.add(Submission("=1+1.py", tmp_path), Grade("error", "@SUM(1)\x1b[2J"))
+    gradebook.add(Submission("=1+1.py"), Grade("error", "@SUM(1)\x1b[2J"))
     gradebook.save()
     if suffix == ".csv":
         assert '"\'=1+1.py",error,"\'@SUM(1)\\x1b[2J"' in gradebook.path.read_text()
@@ -146,7 +128,7 @@ def test_names_and_reasons_stay_text_in_a_spreadsheet(tmp_path, suffix):
 
 def test_bad_input_is_refused_before_any_marking(tmp_path):
     out = tmp_path / "grades.csv"
-    assert "no .py or .ipynb" in grade(tmp_path, "--out", out).stderr
+    assert "is empty" in grade(tmp_path, "--out", out).stderr
     hand_in(tmp_path, {"a.py": LOOPS})
     for arguments in (
         [tmp_path / "missing", "--out", out],

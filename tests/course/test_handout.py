@@ -50,3 +50,14 @@ def test_a_file_in_the_way_of_a_folder_is_refused_before_anything_is_written(tmp
     done = course(tmp_path)
     assert done.exit_code == 2 and "not a folder" in done.stderr
     assert contents(tmp_path) == {tmp_path / "examples": b"mine"}
+
+
+def test_a_variant_is_set_without_the_templates(tmp_path):
+    options = "--shop assembly --machines 3 --objective total-completion --weights"
+    done = course(tmp_path, "--no-templates", *options.split())
+    assert f"stepshop grade DIR {options}" in done.stdout
+    assert not (tmp_path / "templates").exists()
+    task = (tmp_path / "TASK.md").read_text(encoding="utf-8")
+    assert "side by side" in task and "instance.weight[j]" in task and f"build {options}" in task
+    assert course(tmp_path / "other", "--shop", "job").exit_code == 2
+    assert not (tmp_path / "other").exists()

@@ -1,16 +1,16 @@
 """The gradebook for the lecturer, and a page of feedback for each student."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from ...models.errors import InputError
 from ...models.files.output import replacing, require_writable, require_writable_folder
 from ...models.files.text import shortened, visible
-from ...models.files.writing import write
-from ...models.files.writing import write_table as write_table
+from ...models.files.writing import write, write_table
 from .records import Grade, Submission
 
-HEADER = ("submission", "verdict", "reason", "seconds", "feedback")
-LONGEST_REASON, LONGEST_DETAILS = 400, 50_000
+HEADER = ("submission", "verdict", "reason", "seconds", "feedback", "flags")
+LONGEST_REASON, LONGEST_FLAGS, LONGEST_DETAILS = 400, 2000, 50_000
 
 
 class Gradebook:
@@ -23,15 +23,22 @@ class Gradebook:
         require_writable(self.path)
         require_writable_folder(self.folder)
         self.grades: dict[str, Grade] = {}
+        self.flags: dict[str, list[str]] = {}
 
-    def add(self, submission: Submission, grade: Grade) -> None:
-        """Keep the grade, and write the student's feedback at once."""
+    def add(self, submission: Submission, grade: Grade, flags: Sequence[str] = ()) -> None:
+        """Keep the grade, and write the feedback at once. Only the lecturer sees the flags."""
         self.grades[submission.name] = grade
+        doubts = (f"note: {doubt.rstrip('.')}" for doubt in grade.doubts)
+        self.flags[submission.name] = [*flags, *doubts]
         folder = self.folder / submission.name
         heading = f"{visible(submission.name)}: {grade.verdict}"
         parts = [heading, shortened(grade.details or grade.reason, LONGEST_DETAILS)]
         if grade.details and grade.verdict == "timeout":
             parts.insert(1, grade.reason)
+        if submission.main is not None:
+            parts += map(visible, submission.faults)
+        if submission.rivals:
+            parts.append(visible(f"Only this file was marked, not {', '.join(submission.rivals)}."))
         counterexample = folder / "counterexample.csv"
         if grade.counterexample is None:
             counterexample.unlink(missing_ok=True)  # It would be from an earlier marking.
@@ -51,6 +58,7 @@ class Gradebook:
                 shortened(visible(grade.reason), LONGEST_REASON),
                 round(grade.seconds, 1),
                 visible(f"{self.folder.name}/{name}/feedback.txt"),
+                shortened(visible("; ".join(self.flags[name])), LONGEST_FLAGS),
             )
             for name, grade in sorted(self.grades.items())
         ]

@@ -1,9 +1,10 @@
 """What passes between the command and the process that marks one submission."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...models.instance import Instance
+from ...models.problem import PAPER, Problem
 
 VERDICTS = ("passed", "failed", "error", "timeout")
 
@@ -18,14 +19,23 @@ class Assignment:
     cuts: bool
     time_limit: float
     memory_megabytes: int
+    problem: Problem = PAPER
+    weights: bool = False
 
 
 @dataclass(frozen=True)
 class Submission:
-    """A student's file. Its name is its path within the class's folder."""
+    """One student's hand-in. Its name is the path within the class of the file that is marked."""
 
     name: str
-    path: Path
+    #: Where each of its files lies, by the name under which its code knows that file.
+    files: dict[str, Path] = field(default_factory=dict)
+    #: The one of `files` to mark, if any holds code.
+    main: str | None = None
+    #: A sentence on each file that could not be read.
+    faults: list[str] = field(default_factory=list)
+    #: Its other files that define the function.
+    rivals: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -37,3 +47,5 @@ class Grade:
     details: str = ""
     counterexample: Instance | None = None
     seconds: float = 0.0
+    #: What the validator remarked on a model that passed.
+    doubts: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""Find a class's submissions, and mark several at a time within the limits of time and memory."""
+"""Mark several submissions at a time within the limits of time and memory."""
 
 import threading
 import time
@@ -6,7 +6,6 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 import psutil
 
@@ -15,29 +14,11 @@ from ...solvers.registry import METHODS
 from ...solvers.runtime.children import ONE_THREAD
 from ...solvers.runtime.worker_process import WorkerDied, WorkerProcess
 from .records import Assignment, Grade, Submission
+from .worker import serve
 
-SUFFIXES = (".py", ".ipynb")
-# No window may open and wait for a click, and no __pycache__ may appear among the submissions.
-ENVIRONMENT = {**ONE_THREAD, "MPLBACKEND": "agg", "PYTHONDONTWRITEBYTECODE": "1"}
-_LEFT_BY_TOOLS = ("__MACOSX", "__pycache__")
-
-
-def find_submissions(folder: Path) -> tuple[list[Submission], list[Path]]:
-    """The submissions in the folder and its subfolders, and the files of other kinds there."""
-    if not folder.is_dir():
-        raise InputError(f"there is no folder {folder}; give the one that holds the submissions")
-    submissions, others = [], []
-    for path in sorted(folder.rglob("*")):
-        inside = path.relative_to(folder)
-        if path.is_dir() or any(x.startswith(".") or x in _LEFT_BY_TOOLS for x in inside.parts):
-            continue
-        if path.suffix.lower() in SUFFIXES:
-            submissions.append(Submission(inside.as_posix(), path.absolute()))
-        else:
-            others.append(path)
-    if not submissions:
-        raise InputError(f"there is no .py or .ipynb file in {folder}; unpack any archive first")
-    return submissions, others
+NO_CODE = "It holds no Python script or notebook. Of archives, only zip and tar are opened."
+# No window may open and wait for a click.
+ENVIRONMENT = {**ONE_THREAD, "MPLBACKEND": "agg"}
 
 
 def grade_all(
@@ -47,7 +28,11 @@ def grade_all(
     on_grade: Callable[[Submission, Grade], None],
 ) -> None:
     """Call `on_grade` as each submission is finished. However this ends, no process is left."""
-    METHODS["bnb"].load()  # The validator's oracle compiles here, and not in a student's time.
+    if not assignment.problem.is_papers:
+        raise InputError("the validator checks only the paper's problem")
+    METHODS["bnb"].load(
+        assignment.problem
+    )  # The validator's oracle compiles here, and not in a student's time.
     stopping = threading.Event()
     with ThreadPoolExecutor(workers, "stepshop-grade") as threads:
         try:
@@ -62,7 +47,9 @@ def grade_all(
 
 
 def _grade(submission: Submission, assignment: Assignment, stopping: threading.Event) -> Grade:
-    worker = WorkerProcess(f"{__package__}.worker", ENVIRONMENT)
+    if submission.main is None:
+        return Grade("error", " ".join(submission.faults) or NO_CODE)
+    worker = WorkerProcess(serve, ENVIRONMENT)
     try:
         worker.send("submission", (submission, assignment))
         return _watch(worker, assignment, stopping)
@@ -98,7 +85,7 @@ def _over_a_limit(process_id: int, seconds: float, assignment: Assignment) -> Gr
         return Grade(
             "timeout",
             f"It was still running after {assignment.time_limit:g} s.",
-            "Look for a loop that never ends, or for slow code outside the function. The function "
+            "Look for a loop that never ends, or for slow code before the function. The function "
             "is called for hundreds of small instances, so it must build its model quickly and "
             "leave the solving to stepshop.",
         )
