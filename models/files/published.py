@@ -38,10 +38,13 @@ def instances_in(text: str) -> list[Listed]:
         before = text[end : match.start()]
         jobs, machines = int(match["jobs"]), int(match["machines"])
         lines = [line.split() for line in match["times"].splitlines() if line]
-        # In a table with a header, the first row of numbers is as long as the next.
-        stands_out = len(lines[0]) != 2 + len(match["more"].split()) or not before.strip()
-        fits = len(lines[0]) in (jobs, machines, 2 * machines)
-        if not (found or match["caption"] or (stands_out and fits)):
+        width = len(lines[0])
+        if before.strip():  # This may be a table's header, so the numbers must leave no doubt.
+            is_exact = (len(lines), width) in ((machines, jobs), (jobs, 2 * machines))
+            is_size = is_exact and width != 2 + len(match["more"].split())
+        else:
+            is_size = width in (jobs, machines, 2 * machines)
+        if not (found or match["caption"] or is_size):
             return []
         row += text.count("\n", start, match.start())
         names = _NAME.findall(before) or [str(len(found) + 1)]
@@ -66,7 +69,8 @@ def grid_of_listed(listed: Listed, source: str) -> Grid:
         raise InputError(
             f"{place}: {jobs} jobs on {machines} machines need {machines} lines of {jobs} times "
             f"(Taillard) or {jobs} lines of {machines} pairs (VRF, OR-Library), but {len(lines)} "
-            f"lines of {' or '.join(map(str, sorted(shape[1:])[:3]))} numbers follow"
+            f"lines of {' or '.join(map(str, sorted(shape[1:])[:3]))} numbers follow; "
+            "if this is a table of jobs, give it a header"
         )
     header = Row(row, [f"u{machine}" for machine in range(1, machines + 1)])
     grid = Grid(source, [header, *(Row(row, line) for line in lines)])

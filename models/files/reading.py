@@ -73,13 +73,15 @@ def read(path: PathLike, *, shop: str = "flow", objective: str = "makespan") -> 
     return _read(path, shop, objective)[0]
 
 
-def example(name: str = "workshop") -> Instance:
+def example(name: str = "workshop", *, shop: str = "flow", objective: str = "makespan") -> Instance:
     """Load an instance that ships with stepshop.
 
     Parameters
     ----------
     name
         The name of a file in data/examples or data/counterexamples, without ".csv".
+    shop, objective
+        The problem, as in `read`.
 
     Returns
     -------
@@ -93,7 +95,7 @@ def example(name: str = "workshop") -> Instance:
     """
     if name not in EXAMPLES:
         raise InputError(f"there is no example {name!r}; choose from: {', '.join(EXAMPLES)}")
-    return read(EXAMPLES[name])
+    return read(EXAMPLES[name], shop=shop, objective=objective)
 
 
 def reading_of(path: PathLike, *, shop: str = "flow", objective: str = "makespan") -> Reading:

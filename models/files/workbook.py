@@ -65,12 +65,12 @@ def _read_other(data: bytes, source: str, choice: str | None) -> Grid:
     outlines = outlines_of(data)
     script = Path(__file__).with_name("calamine_process.py")
     arguments = map(str, (script, os.getpid(), MAX_CELLS, MAX_MEGABYTES, MAX_SECONDS))
-    for row, column in (outline.far_cell for outline in outlines):
-        _require_near(row, column, source)
+    for outline in outlines:
+        _require_near(outline.far_cell, source)
     child = subprocess.run([sys.executable, "-P", *arguments], input=data, capture_output=True)
     if child.returncode == 3:
         if child.stdout:
-            _require_near(*pickle.loads(child.stdout), source)
+            _require_near(pickle.loads(child.stdout), source)
         raise over_limit(source, f"can be read in {MAX_MEGABYTES} MB of memory and {MAX_SECONDS} s")
     if child.returncode:
         raise ValueError(child.stderr.decode(errors="replace").strip().rpartition("\n")[2])
@@ -86,8 +86,9 @@ def _read_other(data: bytes, source: str, choice: str | None) -> Grid:
     return grid
 
 
-def _require_near(row: int, column: int, source: str) -> None:
+def _require_near(cell: tuple[int, int], source: str) -> None:
     """calamine holds every cell between A1 and the last, however many of them are empty."""
+    row, column = cell
     if row * column > MAX_CELLS:
         place = f"{source}, row {row}, column {column}"
         raise over_limit(place, f"{MAX_CELLS:,} cells up to this filled one")

@@ -21,15 +21,15 @@ _SPLIT_NUMBER = re.compile(r"(?<![^,])\d{1,3},\d{3}(?![^,.])")
 
 def without_notes(rows: list[Row], header: Header, grid: Grid) -> Iterator[Row]:
     """Leave out ruling, comments, and the notes that an empty row sets apart from the last job."""
-    last = next((k for k in reversed(range(len(rows))) if _has_times(rows[k], header)), len(rows))
-    in_footer, comments = False, _comments(rows, header)
+    timed = {k: row for k, row in enumerate(rows) if _has_times(row, header)}
+    last, comments, in_footer = max(timed, default=len(rows)), _comments(timed), False
     for k, row in enumerate(rows):
         if k > last and isinstance(above := rows[k - 1].number, int):
             in_footer |= row.number != above + 1
-        if _has_times(row, header) and k in comments:
+        if k in comments:
             fix = "if it is a job, remove the # or quote the name"
             grid.warn(f"{cited(row.cells[0])} was left out as a comment; {fix}", row)
-        elif _has_times(row, header):
+        elif k in timed:
             yield row
         elif len(re.findall(r"[,;|\s]\d", row.cells[0])) >= len(COLUMNS):
             grid.fault("the cells are not separated as in the header; use one delimiter", row)
@@ -44,14 +44,12 @@ def without_notes(rows: list[Row], header: Header, grid: Grid) -> Iterator[Row]:
             yield row
 
 
-def _comments(rows: list[Row], header: Header) -> set[int]:
+def _comments(jobs: dict[int, Row]) -> set[int]:
     """The jobs that a # takes out. It does not if all have it, or as in "#7" among words."""
-    firsts = {k: row.cells[0] for k, row in enumerate(rows)}
+    firsts = {k: row.cells[0] for k, row in jobs.items()}
     marked = {k for k, x in firsts.items() if type(x) is str and _COMMENT.match(x)}
-    if not marked:
-        return set()
-    others = [x for k, x in firsts.items() if k not in marked and _has_times(rows[k], header)]
-    if not all(map(readings, others)):
+    others = [x for k, x in firsts.items() if k not in marked]
+    if marked and not all(map(readings, others)):
         return {k for k in marked if not re.match(r"\s*#\d", firsts[k])}
     return marked if others else set()
 

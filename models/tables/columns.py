@@ -94,7 +94,7 @@ def mention_units(jobs: list[Row], units: Row | None, header: Header, grid: Grid
         ]
         stated = (units and units.at(k)) or "".join(marks[-1:])
         rows: dict[str, list[Row]] = {}
-        for job in jobs:
+        for job in jobs[:1] if grid.delimiter else jobs:  # In text, no cell has a unit.
             cell = job.at(k)
             if type(cell) is Figure or cell.strip().lower() not in ("", *NEVER):
                 shown = cell.unit if type(cell) is Figure else ""

@@ -28,6 +28,8 @@ _WORDS = re.compile(
 )
 # How a column is named, best first: "u1", "u1 (min)", "Machine 1, u", "P1" (perhaps a job's name).
 _EXACT, _WITH_UNIT, _DESCRIBED, _HINTED = range(4)
+#: For each column that is named, and each of these ranks, the positions of its headings.
+_Found = dict[str, dict[int, list[int]]]
 
 
 class Header(NamedTuple):
@@ -45,7 +47,7 @@ class Header(NamedTuple):
     times: list[str]
     fit: tuple[int, int]
     machines: int  # It is 0 if each row names its machine.
-    unnumbered: bool  # Whether u, v and ld just come again, as under "Lathe" and "Mill".
+    unnumbered: bool  # Whether u, v and ld come with no number, as under "Lathe" and "Mill".
     across: bool = False
 
     def cell(self, row: Row, column: str) -> str:
@@ -73,9 +75,9 @@ def _holds_headings(side: Header, rows: list[Row]) -> bool:
         return True
     corner, *names = rows[min(places) - 1].cells[int(str(side.row.number)) - 1 :] or [""]
     names = [*filter(None, map(str.strip, names))]
-    # Jobs outnumber machines, and T1 is a job unless the line above has the names of jobs.
+    # Machines seldom outnumber jobs, and T1 is a job unless the line above has the names of jobs.
     are_jobs = all(map(_JOB_NAME.fullmatch, names)) or all(map(str.islower, headings))
-    return MACHINE in corner.lower() or (are_jobs and len(names) > side.machines)
+    return MACHINE in corner.lower() or (are_jobs and len(names) >= side.machines)
 
 
 def is_like_a_name(heading: str) -> bool:
@@ -108,7 +110,7 @@ def _best_header(rows: Iterable[Row]) -> Header:
 def header_in(row: Row, above: Sequence[str] = (), depth: int = 0) -> Header:
     """The row as a header. A heading above it spans the empty cells to its right, as if merged."""
     labels, span = [], ""
-    found: dict[str, dict[int, list[int]]] = {}
+    found: _Found = {}
     pairs = [*zip_longest(map(str.strip, above), map(str.strip, row.cells), fillvalue="")]
     stacked = (column_of(f"{upper} {lower}") for upper, lower in pairs if upper and lower)
     if above and any(map(str.isdecimal, row.cells)) and not all(stacked):
@@ -122,13 +124,8 @@ def header_in(row: Row, above: Sequence[str] = (), depth: int = 0) -> Header:
             rank = rank if lower else _HINTED
             found.setdefault(column, {}).setdefault(rank, []).append(position)
     row_per_machine = {JOB, MACHINE, "u"} <= found.keys() and "u1" not in found
-    bare = [found.get(quantity, {}).get(_DESCRIBED, []) for quantity in QUANTITIES]
-    unnumbered = "u1" not in found and len(bare[0]) == len(bare[1]) == len(bare[2]) > 1
-    alone = len(bare[0]) == 1 and not (row_per_machine or any(map(_COLUMN.fullmatch, found)))
-    if unnumbered or alone:
-        row_per_machine = False
-        for quantity, places in zip(QUANTITIES, bare, strict=True):
-            found |= {f"{quantity}{m}": {_HINTED: [k]} for m, k in enumerate(places, start=1)}
+    unnumbered = _number_bare_columns(found, row_per_machine)
+    row_per_machine &= not unnumbered
     machines = 0 if row_per_machine else _machines_in(found)
     columns = (MACHINE, *QUANTITIES) if row_per_machine else columns_of(machines)
     positions = {c: found[c][min(found[c])] for c in (JOB, *columns, WEIGHT) if c in found}
@@ -143,13 +140,33 @@ def header_in(row: Row, above: Sequence[str] = (), depth: int = 0) -> Header:
     return Header(depth, row, labels, positions, times, (count, -doubt), machines, unnumbered)
 
 
-def _machines_in(found: dict[str, dict[int, list[int]]]) -> int:
-    """The last machine that the headings name. Beside u1 and u2, a lone "m3" names none."""
-    clear = max(min(found.get("u1", [_HINTED])), _WITH_UNIT)
-    named = [int(m[2]) for m in map(_COLUMN.fullmatch, found) if m]
-    sure = [m for m in named if m <= 2 or min(found.get(f"u{m}", [_EXACT])) <= clear]
-    sure += [m for m in named if named.count(m) > 1]
-    return min(max([1, *sure]), MAX_MACHINES + 1)
+def _number_bare_columns(found: _Found, row_per_machine: bool) -> bool:
+    """Take a bare u, v and ld for the next machine, and say whether that was a guess."""
+    bare = [found.get(quantity, {}).get(_DESCRIBED, []) for quantity in QUANTITIES]
+    numbered = [min(found[c][min(found[c])]) for c in found if _COLUMN.fullmatch(c)]
+    is_only_machine = len(bare[0]) == 1 and not numbered
+    are_complete = len(bare[0]) == len(bare[1]) == len(bare[2]) > 0
+    if is_only_machine and row_per_machine:
+        return False
+    if is_only_machine or (are_complete and bare[0][0] > max(numbered, default=-1)):
+        first = _machines_in(found) + 1 if numbered else 1
+        for quantity, places in zip(QUANTITIES, bare, strict=True):
+            found |= {f"{quantity}{m}": {_HINTED: [k]} for m, k in enumerate(places, first)}
+        return not is_only_machine
+    return False
+
+
+def _machines_in(found: _Found) -> int:
+    """The last machine that the headings name. Beside u1 and u2, a lone T3 or M8 names none."""
+    named = [int(match[2]) for match in map(_COLUMN.fullmatch, found) if match]
+    as_the_first = max(min(found.get("u1", [_HINTED])), _WITH_UNIT)
+
+    def is_machine(m: int) -> bool:
+        rank = min(found.get(f"u{m}", [_EXACT]))
+        is_next = m - 1 in named and rank < _HINTED
+        return m <= 2 or rank <= as_the_first or is_next or named.count(m) > 1
+
+    return min(max([1, *filter(is_machine, named)]), MAX_MACHINES + 1)
 
 
 def columns_of(machines: int) -> list[str]:

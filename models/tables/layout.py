@@ -121,11 +121,11 @@ def _mention_doubts(grid: Grid, header: Header, titles: list[Row], below: list[R
             both = f"{cited(header.labels[first])} and {cited(header.labels[others[0]])}"
             grid.fault(f"the column is repeated, as {both}; keep one", header.row, column)
     if header.unnumbered:
-        grid.warn("the machines are not numbered, so the first u, v and ld were taken as machine 1")
-    first = header.labels[header.positions[header.times[0]][0]]
-    is_wide = len(below) < len(header.times) == header.machines and len(first) <= 3
-    if header.across and (is_like_a_name(first) or is_wide):
-        taken = f"{cited(first)} was taken for a machine, and each column for a job"
+        grid.warn("some machines are not numbered, so the first was taken as machine 1, and so on")
+    label = header.labels[header.positions[header.times[0]][0]]
+    has_few_jobs = len(below) < len(header.times) == header.machines
+    if header.across and (is_like_a_name(label) or (has_few_jobs and len(label) <= len("M 1"))):
+        taken = f"{cited(label)} was taken for a machine, and each column for a job"
         grid.warn(f"{taken}; if it is a job, head the columns Machine 1, Machine 2 and so on")
     for row in titles:
         if all(readings(header.cell(row, column)) for column in header.times):

@@ -7,6 +7,7 @@ custom is refused.
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -72,7 +73,8 @@ def _plain(text: str) -> str:
 def decimal_mark(options: list[dict[str, float]], grid: Grid) -> str:
     """The mark with which most of these readings are numbers, or else the delimiter's custom."""
     custom = "," if grid.delimiter == ";" else "."
-    return max(custom + ".,", key=lambda mark: sum(mark in option for option in options))
+    votes = Counter(mark for option in options if len(option) == 1 for mark in option)
+    return max(custom + ".,", key=votes.__getitem__)
 
 
 def values_of(entries: Sequence[Entry], grid: Grid) -> list[float]:

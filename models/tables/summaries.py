@@ -25,8 +25,9 @@ TOTAL = re.compile(
     r"|итого|合计|合計|average|avg|mean|median|m(in|ax)imum)\W*",
     re.IGNORECASE,
 )
-_STATISTICS = {"sum": np.sum, "mean": np.mean, "least": np.min, "largest": np.max}
-_MOST_AT_AN_END = 4
+_STATISTICS = ("sum", "mean", "least", "largest")
+_BEYOND_CHANCE = 4  # This many columns seldom agree by chance.
+_MOST_AT_AN_END = 4  # As in a sum, a mean, a least and a largest below the jobs.
 _MOST_SUSPECTS = 200  # Of the rows in the middle, those that look least like jobs are tried.
 _TAKEN = "but was taken as a job; delete it if it is none"
 
@@ -46,8 +47,8 @@ class _Look(IntEnum):
 _COLUMNS_NEEDED: dict[_Look, tuple[int, float]] = {
     _Look.LABELLED: (1, 1),
     _Look.ODD: (1, 2),
-    _Look.PLAIN: (2, 4),
-    _Look.IN_SERIES: (4, math.inf),
+    _Look.PLAIN: (2, _BEYOND_CHANCE),
+    _Look.IN_SERIES: (_BEYOND_CHANCE, math.inf),
 }
 
 
@@ -155,39 +156,33 @@ class _Search:
         if len(others) < 2:
             return None
         row, peers, look = self.values[k], self.values[others], self.looks[k]
-        is_apart = at_an_end and k in self.apart
-        if is_apart:
-            look = min(look, _Look.ODD)
+        is_labelled, is_apart = look == _Look.LABELLED, at_an_end and k in self.apart
+        to_warn, to_drop = _COLUMNS_NEEDED[min(look, _Look.ODD) if is_apart else look]
+        if not (at_an_end or is_labelled):  # Many rows are tried, so more agree by chance.
+            to_warn *= 2
         for statistic in _STATISTICS:
-            any_dates = statistic == "sum" or look == _Look.LABELLED or is_apart
-            columns = self._agreement(row, peers, statistic, any_dates)
-            doubtful, certain = _COLUMNS_NEEDED[look]
-            if (
-                not at_an_end and look != _Look.LABELLED
-            ):  # Many rows are tried, so chance is greater.
-                doubtful *= 2
-            if statistic == "sum":  # Jobs are seldom that much longer than others.
-                doubtful = math.ceil(doubtful / 2)
-            if len(others) == 2 and look != _Look.LABELLED:
-                certain = math.inf
-            if statistic in ("least", "largest"):  # Honest jobs tie, and may be alike.
-                has_twin = (peers == row).all(axis=1).any()
-                if not at_an_end or (has_twin and look == _Look.IN_SERIES):
-                    continue
-                if has_twin or not (look == _Look.LABELLED or (is_apart and columns >= 4)):
-                    certain = math.inf
-            if columns >= doubtful:
-                return _Summary(statistic, columns >= certain)
+            is_sum = statistic == "sum"  # Few honest jobs are as long as several others.
+            columns = self._agreement(row, peers, statistic, is_sum or is_labelled or is_apart)
+            if columns < (to_warn / 2 if is_sum else to_warn):
+                continue
+            if is_sum or statistic == "mean":
+                return _Summary(statistic, is_labelled or (columns >= to_drop and len(others) > 2))
+            # Honest jobs often tie for the least or largest, and some are alike.
+            has_twin = (peers == row).all(axis=1).any()
+            if at_an_end and not (has_twin and look == _Look.IN_SERIES):
+                is_marked = is_labelled or (is_apart and columns >= _BEYOND_CHANCE)
+                return _Summary(statistic, is_marked and not has_twin)
         return None
 
     def _agreement(self, row: Numbers, peers: Numbers, statistic: str, any_dates: bool) -> int:
         """How many telling columns hold the statistic, or 0 if a column holds something else."""
-        expected = _STATISTICS[statistic](peers, axis=0)
         low, high = peers.min(axis=0), peers.max(axis=0)
-        agrees, tells = row == expected, low < high
         if statistic == "sum":
-            agrees, tells = abs(row - expected) <= 1e-3 * row, expected > high
+            agrees, tells = abs(row - peers.sum(axis=0)) <= 1e-3 * row, row > high
         elif statistic == "mean":
-            agrees, tells = abs(row - expected) <= self.rounding, (low < row) & (row < high)
-        no_date = self.is_date & (any_dates | (row == 0) | np.isnan(expected))
+            agrees = abs(row - peers.mean(axis=0)) <= self.rounding
+            tells = (low < row) & (row < high)
+        else:
+            agrees, tells = row == (low if statistic == "least" else high), low < high
+        no_date = self.is_date & (any_dates | (row == 0) | np.isnan(low))
         return int((agrees & tells).sum()) if (agrees | no_date | np.isnan(row)).all() else 0

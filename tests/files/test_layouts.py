@@ -143,7 +143,7 @@ LONG = "job,machine,u,v,ld\nA,1,4,2,8\nA,2,3,1,12\nB,1,7,4,5\nB,2,8,2,14\n"
         (with_column("Due date", 9, 20), "'Due date'; this looks like release or due dates"),
         (with_column("r_j", 1, 2), "'r_j'; this looks like release or due dates"),
         (with_column("Qty", 10, 5), "'Qty'; this looks like data that the model lacks"),
-        (with_column("Machine 3", 1, 5), "this looks like another machine"),
+        (with_column("P3", 1, 5), "this looks like another machine"),
         (with_column("", "rush", ""), "ignored: one with no heading ('rush')"),
         (with_column("colour,size", "red,", ",4"), "ignored: 'colour', 'size'"),
         (EXPECTED.to_frame().assign(due=9).to_json(orient="records"), "release or due dates"),

@@ -48,6 +48,7 @@ def summary(name, statistic, jobs=JOBS):
         ("jobs-named-t1.csv", 27, "nothing learns"),
         ("filtered.xlsx", 44, "row 3: the jobs include 2 hidden or filtered rows"),
         ("gbk.csv", 18, "'齿轮' in gbk"),
+        ("three-machines.csv", 100, None),
         ("tickets.csv", 17, None),
         ("tabular.txt", 44, None),
         ("plan-and-example.xlsx:Week 12", 44, None),

@@ -44,8 +44,9 @@ def test_twenty_machines_read_back_as_the_problem_that_is_asked_for(tmp_path, su
     assert read(path, **SUM) != instance
 
 
-def test_machines_with_names_go_from_left_to_right(load):
-    text = "Job,Body,,,Lid,,,Assembly,,\n,u,v,ld,u,v,ld,u,v,ld\nA,3,1,2,4,4,5,2,1,3\n"
+@pytest.mark.parametrize("parts", ["Body,,,Lid", "Machine 1,,,Machine 2"])
+def test_machines_with_names_go_from_left_to_right(load, parts):
+    text = f"Job,{parts},,,Assembly,,\n,u,v,ld,u,v,ld,u,v,ld\nA,3,1,2,4,4,5,2,1,3\n"
     instance, (said,) = heard(load, text, shop="assembly")
     assert instance.u.tolist() == [[3], [4], [2]] and "not numbered" in said
 
@@ -55,6 +56,7 @@ def test_machines_with_names_go_from_left_to_right(load):
     [
         ("u1,v1,ld1,u2,v2,ld2,u3,v3\n4,2,8,3,1,9,5,2\n", {}, "(missing: ld3)"),
         ("u1,v1,ld1,u2,v2,ld2,u3\n4,2,8,3,1,9,5\n", {}, "(missing: v3, ld3)"),
+        ("u1,v1,ld1,u2,v2,ld2,Machine 3\n4,2,8,3,1,9,5\n", {}, "(missing: v3, ld3)"),
         ("u1,v1,ld1,u3,v3,ld3\n4,2,8,3,1,9\n", {}, "(missing: u2, v2, ld2)"),
         ("job,M1,M2,M4\nA,4,3,5\n", {}, "u3"),
         ("job,u,v\nA,4,2\n", {}, "(missing: ld1)"),
@@ -137,6 +139,7 @@ def test_a_square_instance_of_taillards_has_a_line_for_each_machine(load):
 
 def test_a_table_whose_first_job_looks_like_a_size_is_a_table(load):
     assert heard(load, "u1 u2\n2 2\n4 3\n7 8\n")[0].u1.tolist() == [2, 4, 7]
+    assert heard(load, "job\tu1\tu2\tnote\n1\t4\t3\t\n2\t5\t6\t7\n")[0].u1.tolist() == [4, 5]
 
 
 @pytest.mark.parametrize(
