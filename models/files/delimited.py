@@ -66,7 +66,8 @@ def _fit(text: str, delimiter: str, source: str) -> tuple[int, int]:
 def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
     """The rows, numbered as a spreadsheet would."""
     gap, spaced = _GAPS.get(delimiter, re.escape(delimiter)), delimiter in _GAPS
-    blank_lines = re.compile(rf"([\s{re.escape(delimiter[0])}]*[\r\n])?" + r"[ \t]*" * spaced)
+    indent = r"[ \t]*" if spaced else ""
+    blank_lines = re.compile(rf"([\s{re.escape(delimiter[0])}]*[\r\n])?{indent}")
     # Quotation marks count only if they enclose the whole cell. A stray one is part of the text.
     quoted = r' *+"(?P<quoted>(?:[^"]++|"")*+)" *?'
     cell = re.compile(rf"(?:{quoted}|(?P<bare>[^\r\n]*?))(?:(?P<gap>{gap})|(?=[\r\n]|\Z))")
