@@ -8,7 +8,7 @@ from itertools import combinations, permutations, product
 from ...models.files.reading import example
 from ...models.instance import Instance
 from ...models.schedule import operation
-from ..answers import require
+from ..answers import number, numbers_by, require
 from .schedules import every_schedule
 
 #: When machines 1 and 2 are free.
@@ -26,7 +26,7 @@ def search_from_an_incumbent(search: Callable[..., Mapping[str, int]]) -> None:
 
     for first in (optimum + 2, optimum):
         incumbents.clear()
-        found = search(shop, never, first)["makespan"]
+        found = numbers_by(["makespan"], search(shop, never, first))["makespan"]
         require(found == optimum, f"Given {first} to beat on `shop`, it ends with {found}.")
         require(incumbents[:1] == [first], f"The first node is not compared with {first}.")
 
@@ -36,7 +36,8 @@ def stronger_bound(bound: Callable[[Instance, frozenset[int], int, int], int]) -
     for instance, left, best_end in _subproblems():
         v1, v2 = instance.v1[list(left)], instance.v2[list(left)]
         for (s1, s2), end in best_end.items():
-            found, old = bound(instance, left, s1, s2), max(s1 + sum(v1) + min(v2), s2 + sum(v2))
+            found = number(bound(instance, left, s1, s2))
+            old = max(s1 + sum(v1) + min(v2), s2 + sum(v2))
             where = f"From {(s1, s2)}, {_in_words(instance, left)} it gives {found}"
             require(found <= end, f"{where}, but they can be done by {end}.")
             require(found >= old, f"{where}, which is below the old bound of {old}.")
@@ -93,7 +94,7 @@ def branching_rule(choose: Callable[[dict[str, float]], str]) -> None:
     ):
         chosen = choose(dict(fractional))
         where = f"From {fractional} it chooses {chosen!r}"
-        require(chosen in fractional, f"{where}, which is not one of their names.")
+        require(chosen in list(fractional), f"{where}, which is not one of their names.")
         positions = {x: int(x.rpartition("_")[2]) for x in fractional if x.startswith("x_")}
         require(
             positions.get(chosen) == min(positions.values(), default=None),

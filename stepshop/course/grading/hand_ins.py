@@ -44,7 +44,7 @@ class _Piece:
         may_be_code = self.is_code or self.name.suffix.lower() in ("", ".txt", ".json")
         self.text = text_of(self.path) if self.path and may_be_code else ""
         name = re.escape(function)
-        self.defines = bool(re.search(rf"^\s*(def\s+{name}\s*\(|{name}\s*=)", self.text, re.M))
+        self.defines = bool(re.search(rf"^[ \t]*(def\s+{name}\s*\(|{name}\s*=)", self.text, re.M))
         self.is_model = self.defines or bool(
             self.is_code and re.search(rf"^[^#\n]*\bimport\b.*\b{name}\b", self.text, re.M)
         )
@@ -54,7 +54,7 @@ class _Piece:
         """The modules that it imports, and each part of what may be a path in it."""
         if not (self.is_code or self.is_model):
             return set()
-        imports = re.findall(r"^\s*(?:from|import|%run) +([\w., ]+)", self.text, re.MULTILINE)
+        imports = re.findall(r"^[ \t]*(?:from|import|%run) +([\w., ]+)", self.text, re.MULTILINE)
         modules = {x for line in imports for x in re.findall(r"\w+", line) if not _is_installed(x)}
         paths = re.findall(r"""(?<=["'/\\])[^"'/\\\n]+(?=["'/\\])""", self.text)
         return {*paths, *modules, *(f"{module}.py" for module in modules)}
