@@ -32,7 +32,6 @@ if __name__ == "__main__":
         sheet = book.get_sheet_by_name(about.name)
         last_row, last_column = (index + 1 for index in sheet.end or (0, 0))
         if last_row * last_column > cells:
-            pickle.dump((last_row, last_column), sys.stdout.buffer)
             sys.exit(3)
         rows = enumerate(sheet.to_python(skip_empty_area=False), start=1)
         filled = [(number, row) for number, row in rows if row.count("") < len(row)]

@@ -65,13 +65,14 @@ def _read_other(data: bytes, source: str, choice: str | None) -> Grid:
     outlines = outlines_of(data)
     script = Path(__file__).with_name("calamine_process.py")
     arguments = map(str, (script, os.getpid(), MAX_CELLS, MAX_MEGABYTES, MAX_SECONDS))
-    for outline in outlines:
-        _require_near(outline.far_cell, source)
+    for row, column in (outline.far_cell for outline in outlines):
+        if row * column > MAX_CELLS:  # calamine would hold every empty cell before this one.
+            place = f"{source}, row {row}, column {column}"
+            raise over_limit(place, f"{MAX_CELLS:,} cells up to this filled one")
     child = subprocess.run([sys.executable, "-P", *arguments], input=data, capture_output=True)
     if child.returncode == 3:
-        if child.stdout:
-            _require_near(pickle.loads(child.stdout), source)
-        raise over_limit(source, f"can be read in {MAX_MEGABYTES} MB of memory and {MAX_SECONDS} s")
+        effort = f"can be read in {MAX_MEGABYTES} MB of memory and {MAX_SECONDS} s"
+        raise over_limit(source, f"{MAX_CELLS:,} cells in a sheet, or than {effort}")
     if child.returncode:
         raise ValueError(child.stderr.decode(errors="replace").strip().rpartition("\n")[2])
     contents = pickle.loads(child.stdout)
@@ -84,14 +85,6 @@ def _read_other(data: bytes, source: str, choice: str | None) -> Grid:
     grid.sheet, grid.unsure_up_to = sheets[k].name, contents[k][2]
     grid.hidden = outlines[k].hidden if len(outlines) == len(sheets) else None
     return grid
-
-
-def _require_near(cell: tuple[int, int], source: str) -> None:
-    """calamine holds every cell between A1 and the last, however many of them are empty."""
-    row, column = cell
-    if row * column > MAX_CELLS:
-        place = f"{source}, row {row}, column {column}"
-        raise over_limit(place, f"{MAX_CELLS:,} cells up to this filled one")
 
 
 def _read_xlsx(data: bytes, source: str, choice: str | None) -> Grid:

@@ -26,7 +26,6 @@ TOTAL = re.compile(
     re.IGNORECASE,
 )
 _STATISTICS = ("sum", "mean", "least", "largest")
-_BEYOND_CHANCE = 4  # This many columns seldom agree by chance.
 _MOST_AT_AN_END = 4  # As in a sum, a mean, a least and a largest below the jobs.
 _MOST_SUSPECTS = 200  # Of the rows in the middle, those that look least like jobs are tried.
 _TAKEN = "but was taken as a job; delete it if it is none"
@@ -43,13 +42,9 @@ class _Look(IntEnum):
     IN_SERIES = 3
 
 
-#: How many columns must agree for a warning, and how many for the row to be left out.
-_COLUMNS_NEEDED: dict[_Look, tuple[int, float]] = {
-    _Look.LABELLED: (1, 1),
-    _Look.ODD: (1, 2),
-    _Look.PLAIN: (2, _BEYOND_CHANCE),
-    _Look.IN_SERIES: (_BEYOND_CHANCE, math.inf),
-}
+#: The evidence (see `_Search._evidence`) at which a row gets a warning, and is left out.
+_ENOUGH_TO_WARN = {_Look.LABELLED: 1, _Look.ODD: 1, _Look.PLAIN: 2, _Look.IN_SERIES: 4}
+_BEYOND_CHANCE = 6
 
 
 class _Summary(NamedTuple):
@@ -157,32 +152,40 @@ class _Search:
             return None
         row, peers, look = self.values[k], self.values[others], self.looks[k]
         is_labelled, is_apart = look == _Look.LABELLED, at_an_end and k in self.apart
-        to_warn, to_drop = _COLUMNS_NEEDED[min(look, _Look.ODD) if is_apart else look]
+        needed = _ENOUGH_TO_WARN[min(look, _Look.ODD) if is_apart else look]
         if not (at_an_end or is_labelled):  # Many rows are tried, so more agree by chance.
-            to_warn *= 2
+            needed *= 2
         for statistic in _STATISTICS:
-            is_sum = statistic == "sum"  # Few honest jobs are as long as several others.
-            columns = self._agreement(row, peers, statistic, is_sum or is_labelled or is_apart)
-            if columns < (to_warn / 2 if is_sum else to_warn):
+            any_dates = statistic == "sum" or is_labelled or is_apart
+            if (evidence := self._evidence(row, peers, statistic, any_dates)) < needed:
                 continue
-            if is_sum or statistic == "mean":
-                return _Summary(statistic, is_labelled or (columns >= to_drop and len(others) > 2))
+            is_plain = evidence >= _BEYOND_CHANCE and len(others) > 2
+            if statistic in ("sum", "mean"):
+                may_go = is_apart or look != _Look.IN_SERIES
+                return _Summary(statistic, is_labelled or (is_plain and may_go))
             # Honest jobs often tie for the least or largest, and some are alike.
             has_twin = (peers == row).all(axis=1).any()
             if at_an_end and not (has_twin and look == _Look.IN_SERIES):
-                is_marked = is_labelled or (is_apart and columns >= _BEYOND_CHANCE)
-                return _Summary(statistic, is_marked and not has_twin)
+                return _Summary(
+                    statistic, not has_twin and (is_labelled or (is_plain and is_apart))
+                )
         return None
 
-    def _agreement(self, row: Numbers, peers: Numbers, statistic: str, any_dates: bool) -> int:
-        """How many telling columns hold the statistic, or 0 if a column holds something else."""
+    def _evidence(self, row: Numbers, peers: Numbers, statistic: str, any_dates: bool) -> int:
+        """Count the columns that hold the statistic, or give 0 if one holds something else.
+
+        A column counts only if its values differ. It counts thrice if chance would hardly give
+        it: as a sum, or as a mean that is the only fraction.
+        """
         low, high = peers.min(axis=0), peers.max(axis=0)
         if statistic == "sum":
-            agrees, tells = abs(row - peers.sum(axis=0)) <= 1e-3 * row, row > high
+            agrees, points = abs(row - peers.sum(axis=0)) <= 1e-3 * row, np.where(row > high, 3, 0)
         elif statistic == "mean":
             agrees = abs(row - peers.mean(axis=0)) <= self.rounding
-            tells = (low < row) & (row < high)
+            is_only_fraction = (row % 1 > 0) & (peers % 1 == 0).all(axis=0)
+            points = np.where((low < row) & (row < high), np.where(is_only_fraction, 3, 1), 0)
         else:
-            agrees, tells = row == (low if statistic == "least" else high), low < high
+            agrees = row == (low if statistic == "least" else high)
+            points = np.where(low < high, 1, 0)
         no_date = self.is_date & (any_dates | (row == 0) | np.isnan(low))
-        return int((agrees & tells).sum()) if (agrees | no_date | np.isnan(row)).all() else 0
+        return int(points[agrees].sum()) if (agrees | no_date | np.isnan(row)).all() else 0

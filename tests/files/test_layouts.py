@@ -262,7 +262,4 @@ def test_calamines_process_ends_when_its_parent_has_gone():
 @pytest.mark.slow
 def test_a_sheet_of_too_many_cells_is_refused(faults, ods):
     assert "5,000,000 cells" in faults(ods([repeated(6000, 1000)]))[0]
-    assert (
-        "row 65536, column 256: it holds more than"
-        in faults((INPUTS / "far-cell.xls").read_bytes())[0]
-    )
+    assert "which is the limit" in faults((INPUTS / "far-cell.xls").read_bytes())[0]

@@ -131,6 +131,12 @@ def test_what_is_set_apart_is_read_aloud(load, rows, warning, across):
     assert warning in said[0] if warning else not said
 
 
+@pytest.mark.parametrize(("last", "jobs"), [("Rush,5,8", 4), ("Keskiarvo,5.33,8.33", 3)])
+def test_a_row_that_chance_may_have_made_the_mean_stays(load, last, jobs):
+    instance, said = heard(load, f"Job,M1,M2\nA,5,9\nB,3,9\nC,8,7\n{last}\n")
+    assert len(instance) == jobs and "the mean of other jobs" in said[0]
+
+
 def test_honest_tables_raise_no_alarm():
     frames = [
         generate(4, family=family, machines=m).to_frame() for family in FAMILIES for m in (1, 2)
