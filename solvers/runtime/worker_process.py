@@ -31,8 +31,8 @@ os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 os.dup2(2, 1)
 sys.path[:] = json.loads(sys.argv.pop())
 function, module, here = sys.argv.pop(), sys.argv.pop(), sys.argv.pop()
-serve = getattr(importlib.import_module(module), function or "serve")
-serve(importlib.import_module(here).Parent(*pipes)) if function else serve(*pipes)
+parent = importlib.import_module(here).Parent(*pipes)
+getattr(importlib.import_module(module), function)(parent)
 """
 
 Message = tuple[str, Any]
@@ -79,9 +79,9 @@ class WorkerProcess:
     """
 
     def __init__(
-        self, serve: Callable[[Parent], None] | str, environment: Mapping[str, str] = ONE_THREAD
+        self, serve: Callable[[Parent], None], environment: Mapping[str, str] = ONE_THREAD
     ) -> None:
-        names = (serve, "") if isinstance(serve, str) else (serve.__module__, serve.__name__)
+        names = serve.__module__, serve.__name__
         search_path = json.dumps(list(map(str, sys.path)))
         self._child = Child()
         self._output = (self._child.folder / "output").open("a+b", buffering=0)

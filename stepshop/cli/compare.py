@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from ..models.errors import InputError
-from .common import FAILED, AllowIdle, Machines, Objective, Shop, Weights, err
+from .common import FAILED, AllowIdle, Machines, Objective, Shop, Weights, err, problem_given
 from .generate import FAMILY_NAMES
 from .report import items_of, print_files, print_summaries
 
@@ -99,8 +99,9 @@ def compare(
         raise InputError(f"{options} shape generated instances; give --jobs too")
     sources = gather(files or [], shop, objective)
     if jobs is not None:
-        given = {"shop": shop, "objective": objective, "machines": machines, "weights": weights}
-        problem = {key: value for key, value in given.items() if value is not None}
+        problem = problem_given(shop, objective) | {"weights": weights}
+        if machines is not None:
+            problem["machines"] = machines
         sources += map(InstanceSource, _generated(jobs, family, w1, w2, count, seed, problem))
     try:
         rows = run_study(

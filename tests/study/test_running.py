@@ -223,7 +223,7 @@ def test_a_folder_gives_its_instance_files_in_natural_order(tmp_path):
         stepshop.write(generate(jobs), tmp_path / f"n{jobs}.csv")
     for other in ("notes.md", ".hidden.csv", "~$open.xlsx"):
         (tmp_path / other).write_text("no instance")
-    assert [instance.name for instance, _ in gather(tmp_path)] == ["n8", "n10"]
+    assert [source.instance.name for source in gather(tmp_path)] == ["n8", "n10"]
 
     for bad in ("a.csv", "b.csv"):
         (tmp_path / bad).write_text("no instance")

@@ -1,4 +1,4 @@
-"""The study folder, as one study at a time adds to it."""
+"""The study folder, as it is written: by one study at a time, and then as tables."""
 
 import json
 import math
