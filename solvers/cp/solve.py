@@ -84,9 +84,9 @@ def _search(program: Program, instance: Instance, run: Run, threads: int, known:
     solver = _solver(run)
     solver.parameters.num_workers = threads
     if instance.problem.goal.is_sum and threads == 1:
-        # The LP says little about a sum, so it pays to do without, and to schedule from the front.
-        solver.parameters.linearization_level = 0
-        solver.parameters.search_branching = cp_model.FIXED_SEARCH
+        solver.parameters.linearization_level = 0  # The LP says too little about a sum to pay.
+        if not run.allow_idle:  # Where a machine may wait, this would try every start in turn.
+            solver.parameters.search_branching = cp_model.FIXED_SEARCH
     solver.best_bound_callback = lambda bound: run.show(lower_bound=round(bound))
     with run.stopped_by(solver.stop_search), ExitStack() as files:
         if run.log is not None:
