@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ...models.errors import InputError
+from ...models.problem import Problem
 from ...solvers.registry import METHODS, MethodLike, find_method
 from ..study.execution.packed_method import pickled
 from .plan import is_users_file, run_here
@@ -20,7 +21,13 @@ def validate(
     method: MethodLike | None = None,
     *,
     allow_idle: bool | None = None,
+    shop: str = "flow",
+    machines: int = 2,
+    objective: str = "makespan",
+    weights: bool = False,
     cuts: bool = False,
+    cut_rows: str | None = None,
+    heuristic: bool = False,
     max_jobs: int = DEFAULT_MAX_JOBS,
     depth: int = 1,
     seed: int = 0,
@@ -36,8 +43,14 @@ def validate(
         every exact method that is installed.
     allow_idle
         The idle rule. By default, the paper's for your own function, and both for our methods.
+    shop, machines, objective, weights
+        The problem, and whether its jobs get weights from 1 to 10, as for `generate`.
     cuts
         Let the model exclude sequences, so long as it keeps an optimal one.
+    cut_rows
+        Let only the rows whose names match this pattern do so, as in "symmetry*|dominance*".
+    heuristic
+        Check an algorithm's values and bounds, but do not ask for the optimum.
     max_jobs
         The number of jobs in the largest instances.
     depth
@@ -53,8 +66,8 @@ def validate(
     Returns
     -------
     Report
-        With `passed`, `verdict`, `failures` and `to_dict()`; print it to read it. A wrong model
-        raises nothing.
+        With `passed`, `verdict`, `failures`, `notes`, `doubts` and `to_dict()`; print it to read
+        it. A wrong model raises nothing.
 
     Examples
     --------
@@ -66,8 +79,21 @@ def validate(
     >>> report.failures[0].found < report.failures[0].expected
     True
     """
+    problem = Problem(shop, machines, objective)
     folder = None if out is None else Path(out)
-    settings = ValidationSettings(allow_idle, cuts, max_jobs, depth, seed, time_limit, folder)
+    settings = ValidationSettings(
+        allow_idle,
+        cuts,
+        max_jobs,
+        depth,
+        seed,
+        time_limit,
+        folder,
+        problem,
+        weights,
+        cut_rows,
+        heuristic,
+    )
     return run_validation([] if method is None else [method], settings)
 
 
@@ -81,7 +107,8 @@ def run_validation(
     show = on_progress or (lambda text: None)
     chosen: Sequence[MethodLike | None] = specs or [None]
     sections = [x for spec in chosen for x in _sections(spec, settings, show)]
-    absent = [x.name for x in METHODS.values() if x.kind == "exact" and not specs and x.missing]
+    exact = (x for x in METHODS.values() if x.kind == "exact" and x.supports(settings.problem))
+    absent = [method.name for method in exact if method.missing and not specs]
     return Report(sections, absent)
 
 
@@ -89,15 +116,17 @@ def _sections(
     spec: MethodLike | None, settings: ValidationSettings, on_progress: Callable[[str], None]
 ) -> list[Section]:
     """A function stays in its caller's process if it can, where it may be debugged."""
+    # Whoever marks a submission has given us its function, by a name that means nothing outside.
+    command = "" if settings.require_model else settings.command(spec)
     if settings.time_limit is None and not is_users_file(spec):
         watcher = Watcher(on_progress)
-        run_here(spec, settings, watcher)
+        run_here(spec, settings, watcher, command)
         return list(watcher.sections.values())
     name = spec if isinstance(spec, str) else getattr(spec, "__name__", "stepshop's methods")
     # A file is loaded only in the worker, since that alone may never end.
     packed = pickle.dumps(spec) if isinstance(spec, str | None) else pickled(find_method(spec))
     try:
-        return sections_from_worker(name, packed, settings, on_progress)
+        return sections_from_worker(name, command, packed, settings, on_progress)
     except CannotTravel as error:
         raise InputError(
             f"{name} cannot be sent to a worker process ({error}); leave out the time limit, or "

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from dataclasses import replace
@@ -11,6 +12,7 @@ from typing import Any
 from ...models.errors import InputError
 from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation, InterfaceError
+from ...models.problem import Problem
 from ...solvers.method import Method
 from ...solvers.mip.compiled import CompiledModel, compile_formulation
 from ...solvers.registry import METHODS, MethodLike, find_method
@@ -37,16 +39,23 @@ def is_users_file(spec: object) -> bool:
     return isinstance(spec, str) and ".py:" in spec
 
 
-def require_known(spec: str, is_model: bool) -> None:
+def require_known(spec: str, is_model: bool, problem: Problem) -> None:
     """Raise InputError if there is no such method or file. No code of the user's is run."""
     if is_model or is_users_file(spec):
         file, colon, function = spec.strip().partition(".py:")
         split_spec(file + colon + function.partition("+")[0])
     else:
         find_method(spec).require_installed()
+        find_method(spec).require_supports(problem)
 
 
-def run_here(spec: MethodLike | None, settings: ValidationSettings, tell: Listener) -> None:
+def run_here(
+    spec: MethodLike | None,
+    settings: ValidationSettings,
+    tell: Listener,
+    command: str,
+    deadline: float = math.inf,
+) -> None:
     """Validate a function, one of our methods, or with None every exact one that is installed."""
     method = None if spec is None else find_method(spec)
     if isinstance(method, UserMethod):
@@ -54,22 +63,26 @@ def run_here(spec: MethodLike | None, settings: ValidationSettings, tell: Listen
     else:
         subjects = _own_subjects(method, settings)
     for subject in subjects:
-        tell("section", Runner(subject, partial(tell, "section")).run(settings.out))
+        runner = Runner(subject, partial(tell, "section"), settings.out, command, deadline)
+        tell("section", runner.run())
 
 
 def _own_subjects(alone: Method | None, settings: ValidationSettings) -> Iterator[Subject]:
     exact = [x for x in METHODS.values() if x.kind == "exact" and not x.missing]
-    methods = exact if alone is None else [alone]
+    methods = [x for x in exact if x.supports(settings.problem)] if alone is None else [alone]
     rules = [False, True] if settings.allow_idle is None else [bool(settings.allow_idle)]
     for index, method in enumerate(methods):
         method.require_installed()
+        method.require_supports(settings.problem)
+        uses_bnb = method.target in (METHODS["bnb"].target, METHODS["auto"].target)
         is_route = "formulation" in method.arguments
         multiple = suites.ALONE if alone else suites.ROUTE if is_route else suites.SEARCH
+        must_be_optimal = method.kind != "heuristic" and not settings.heuristic
         for rule in rules:
             own = replace(settings, allow_idle=rule)
-            suite = suites.MethodSuite(own, multiple * settings.depth, first_round=index)
+            suite = suites.MethodSuite(own, multiple * settings.depth, index, uses_bnb)
             stages = suite.route_stages(_grows_with_time(method)) if is_route else suite.stages()
-            yield MethodSubject(method, rule, stages, must_be_optimal=method.kind != "heuristic")
+            yield MethodSubject(method, own.variant, stages, must_be_optimal)
     names = dict.fromkeys(
         x.arguments["formulation"] for x in methods if "formulation" in x.arguments
     )
@@ -86,7 +99,7 @@ def _grows_with_time(route: Method) -> bool:
 def _users_subjects(
     method: UserMethod, settings: ValidationSettings, tell: Listener
 ) -> Iterator[Subject]:
-    rule = bool(settings.allow_idle)
+    variant = settings.variant
     function = load_function(method.source) if isinstance(method.source, str) else method.source
     answer_for = partial(_answer, function, method.keywords, tell)
 
@@ -97,12 +110,12 @@ def _users_subjects(
                 raise InterfaceError("the function returned a sequence, where a model is needed")
             return compile_formulation(answer, case.instance)
 
-    tell("section", Section(method.name, rule))
+    tell("section", Section(method.name, variant))
     with suppress(UserCodeError, InputError):  # The checks of a model will report it.
-        if not settings.require_model and isinstance(answer_for(suites.trial_case(rule)), Claim):
+        if not settings.require_model and isinstance(answer_for(suites.trial_case(variant)), Claim):
             stages = suites.MethodSuite(settings, suites.ALONE * settings.depth).stages()
             fresh = replace(method, source=function)
-            return iter([MethodSubject(fresh, rule, stages, True, partial(_calling, tell))])
+            return iter([MethodSubject(fresh, variant, stages, True, partial(_calling, tell))])
     return iter([ModelSubject(method.name, build, settings, suites.ALONE)])
 
 

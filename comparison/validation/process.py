@@ -1,6 +1,7 @@
 """Validate in a worker process, which can be stopped even if the user's code never returns."""
 
 import logging
+import math
 import pickle
 import time
 from collections.abc import Callable
@@ -12,8 +13,9 @@ from ...solvers.runtime.worker_process import Parent, WorkerDied, WorkerProcess
 from .checks.subject import Check, Diagnosis, Finding
 from .explain.failure import Verdict
 from .instances.case import Case
+from .instances.stages import trial_case
 from .report import Section
-from .runner import failure_of
+from .runner import SECONDS_TO_EXPLAIN, failure_of, save
 from .settings import ValidationSettings
 
 #: With no time limit, the user's code is given this long to load, or to return from one call.
@@ -37,27 +39,35 @@ class Watcher:
         self.status = "Loading"
         self.calling: Case | None = None
         self.heard = time.monotonic()
+        self.is_explaining = False
 
     def __call__(self, topic: str, content: Any) -> None:
         self.heard = time.monotonic()
         if topic == "calling":
             self.calling = content
             return
-        self.sections[content.subject, content.allow_idle] = content
+        self.sections[content.subject, content.variant.allow_idle] = content
         jobs = max(content.sizes, default=0)
         self.status = f"{content.subject}: {content.instances:,} instances of up to {jobs} jobs"
-        self.status += "; looking into a failure" * bool(content.failure)
+        if content.failure:
+            self.status += "; looking into a failure"
+        self.is_explaining = content.is_being_explained
         self.on_progress(self.status)
 
 
 def sections_from_worker(
-    name: str, pickled: bytes, settings: ValidationSettings, on_progress: Callable[[str], None]
+    name: str,
+    command: str,
+    pickled: bytes,
+    settings: ValidationSettings,
+    on_progress: Callable[[str], None],
 ) -> list[Section]:
     """Validate the pickled method, and return as much as was found within the time limit."""
     watcher, started = Watcher(on_progress), time.monotonic()
     worker = WorkerProcess(serve)
     try:
-        worker.send("validate", (pickled, settings, log.getEffectiveLevel()))
+        deadline = time.time() + (settings.time_limit or math.inf)
+        worker.send("validate", (pickled, settings, command, deadline, log.getEffectiveLevel()))
         while not _is_late(watcher, started, settings.time_limit):
             try:
                 topic, content = worker.receive(0)
@@ -72,25 +82,31 @@ def sections_from_worker(
                 log.log(*content)
             else:
                 watcher(topic, content)
-        return _broken_off(name, watcher, settings, None)
+        return _broken_off(name, command, watcher, settings, None)
     except WorkerDied as death:
-        return _broken_off(name, watcher, settings, death)
+        return _broken_off(name, command, watcher, settings, death)
     finally:
         worker.kill()
 
 
 def _is_late(watcher: Watcher, started: float, time_limit: float | None) -> bool:
     if time_limit is not None:
-        return time.monotonic() > started + time_limit
+        # The worker keeps to two of these spans, but a call of the user's code cannot be hurried.
+        grace = 3 * SECONDS_TO_EXPLAIN if watcher.is_explaining else 0
+        return time.monotonic() > started + time_limit + grace
     in_users_code = watcher.calling is not None or not watcher.sections
     return in_users_code and time.monotonic() > watcher.heard + CALL_SECONDS
 
 
 def _broken_off(
-    name: str, watcher: Watcher, settings: ValidationSettings, death: WorkerDied | None
+    name: str,
+    command: str,
+    watcher: Watcher,
+    settings: ValidationSettings,
+    death: WorkerDied | None,
 ) -> list[Section]:
     """The sections so far, the last of which did not reach its end."""
-    *finished, last = watcher.sections.values() or [Section(name, bool(settings.allow_idle))]
+    *finished, last = watcher.sections.values() or [Section(name, settings.variant)]
     case, waited = watcher.calling, time.monotonic() - watcher.heard
     if last.failure is not None:
         return [*finished, last]
@@ -102,8 +118,11 @@ def _broken_off(
         cause = f"The function had not returned after {waited:.0f} s. Has it an endless loop?"
     else:
         return [*finished, replace(last, timed_out=True)]
-    finding = Finding(Check.RUNS, case or Case.of("", [(0,) * 6], last.allow_idle))
-    failure = failure_of(last.subject, finding, Diagnosis(cause), settings.out if case else None)
+    finding = Finding(Check.RUNS, case or trial_case(last.variant))
+    failure = failure_of(
+        last.subject, finding, Diagnosis(cause), settings.out if case else None, command
+    )
+    save(failure)
     verdict: Verdict = "error" if death else "timeout"
     failure = replace(failure, verdict=verdict, has_counterexample=case is not None)
     return [*finished, replace(last, failure=failure)]
@@ -113,7 +132,7 @@ def serve(parent: Parent) -> None:
     """What the worker process does: one validation."""
     from .plan import run_here
 
-    _, (pickled, settings, level) = parent.receive()
+    _, (pickled, settings, command, deadline, level) = parent.receive()
     log.addHandler(parent)
     log.setLevel(level)
     try:
@@ -121,7 +140,7 @@ def serve(parent: Parent) -> None:
             spec = pickle.loads(pickled)
         except Exception as error:
             raise CannotTravel(str(error)) from error
-        run_here(spec, settings, parent.send)
+        run_here(spec, settings, parent.send, command, deadline)
         parent.send("done")
     except (InputError, CannotTravel) as error:
         parent.send("raise", error)

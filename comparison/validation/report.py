@@ -3,10 +3,11 @@
 import html
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, get_args
 
-from .explain.failure import Failure, Verdict, rule_in_words, table, wrapped
+from .explain.failure import Failure, Verdict, table, wrapped
+from .instances.variant import Variant
 
 NO_PROOF = "That is evidence, not a proof. A greater depth or another seed checks more."
 UNDECIDED = (
@@ -17,10 +18,10 @@ UNDECIDED = (
 
 @dataclass(frozen=True)
 class Section:
-    """How one method or formulation fared under one idle rule."""
+    """How one method or formulation fared on one variant."""
 
     subject: str
-    allow_idle: bool
+    variant: Variant
     #: The number of instances, by family and by number of jobs.
     families: dict[str, int] = field(default_factory=dict)
     sizes: dict[int, int] = field(default_factory=dict)
@@ -30,11 +31,24 @@ class Section:
     timed_out: bool = False
     #: The number of instances on which it may have lost the optimum.
     undecided: int = 0
+    #: The notes that make a pass worth less.
+    doubts: list[str] = field(default_factory=list)
+    figures: dict[str, Any] = field(default_factory=dict)
+    is_being_explained: bool = False
 
     @property
     def instances(self) -> int:
         """How many instances it was checked on."""
         return sum(self.sizes.values())
+
+    @property
+    def all_doubts(self) -> list[str]:
+        """The doubts, and the one about undecided instances."""
+        return (
+            [*self.doubts, UNDECIDED.format(count=self.undecided)]
+            if self.undecided
+            else self.doubts
+        )
 
     @property
     def verdict(self) -> Verdict:
@@ -47,7 +61,9 @@ class Section:
         """The section as JSON can hold it."""
         return {
             "subject": self.subject,
-            "allow_idle": self.allow_idle,
+            **asdict(self.variant.problem),
+            "weights": self.variant.weights,
+            "allow_idle": self.variant.allow_idle,
             "verdict": self.verdict,
             "instances": self.instances,
             "sizes": {str(jobs): count for jobs, count in self.sizes.items()},
@@ -55,6 +71,8 @@ class Section:
             "checks": self.checks,
             "undecided": self.undecided,
             "notes": self.notes,
+            "doubts": self.all_doubts,
+            "figures": self.figures,
             "failure": self.failure and self.failure.to_dict(),
         }
 
@@ -70,6 +88,16 @@ class Report:
     def failures(self) -> list[Failure]:
         """At most one for each method or formulation and idle rule."""
         return [section.failure for section in self._sections if section.failure]
+
+    @property
+    def notes(self) -> list[str]:
+        """What there is to know besides the verdict."""
+        return list(dict.fromkeys(x for section in self._sections for x in section.notes))
+
+    @property
+    def doubts(self) -> list[str]:
+        """Whatever makes a pass worth less, such as a constant M or a check with no answer."""
+        return list(dict.fromkeys(x for section in self._sections for x in section.all_doubts))
 
     @property
     def verdict(self) -> Verdict:
@@ -97,7 +125,8 @@ class Report:
         if len(self._sections) == 1 and self.failures:
             return str(self.failures[0])
         header = ("checked", "rule", "result", "jobs", "instances", "compared")
-        parts = [table(header, map(_row, self._sections), numbers_right=False)]
+        rows = table(header, map(_row, self._sections), numbers_right=False)
+        parts = [f"Problem: {self._sections[0].variant.problem_in_words}", rows]
         parts += [wrapped(note) for note in self._notes()]
         return "\n\n".join([*parts, *map(str, self.failures), *map(wrapped, self._conclusion())])
 
@@ -114,6 +143,11 @@ class Report:
             if not section.failure
             for note in section.notes
         ]
+        variant = self._sections[0].variant
+        if variant.problem.goal.is_weighted and not variant.weights:
+            notes.append("Note: Every weight was 1. To check weights too, add --weights.")
+        if variant.problem.shop == "assembly" and variant.problem.machines == 2:
+            notes.append("Note: An assembly shop of 2 machines is a flow shop. Try --machines 3.")
         if self._not_installed:
             notes.append(f"Not installed, so not checked: {', '.join(self._not_installed)}.")
         return list(dict.fromkeys(notes))
@@ -127,13 +161,14 @@ class Report:
             f"TIMED OUT: {', '.join(late)}. The time limit came before the last check, so this is "
             "no pass."
         )
-        return [unfinished] * bool(late) + [f"FAILED: {', '.join(wrong)}."] * bool(wrong)
+        lines = [unfinished] if late else []
+        return [*lines, f"FAILED: {', '.join(wrong)}."] if wrong else lines
 
     def _coverage(self) -> list[str]:
         sizes = sum((Counter(x.sizes) for x in self._sections), Counter[int]())
         families = sum((Counter(x.families) for x in self._sections), Counter[str]())
         checks = sum(sum(x.checks.values()) for x in self._sections)
-        rules = " and ".join(map(rule_in_words, sorted({x.allow_idle for x in self._sections})))
+        rules = " and ".join(dict.fromkeys(x.variant.rule_in_words for x in self._sections))
         by_size = ", ".join(f"{count:,} of {jobs}" for jobs, count in sorted(sizes.items()))
         by_family = "; ".join(f"{family} ({count:,})" for family, count in families.items())
         undecided = sum(x.undecided for x in self._sections)
@@ -151,7 +186,7 @@ def _row(section: Section) -> tuple[object, ...]:
     passed = "passed, with a doubt" if section.undecided else "passed"
     return (
         section.subject,
-        "waiting" if section.allow_idle else "paper",
+        "waiting" if section.variant.allow_idle else "paper",
         {"passed": passed, "timeout": "TIMED OUT"}.get(section.verdict, "FAILED"),
         f"{min(section.sizes, default=0)}-{max(section.sizes, default=0)}",
         section.instances,

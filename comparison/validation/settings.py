@@ -1,12 +1,16 @@
 """What a user may choose about a validation."""
 
-from dataclasses import dataclass
+import warnings
+from dataclasses import asdict, dataclass
 from numbers import Integral
 from pathlib import Path
 
-from ...models.errors import InputError
+from ...models.errors import InputError, InputWarning
 from ...models.files.output import require_writable_folder
+from ...models.problem import PAPER, Problem
 from ...solvers.solve import require_settings
+from .explain.failure import shell_command
+from .instances.variant import Variant
 
 DEFAULT_MAX_JOBS = 12
 MOST_JOBS = 100
@@ -23,7 +27,22 @@ class ValidationSettings:
     seed: int = 0
     time_limit: float | None = None
     out: Path | None = None
+    problem: Problem = PAPER
+    weights: bool = False
+    cut_rows: str | None = None
+    heuristic: bool = False
     require_model: bool = False
+
+    @property
+    def variant(self) -> Variant:
+        """What the instances are drawn for."""
+        weights = bool(self.weights) and self.problem.goal.is_weighted
+        return Variant(self.problem, bool(self.allow_idle), weights)
+
+    @property
+    def may_exclude(self) -> bool:
+        """Whether any row may exclude a sequence."""
+        return self.cuts or self.cut_rows is not None
 
     def check(self) -> None:
         """Raise InputError unless every setting can be used."""
@@ -34,5 +53,32 @@ class ValidationSettings:
             raise InputError(
                 f"the largest number of jobs must be from 1 to {MOST_JOBS}, not {self.max_jobs!r}"
             )
+        if self.cut_rows is not None and not (
+            isinstance(self.cut_rows, str) and all(self.cut_rows.split("|"))
+        ):
+            raise InputError(f"the cut rows need a pattern such as 'cut*', not {self.cut_rows!r}")
         if self.out is not None:
             require_writable_folder(self.out)
+        if self.weights and not self.variant.weights:
+            noun = self.problem.goal.noun
+            message = f"the weights do not count in the {noun}, so none are drawn"
+            warnings.warn(message, InputWarning, stacklevel=4)
+
+    def command(self, spec: object) -> str:
+        """The command that repeats this validation or, for a function, the call in Python."""
+        usual = ValidationSettings()._keywords()
+        given = {key: value for key, value in self._keywords().items() if value != usual[key]}
+        if not isinstance(spec, str | None):
+            name = getattr(spec, "__name__", "")
+            keywords = "".join(f", {key}={value!r}" for key, value in given.items())
+            return f"stepshop.validate({name if name.isidentifier() else '...'}{keywords})"
+        words = [] if spec is None else ["--model" if ".py:" in spec else "--method", spec]
+        for key, value in given.items():
+            flag = f"--{key.replace('_', '-')}"
+            words += [flag] if value is True else [flag, str(value)]
+        return shell_command("validate", *words)
+
+    def _keywords(self) -> dict[str, object]:
+        switches = ("weights", "allow_idle", "cuts", "heuristic")
+        others = {key: getattr(self, key) for key in ("cut_rows", "max_jobs", "depth", "seed")}
+        return asdict(self.problem) | {key: bool(getattr(self, key)) for key in switches} | others

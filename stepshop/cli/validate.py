@@ -12,7 +12,7 @@ from rich.text import Text
 
 from ..models.errors import InputError
 from . import common
-from .common import Seed
+from .common import Machines, Objective, Seed, Shop, Weights
 
 #: Where standard error is no terminal, it gets a line of progress this often.
 PROGRESS_SECONDS = 15.0
@@ -28,15 +28,30 @@ def validate(
         typer.Option(
             "--model",
             metavar="FILE.py:FUNCTION",
-            help="Check your own formulation. May be repeated.",
+            help="Check your own model or algorithm. May be repeated.",
         ),
     ] = None,
     allow_idle: Annotated[
         bool, typer.Option("--allow-idle", help="Check the rule that lets a machine wait.")
     ] = False,
+    shop: Shop = None,
+    machines: Machines = None,
+    objective: Objective = None,
+    weights: Weights = False,
+    cut_rows: Annotated[
+        str | None,
+        typer.Option(
+            "--cut-rows",
+            metavar="PATTERN",
+            help='Let only these rows exclude sequences, as in "symmetry*|dominance*".',
+        ),
+    ] = None,
     cuts: Annotated[
         bool,
-        typer.Option("--cuts", help="Let the model exclude sequences, if it keeps an optimal one."),
+        typer.Option("--cuts", help="Let any row exclude sequences, if an optimal one is kept."),
+    ] = False,
+    heuristic: Annotated[
+        bool, typer.Option("--heuristic", help="Do not ask an algorithm for the optimum.")
     ] = False,
     max_jobs: Annotated[
         int, typer.Option("--max-jobs", metavar="N", help="The size of the largest instances.")
@@ -60,17 +75,35 @@ def validate(
     checked under both idle rules unless --allow-idle is given. Exits 1 on a failure, and if the
     time limit comes before the last check.
 
-    Example: stepshop validate --model my_model.py:build --cuts
+    Example: stepshop validate --model my_model.py:build --cut-rows "symmetry*"
     """
     from ..comparison.validation.api import ValidationSettings, run_validation
     from ..comparison.validation.plan import require_known
+    from ..models.problem import PAPER, Problem
 
     if method and model:
         raise InputError("give --method or --model, not both")
+    problem = Problem(
+        shop or PAPER.shop,
+        PAPER.machines if machines is None else machines,
+        objective or PAPER.objective,
+    )
     specs = list(dict.fromkeys(method or model or []))
     for spec in specs:  # A slip in the last one should not cost the time of all the others.
-        require_known(spec, is_model=bool(model))
-    settings = ValidationSettings(allow_idle or None, cuts, max_jobs, depth, seed, time_limit, out)
+        require_known(spec, bool(model), problem)
+    settings = ValidationSettings(
+        allow_idle or None,
+        cuts,
+        max_jobs,
+        depth,
+        seed,
+        time_limit,
+        out,
+        problem,
+        weights,
+        cut_rows,
+        heuristic,
+    )
     with _showing_progress() as on_progress:
         report = run_validation(specs, settings, on_progress)
     common.out.print(json.dumps(report.to_dict()) if as_json else str(report))

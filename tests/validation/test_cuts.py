@@ -9,16 +9,18 @@ from validation import variants
 from validation.variants import positional, precedence, twins
 
 import stepshop
-from stepshop.comparison.validation.checks import model as model_checks
-from stepshop.comparison.validation.checks import true_answers
+from stepshop.comparison.validation.checks import confirmed_solve
+from stepshop.comparison.validation.checks.exclusions import group_of, matcher
 from stepshop.comparison.validation.checks.model_subject import ModelSubject
 from stepshop.comparison.validation.checks.program import Program
-from stepshop.comparison.validation.checks.subject import Check
-from stepshop.comparison.validation.instances import binding, one_optimum
+from stepshop.comparison.validation.checks.subject import Check, Stage
+from stepshop.comparison.validation.instances import one_optimum
 from stepshop.comparison.validation.instances import stages as suites
 from stepshop.comparison.validation.instances.case import Case
 from stepshop.comparison.validation.instances.counterexample_search import search_from
-from stepshop.comparison.validation.instances.edge_cases import family_cases
+from stepshop.comparison.validation.instances.variant import Variant
+from stepshop.comparison.validation.report import Report
+from stepshop.comparison.validation.runner import Runner
 from stepshop.comparison.validation.settings import ValidationSettings
 from stepshop.solvers.mip.compiled import compile_formulation
 from support import brute_force
@@ -39,16 +41,78 @@ UNSOUND = {
 }
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("build", SOUND.values(), ids=SOUND)
-def test_a_sound_cut_passes_only_as_a_cut(build, monkeypatch):
-    monkeypatch.setattr(suites, "ALONE", 0.07)
-    report = stepshop.validate(build, cuts=True, max_jobs=4)
+def flat(report):
+    return " ".join(str(report).split())
+
+
+def faulty_bound(instance):
+    """Sound symmetry breaking, and beside it a row that is not meant to exclude anything."""
+
+    def too_soon(parts):
+        yield parts.start[2, 0] <= min(parts.u[1]), "first_start"
+
+    return positional(instance, before=twins(), extra=too_soon)
+
+
+def test_a_sound_cut_passes_and_its_rows_are_listed(monkeypatch):
+    monkeypatch.setattr(suites, "ALONE", 0.03)
+    report = stepshop.validate(SOUND["symmetry breaking"], cuts=True, max_jobs=3)
     assert report.passed, report
-    assert "not found to lose an optimum" in " ".join(str(report).split())
-    (failure,) = stepshop.validate(build, max_jobs=4).failures
+    assert list(report.to_dict()["results"][0]["figures"]["excluded_by"]) == ["cut*"]
+    assert '--cut-rows "cut*"' in flat(report)
+
+
+def test_an_unsound_cut_fails_although_its_rows_may_exclude(monkeypatch):
+    monkeypatch.setattr(suites, "ALONE", 0.1)
+    build = partial(positional, before=variants.far_apart_in_date(1))
+    (failure,) = stepshop.validate(build, cut_rows="cut*", max_jobs=3).failures
+    assert failure.found > failure.expected == brute_force(failure.instance)
+    assert failure.rows[0].startswith("cut_")
+    assert "cut_rows='cut*'" in failure.command
+
+
+def test_a_row_that_is_no_cut_row_must_admit_every_sequence():
+    (failure,) = stepshop.validate(faulty_bound, cut_rows="cut*").failures
+    assert "first_start" in failure.rows
+    assert "the cut rows left out" in failure.summary
+
+
+@pytest.mark.parametrize(
+    ("row", "group"),
+    [
+        ("cannot_learn[2,3]", "cannot_learn*"),
+        ("no_wait_2_10", "no_wait*"),
+        ("eq12[3]", "eq12*"),
+        ("order_Cam_2_hub", "order*"),
+        ("_C17", "_C*"),
+        ("horizon", "horizon"),
+    ],
+)
+def test_the_advised_pattern_matches_its_row(row, group):
+    assert group_of(row, ["hub", "Cam 2"]) == group
+    assert matcher(group)(row)
+
+
+@pytest.mark.parametrize(
+    "pattern", ["cut", "cut*", "cut[*]", "*ut*", "^cut.*", "a*|cut*", r"cut\[\d"]
+)
+def test_a_pattern_may_be_written_in_either_usual_way(pattern):
+    assert matcher(pattern)("cut[1,2]")
+    assert not matcher(pattern)("cumulative[1]")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "rows"), [("symmetry breaking", "cut*"), ("horizon", "bounds of s*")]
+)
+def test_a_sound_cut_passes_only_as_a_cut(name, rows, monkeypatch):
+    monkeypatch.setattr(suites, "ALONE", 0.05)
+    report = stepshop.validate(SOUND[name], cut_rows=rows, max_jobs=4)
+    assert report.passed, report
+    assert "not found to lose an optimum" in flat(report)
+    (failure,) = stepshop.validate(SOUND[name], max_jobs=4).failures
     assert "No optimum was lost" in failure.cause
-    assert "--cuts" in failure.cause
+    assert "--cut-rows" in failure.cause
     assert failure.rows
 
 
@@ -66,7 +130,7 @@ def test_an_unsound_cut_loses_an_optimum(build, monkeypatch):
 def test_without_cuts_an_unsound_cut_is_told_that_it_loses_an_optimum():
     (failure,) = stepshop.validate(UNSOUND["twins but for v2"]).failures
     assert "the optimum is lost" in failure.cause
-    assert "--cuts" not in failure.cause
+    assert "--cut" not in failure.cause
     assert failure.rows[0].startswith("cut_")
 
 
@@ -74,7 +138,7 @@ def test_without_cuts_an_unsound_cut_is_told_that_it_loses_an_optimum():
 @pytest.mark.parametrize("allow_idle", [False, True])
 def test_a_forgotten_column_among_late_jobs_is_proved_by_fixing(forgotten, allow_idle):
     rng = Random(0)
-    pairs = islice(one_optimum.twin_pairs(rng, allow_idle), 12)
+    pairs = islice(one_optimum.twin_pairs(Variant(allow_idle=allow_idle), rng), 12)
     lost = 0
     for case in (one_optimum.padded(pair, 12, rng) for pair in pairs):
         assert case.all_optimal_orders() == [case.order]
@@ -94,32 +158,31 @@ def test_a_weak_model_that_loses_an_optimum_among_many_jobs_needs_no_full_solve(
         Random(0),
     )
     cases = [
-        one_optimum.padded(pair, 12, rng) for pair in islice(one_optimum.twin_pairs(rng, True), 2)
+        one_optimum.padded(pair, 12, rng)
+        for pair in islice(one_optimum.twin_pairs(subject.variant, rng), 2)
     ]
     (finding,) = (x for case in cases for x in subject.examine(case, [Check.KEPT]))
     assert finding.check is Check.KEPT
 
 
-def test_a_loss_that_stays_undecided_is_no_plain_pass(small_suites, monkeypatch):
-    def undecided(*_):
-        raise true_answers.Undecided
+def test_a_loss_that_stays_undecided_is_no_plain_pass(monkeypatch):
+    def build(case):
+        formulation = variants.tour(case.instance, never_after=twins(first=0))
+        return compile_formulation(formulation, case.instance)
 
-    monkeypatch.setattr(model_checks, "MOST_OPTIMAL_ORDERS", 1)
-    monkeypatch.setattr(model_checks.Checker, "_after_exclusion", undecided)
-    reversed_twins = partial(positional, before=lambda jobs: [x[::-1] for x in twins()(jobs)])
-    report = stepshop.validate(reversed_twins, cuts=True, max_jobs=3)
-    assert report.to_dict()["results"][0]["undecided"] > 0
+    # The one optimal sequence that is fixed is excluded, and the solver has no time for another.
+    settings = ValidationSettings(allow_idle=True, cuts=True)
+    subject = ModelSubject("tour", build, settings)
+    case = Case.of("", [(5, 3, 0, 4, 2, 0, 1)] * 6, settings.variant)
+    vars(case)["optimal_orders"] = case.optimal_orders[::-1]
+    monkeypatch.setattr(confirmed_solve, "SOLVE_SECONDS", 0)
+    monkeypatch.setattr(subject, "prepare", lambda: None)
+    monkeypatch.setattr(subject, "stages", lambda: [Stage("", [case], 1, checks=[Check.KEPT])])
+    subject.counts[Check.SMALLEST] += 1
+    report = Report([Runner(subject).run()])
+    assert report.to_dict()["results"][0]["undecided"] == 1
     assert "PASSED, WITH A DOUBT" in str(report)
-    assert "an optimum may be lost" in " ".join(str(report).split())
-
-
-@pytest.mark.parametrize("allow_idle", [False, True])
-def test_the_listed_optimal_sequences_are_those_of_enumeration(allow_idle):
-    for case in family_cases(5, 0, allow_idle, 0):
-        assert sorted(true_answers.orders_within(case.rows, allow_idle, case.optimum)) == (
-            case.optimal_orders
-        )
-    assert true_answers.orders_within([(1, 1, 0, 1, 1, 0)] * 12, allow_idle, 13) is None
+    assert any("an optimum may be lost" in doubt for doubt in report.doubts)
 
 
 def test_cuts_do_not_excuse_an_impossible_schedule():
@@ -133,23 +196,10 @@ def test_the_search_makes_an_excluded_sequence_optimal():
         first, second = (case.rows[j] for j in case.order[:2])
         return first[0] > second[0] and first[3] > second[3]
 
-    start = Case.of("", [(9, 8, 0, 9, 8, 0), (2, 1, 0, 2, 1, 0), (5, 4, 0, 7, 6, 0)], False)
-    assert start.makespan(start.order) > start.optimum
+    start = Case.of(
+        "", [(9, 8, 0, 9, 8, 0, 1), (2, 1, 0, 2, 1, 0, 1), (5, 4, 0, 7, 6, 0, 1)], Variant()
+    )
+    assert start.value(start.order) > start.optimum
     reached = [x for x in search_from(start, excludes, Random(0)) if x.optimal_orders == [x.order]]
     assert reached
     assert all(map(excludes, reached))
-
-
-@pytest.mark.parametrize("allow_idle", [False, True])
-def test_the_instances_with_one_optimum_are_what_they_say(allow_idle):
-    drawn = one_optimum.with_one_optimum([3, 4], Random(0), allow_idle)
-    cases = [next(drawn) for _ in range(40)]
-    assert sum(len(case.optimal_orders) == 1 for case in cases) >= 25
-    for case in (x for x in cases if x.family == one_optimum.NEAR_TWINS):
-        pairs = [(a, b) for k, a in enumerate(case.rows) for b in case.rows[:k]]
-        assert min(sum(x != y for x, y in zip(*pair, strict=True)) for pair in pairs) <= 1
-    small = next(case for case in cases if len(case.optimal_orders) == 1)
-    large = one_optimum.padded(small, 7, Random(0))
-    assert large.makespan(large.order) == large.optimum == small.optimum + 7 - len(small)
-    for case in binding.binding_cases(4, Random(0), allow_idle, forced=True):
-        assert allow_idle or case.optimal_orders == [case.order]

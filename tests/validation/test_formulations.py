@@ -109,7 +109,7 @@ def test_a_wrong_model_is_caught_on_few_jobs_and_its_cause_named(build, cause):
     assert len(failure.instance) <= 3
     if failure.schedule is not None:
         assert failure.found != failure.expected
-        assert failure.expected in (failure.schedule.makespan, brute_force(failure.instance))
+        assert failure.expected in (failure.schedule.value, brute_force(failure.instance))
 
 
 @pytest.mark.parametrize(("number", "cause"), EXERCISES.items())

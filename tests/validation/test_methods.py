@@ -1,13 +1,16 @@
+from dataclasses import replace
+
 import pytest
 from typer.testing import CliRunner
 
 import stepshop
 from stepshop.cli.app import app
-from stepshop.comparison.validation.checks import own_models
+from stepshop.comparison.validation.checks import own_models, true_answers
 from stepshop.comparison.validation.checks.subject import Check
-from stepshop.comparison.validation.explain.misreadings import TRUTH
-from stepshop.comparison.validation.instances import edge_cases as families
+from stepshop.comparison.validation.instances import case as case_module
+from stepshop.comparison.validation.instances import shrinking
 from stepshop.comparison.validation.instances import stages as suites
+from stepshop.comparison.validation.instances.variant import Variant
 from stepshop.comparison.validation.settings import ValidationSettings
 from stepshop.models.formulations import catalog
 from stepshop.models.schedule import schedule_of
@@ -92,7 +95,7 @@ def test_an_lp_bound_above_the_optimum_is_caught(monkeypatch):
     subject = own_models.OwnModelSubject(
         "bigm", ValidationSettings(allow_idle=False), budget_multiple=1
     )
-    case = suites.trial_case(False)
+    case = suites.trial_case(Variant())
     program = subject.program(case)
     too_high = program.subject_to([Restriction(program.objective, lower=case.optimum + 1)])
     monkeypatch.setattr(own_models, "first_difference", lambda matrices: None)
@@ -100,18 +103,17 @@ def test_an_lp_bound_above_the_optimum_is_caught(monkeypatch):
     assert (finding.check, finding.found) == (Check.RELAXATION, pytest.approx(case.optimum + 1))
 
 
-@pytest.mark.parametrize("allow_idle", [False, True])
-def test_the_misreadings_start_from_the_evaluator(allow_idle):
-    for case in families.family_cases(4, 0, allow_idle, 0):
-        rows = [case.rows[j] for j in case.order]
-        assert TRUTH.smallest(rows, allow_idle) == case.makespan(case.order)
+def test_bnb_is_not_its_own_judge(monkeypatch):
+    def in_file_order(instance, run, **options):
+        order = range(len(instance))
+        return Claim(order, lower_bound=schedule_of(instance, order).value)
 
-
-@pytest.mark.parametrize(
-    ("family", "offset"), [("starts on a date", 0), ("starts one unit before a date", 1)]
-)
-def test_the_edge_families_sit_on_their_edges(family, offset):
-    (case,) = (x for x in families.family_cases(12, 0, False, 0) if x.family == family)
-    jobs = zip(case.order, schedule_of(case.instance, case.order).jobs, strict=True)
-    gaps = [(case.rows[j][2] - job.start1, case.rows[j][5] - job.start2) for j, job in jobs]
-    assert all(machine.count(offset) >= 4 for machine in zip(*gaps, strict=True))
+    wrong = replace(METHODS["bnb"], target=in_file_order, options={})
+    monkeypatch.setitem(METHODS, "bnb", wrong)
+    monkeypatch.setattr(case_module, "proven_best", true_answers.proven_best.__wrapped__)
+    monkeypatch.setattr(shrinking, "MOST_ATTEMPTS", 0)
+    every_stage = suites.MethodSuite.stages
+    monkeypatch.setattr(suites.MethodSuite, "stages", lambda suite: [*every_stage(suite)][-1:])
+    (failure,) = stepshop.validate("bnb", allow_idle=False, max_jobs=8).failures
+    assert len(failure.instance) == 8
+    assert failure.found > failure.expected == stepshop.solve(failure.instance, "enumerate").value

@@ -1,8 +1,6 @@
 """Each way of giving an order, and none: slips among many jobs, and the evidence that is shown."""
 
 from functools import partial
-from itertools import pairwise
-from random import Random
 
 import numpy as np
 import pulp
@@ -10,13 +8,12 @@ import pytest
 from validation.variants import dropping, positional, precedence, time_indexed, tour
 
 import stepshop
-from stepshop.comparison.validation.checks import model_subject, true_answers
+from stepshop.comparison.validation.checks import model_subject
 from stepshop.comparison.validation.checks.confirmed_solve import ConfirmedSolver
 from stepshop.comparison.validation.checks.subject import WorkBudget
 from stepshop.comparison.validation.explain import rows_at_fault
-from stepshop.comparison.validation.instances import binding, shrinking
+from stepshop.comparison.validation.instances import shrinking
 from stepshop.comparison.validation.instances import stages as suites
-from stepshop.comparison.validation.instances.edge_cases import family_cases
 from stepshop.solvers.mip.compiled import compile_formulation
 
 
@@ -181,19 +178,3 @@ def test_a_mistake_in_the_interface_gets_no_counterexample(build, fix, tmp_path)
 def test_an_m_too_large_for_the_tolerance_fails():
     (failure,) = stepshop.validate(partial(positional, big_m=lambda work: 1e7)).failures
     assert "M of 10,000,000" in failure.cause
-
-
-@pytest.mark.parametrize("n", [5, 12])
-def test_a_williams_design_covers_every_position_and_every_pair(n):
-    orders = binding.williams_design(Random(0), n)
-    assert len({cell for order in orders for cell in enumerate(order)}) == n * n
-    assert len({pair for order in orders for pair in pairwise(order)}) == n * (n - 1)
-
-
-@pytest.mark.parametrize("allow_idle", [False, True])
-def test_the_true_answers_agree_with_the_evaluator(allow_idle):
-    orders = true_answers.all_orders(4)
-    for case in family_cases(4, 0, allow_idle, 0):
-        true = [case.makespan(tuple(order)) for order in orders]
-        assert true_answers.makespans(np.array(case.rows), orders, allow_idle).tolist() == true
-        assert case.makespan(true_answers.proven_best(case.instance, allow_idle)) == min(true)

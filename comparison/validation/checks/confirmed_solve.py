@@ -47,9 +47,9 @@ _QUICK = {
 
 
 class Answer(NamedTuple):
-    """The makespan at a program's optimum: `inf` if infeasible, `-inf` if unbounded."""
+    """The value at a program's optimum: `inf` if infeasible, `-inf` if unbounded."""
 
-    makespan: float
+    value: float
     point: Vector | None = None
     #: Whether HiGHS, left to its usual tolerances, was a tick or more off.
     misled: bool = False
@@ -78,8 +78,8 @@ class ConfirmedSolver:
         for outcome in self._opinions(program.matrix):
             outcomes.append(outcome)
             if len(outcomes) == 1 and (first := _answer(program, outcome)):
-                is_worse = sign * first.makespan > sign * expected
-                if agree(first.makespan, expected) or (is_worse and not sure):
+                is_worse = sign * first.value > sign * expected
+                if agree(first.value, expected) or (is_worse and not sure):
                     return first
             if (point := self.polished(program.matrix, outcome.values)) is not None:
                 found = program.objective.at(point)
@@ -91,7 +91,7 @@ class ConfirmedSolver:
         cost = program.matrix.cost
         best = min(exact, key=lambda point: round(float(cost @ point), 4), default=None)
         if best is not None and agree(program.objective.at(best), expected):
-            return Answer(expected, best, first is None or abs(first.makespan - expected) >= 0.5)
+            return Answer(expected, best, first is None or abs(first.value - expected) >= 0.5)
         return _agreed(program, outcomes, best)
 
     def confirmed_point(self, matrix: Matrix) -> Vector | None:

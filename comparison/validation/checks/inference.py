@@ -19,10 +19,14 @@ from .confirmed_solve import agree
 from .program import Program
 from .true_answers import Order
 
-#: An index in a name is a number, or a capital that stands alone, as our jobs' names do.
+#: An index in a name is a number, or a capital that stands alone, as the probes' jobs are named.
 _INDEX = re.compile(r"(\d+|(?<=[^A-Za-z])[A-Z](?![A-Za-z]))")
 BINARY_KINDS: tuple[OrderKind, ...] = ("position", "precedes", "successor")
-TIMES = ("start1", "end1", "start2", "end2")
+
+
+def time_names(machines: int) -> list[str]:
+    """start1, end1, start2 and so on, as a schedule calls them."""
+    return [f"{time}{m}" for m in range(1, machines + 1) for time in ("start", "end")]
 
 
 class Probe(NamedTuple):
@@ -37,16 +41,25 @@ class Group(NamedTuple):
     """The variables whose names fit a pattern, in which {0} and {1} stand for indices."""
 
     pattern: str
-    #: What each index counts from.
-    origins: tuple[int, ...]
+    #: What each index counts from, or None if it is a job's name.
+    origins: tuple[int | None, ...]
 
     def columns(self, program: Program) -> dict[tuple[int, ...], int]:
         """The group's columns, by their indices from 0."""
-        return {
-            tuple(label - first for label, first in zip(labels, self.origins, strict=True)): column
-            for column, name in enumerate(program.matrix.column_names)
-            if (labels := _readings(name).get(self.pattern))
-        }
+        # A library may put an underscore for any character of a name but letters and digits.
+        jobs = {_plain(name): j for j, name in enumerate(program.instance.names)}
+        labels = (r"\d+" if first is not None else "|".join(jobs) for first in self.origins)
+        slots = [f"(?P<i{i}>{label})" for i, label in enumerate(labels)]
+        pattern = re.compile(re.sub(r"[^\w{}]", "_", self.pattern).format(*slots))
+        columns = {}
+        for column, name in enumerate(program.matrix.column_names):
+            if match := pattern.fullmatch(_plain(name)):
+                found = ((match[f"i{i}"], first) for i, first in enumerate(self.origins))
+                key = (
+                    jobs[label] if first is None else int(label) - first for label, first in found
+                )
+                columns[tuple(key)] = column
+        return columns
 
     def __str__(self) -> str:
         return self.pattern.format("i", "j")
@@ -65,8 +78,9 @@ class InferredOrder(NamedTuple):
             terms: dict[int, dict[int, float]] = defaultdict(dict)
             for (job, *time), column in columns.items():  # A second index is a time period.
                 terms[job][column] = float(time[0]) if time else 1.0
-            starts = {(m, j): Linear(terms[j]) for m, j in product((1, 2), range(n))}
-            can_tie = not (program.instance.v1.all() and program.instance.v2.all())
+            machines = range(1, program.instance.machines + 1)
+            starts = {(m, j): Linear(terms[j]) for m, j in product(machines, range(n))}
+            can_tie = not program.instance.v.all()
             fixes = all(entry.terms for entry in starts.values()) and not can_tie
             return replace(program, kind="start", entries=starts, fixes_order=fixes)
         is_square = self.kind == "position"
@@ -99,7 +113,7 @@ def spells(program: Program, point: Vector, order: Order) -> bool:
 
 
 class InferredTime(NamedTuple):
-    """A group that holds one of `TIMES`, for each job or for each position."""
+    """A group that holds a start or an end, for each job or for each position."""
 
     group: Group
     by_job: bool
@@ -112,14 +126,15 @@ class InferredTime(NamedTuple):
 
 
 def inferred_times(probes: Sequence[Probe]) -> dict[str, InferredTime]:
-    """The groups that hold each of `TIMES`. A wrong model gets some wrong, so most must fit."""
+    """The groups that hold the starts and ends. A wrong model gets some wrong, so most must fit."""
+    times = time_names(probes[0].program.instance.machines) if probes else []
     fits: list[tuple[int, str, InferredTime]] = []
     for group, by_job in product(_groups(probes, 1), (False, True)):
-        candidate, hits = InferredTime(group, by_job), dict.fromkeys(TIMES, 0)
+        candidate, hits = InferredTime(group, by_job), dict.fromkeys(times, 0)
         for case, program, point in probes:
             jobs = case.schedule(case.order).jobs
             for (k, entry), time in product(
-                candidate.expressions(program, case.order).items(), TIMES
+                candidate.expressions(program, case.order).items(), times
             ):
                 hits[time] += agree(entry.at(point), getattr(jobs[k], time))
         fits += [(count, time, candidate) for time, count in hits.items()]
@@ -128,28 +143,35 @@ def inferred_times(probes: Sequence[Probe]) -> dict[str, InferredTime]:
         taken = any(x.group.pattern == candidate.group.pattern for x in found.values())
         if 2 * count > sum(len(probe.case) for probe in probes) and not taken:
             found.setdefault(time, candidate)
-    return {time: found[time] for time in TIMES if time in found}
+    return {time: found[time] for time in times if time in found}
 
 
 def _groups(probes: Sequence[Probe], indices: int) -> Iterator[Group]:
     """Each pattern with this many indices that fits a variable for nearly every job."""
-    sizes: dict[str, set[int]] = defaultdict(set)
+    firsts: dict[tuple[str, tuple[bool, ...]], set[str]] = defaultdict(set)
     for name in (name for probe in probes for name in probe.program.matrix.column_names):
         for pattern, labels in _readings(name).items():
-            if len(labels) == indices and labels[0] <= len(probes[0].case):
-                sizes[pattern].add(labels[0])
-    for pattern, firsts in sizes.items():
-        if len(firsts) >= len(probes[0].case) - 1:
-            yield from (Group(pattern, x) for x in product((0, 1), repeat=indices))
+            if len(labels) == indices and (
+                labels[0].isalpha() or int(labels[0]) <= len(probes[0].case)
+            ):
+                firsts[pattern, tuple(map(str.isalpha, labels))].add(labels[0])
+    for (pattern, are_names), seen in firsts.items():
+        if len(seen) >= len(probes[0].case) - 1:
+            origins = product(*((None,) if is_name else (0, 1) for is_name in are_names))
+            yield from (Group(pattern, x) for x in origins)
 
 
 @lru_cache(maxsize=2**16)
-def _readings(name: str) -> dict[str, tuple[int, ...]]:
-    """Each way to take one or two of a name's indices as free, with their values."""
+def _readings(name: str) -> dict[str, tuple[str, ...]]:
+    """Each way to take one or two of a name's indices as free, with their labels."""
     parts = _INDEX.split(name.replace("{", "(").replace("}", ")"))
     slots, readings = range(1, len(parts), 2), {}
     for free in (*combinations(slots, 1), *permutations(slots, 2)):
         pattern = "".join(f"{{{free.index(i)}}}" if i in free else x for i, x in enumerate(parts))
-        labels = (parts[i] for i in free)
-        readings[pattern] = tuple(int(x) if x.isdigit() else ord(x) - ord("A") for x in labels)
+        readings[pattern] = tuple(parts[i] for i in free)
     return readings
+
+
+@lru_cache(maxsize=2**16)
+def _plain(name: str) -> str:
+    return re.sub(r"\W", "_", name)

@@ -8,6 +8,7 @@ from ....solvers.method import Method
 from ....solvers.solve import Execution, execute, prepare
 from ..explain.diagnosis import CUT_OFF
 from ..instances.case import Case
+from ..instances.variant import Variant
 from .subject import Check, Diagnosis, Finding, Stage, Subject
 from .true_answers import Undecided
 
@@ -29,19 +30,19 @@ class MethodSubject(Subject):
     def __init__(
         self,
         method: Method,
-        allow_idle: bool,
+        variant: Variant,
         stages: Iterator[Stage],
         must_be_optimal: bool,
         watched: Callable[[Case], AbstractContextManager[object]] = nullcontext,
     ) -> None:
-        super().__init__(method.name, allow_idle)
+        super().__init__(method.name, variant)
         self.method = method
         self.must_be_optimal = must_be_optimal
         self._stages, self._watched = stages, watched
         self._slowest = 0.0
 
     def prepare(self) -> None:
-        prepare(self.method)
+        prepare(self.method, problem=self.variant.problem)
         if not self.must_be_optimal:
             self.remarks[HEURISTIC] = 0
 
@@ -73,14 +74,14 @@ class MethodSubject(Subject):
             yield Finding(Check.BOUND, case, case.best, case.optimum, claim.lower_bound)
         elif result.schedule is None:
             yield Finding(Check.RUNS, case, detail=result.message or "it found no schedule")
-        elif self.must_be_optimal and result.makespan != case.optimum:
-            yield Finding(Check.OPTIMUM, case, case.best, case.optimum, result.makespan)
+        elif self.must_be_optimal and result.value != case.optimum:
+            yield Finding(Check.OPTIMUM, case, case.best, case.optimum, result.value)
         elif result.lower_bound is not None and result.lower_bound > case.optimum:
             yield Finding(Check.BOUND, case, case.best, case.optimum, result.lower_bound)
         elif self.method.kind == "exact" and result.status != "optimal":
             cause = result.message or "it found the optimum, but did not prove it"
             yield Finding(Check.RUNS, case, detail=cause)
-        elif result.makespan != case.optimum:
+        elif result.value != case.optimum:
             self.remarks[HEURISTIC] += 1
 
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
@@ -90,7 +91,7 @@ class MethodSubject(Subject):
         case, causes = finding.case, [CUT_OFF]
         for switch in (key for key, kind in self.method.options.items() if kind is bool):
             if (
-                self._run(self.method.with_options({switch: False}), case).result.makespan
+                self._run(self.method.with_options({switch: False}), case).result.value
                 == case.optimum
             ):
                 causes.append(f"With {switch}=false, the method finds it.")

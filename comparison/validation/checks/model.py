@@ -7,7 +7,9 @@ from random import Random
 
 from ....solvers.mip.matrix import Linear
 from ..instances.case import Case
+from ..settings import ValidationSettings
 from .confirmed_solve import Answer, ConfirmedSolver, agree
+from .exclusions import Exclusions, matcher, without_rows
 from .program import Program, rearrangements
 from .subject import Check, Finding, Subject
 from .true_answers import Order, Undecided
@@ -21,15 +23,12 @@ MOST_OPTIMAL_ORDERS = 24
 MAX_JOBS_TO_SOLVE = 4
 
 ONLY_BOUNDED_BELOW = (
-    "The makespan is only bounded below, which is legitimate. Its largest value then shows "
+    "The objective is only bounded below, which is legitimate. Its largest value then shows "
     "nothing, so waiting and slow runs were sought on instances where they would pay."
 )
 MISLED = (
     "At its usual tolerances HiGHS gave a wrong value in {count} of the solves, which an exact "
     "re-solve put right. That is no fault of logic, but a smaller M would make the model safer."
-)
-EXCLUDES = (
-    "The model excluded {count} of the sequences tried, but was not found to lose an optimum."
 )
 
 
@@ -44,13 +43,20 @@ class Checker:
     ----------
     may_exclude
         Whether an excluded sequence is no finding, so long as an optimal one is left.
-    excluded
-        Cases whose own sequence the model excludes, from which to search for a lost optimum.
+    is_cut
+        Says by its name whether a row may exclude sequences, if only some may.
     """
 
-    def __init__(self, subject: Subject, solver: ConfirmedSolver, may_exclude: bool) -> None:
-        self.subject, self.solver, self.may_exclude = subject, solver, may_exclude
-        self.excluded: list[Case] = []
+    def __init__(
+        self,
+        subject: Subject,
+        solver: ConfirmedSolver,
+        exclusions: Exclusions,
+        settings: ValidationSettings,
+    ) -> None:
+        self.subject, self.solver, self.exclusions = subject, solver, exclusions
+        self.may_exclude = settings.may_exclude
+        self.is_cut = None if settings.cut_rows is None else matcher(settings.cut_rows)
 
     def findings(
         self, program: Program, case: Case, checks: Collection[Check]
@@ -69,14 +75,17 @@ class Checker:
             elif finding.too_low:
                 yield finding
             else:
-                self.excluded.append(replace(case, order=order))
-                self.subject.remarks[EXCLUDES] += 1
+                yield self._excluded(program, case, order)
                 if not self.may_exclude:
                     self.may_exclude = True  # One is enough; now, is an optimum ever lost?
                     yield finding
-        if Check.KEPT in checks and Check.OPTIMUM not in checks:
+        # An optimum is at stake, too, if the one sequence that was tried is optimal and excluded.
+        is_at_stake = Check.KEPT in checks or (
+            Check.SMALLEST in checks and not admitted and case.value(case.order) == case.optimum
+        )
+        if is_at_stake and Check.OPTIMUM not in checks:
             yield self.keeps_an_optimum(program, case, admitted)
-        # A makespan that has always had slack will go on having it.
+        # An objective that has always had slack will go on having it.
         is_slack = (
             self.subject.remarks[ONLY_BOUNDED_BELOW] > 20 + self.subject.counts[Check.LARGEST]
         )
@@ -88,9 +97,9 @@ class Checker:
     def smallest(
         self, program: Program, case: Case, order: Order, sure: bool = True
     ) -> Finding | None:
-        """With the sequence fixed, the smallest makespan must be the evaluator's."""
-        true = case.makespan(order)
-        fixed = program.with_sequence(order).minimizing()
+        """With the sequence fixed, the smallest value must be the evaluator's."""
+        true = case.value(order)
+        fixed = program.with_sequence(order, case.allow_idle).minimizing()
         found, point = math.inf, None
         if _is_slow_to_fix(program):
             found, point, _ = self.solver.settle(fixed.near(case, order, NEAR), true, sure=False)
@@ -104,16 +113,30 @@ class Checker:
             found = math.inf  # The solver may have used another sequence.
         return Finding(Check.SMALLEST, case, order, true, found, point=point)
 
+    def without_cut_rows(self, program: Program, case: Case, order: Order) -> Finding | None:
+        """Once the rows that may exclude sequences are left out, this one must be admitted."""
+        if self.is_cut is None or not program.fixes_order:
+            return None
+        finding = self.smallest(without_rows(program, self.is_cut), case, order)
+        self.subject.counts.update({Check.SMALLEST: -1, Check.UNCUT: 1})
+        return replace(finding, check=Check.UNCUT) if finding and finding.is_exclusion else None
+
     def largest(self, program: Program, case: Case, order: Order) -> Finding | None:
-        """A slack makespan takes every value above the true one; a wrong run leaves a gap."""
-        fixed, true = program.with_sequence(order).minimizing(sign=-1), case.makespan(order)
+        """A slack objective takes every value above the true one; a wrong run leaves a gap."""
+        fixed, true = (
+            program.with_sequence(order, case.allow_idle).minimizing(sign=-1),
+            case.value(order),
+        )
         fixed = fixed.near(case, order, NEAR) if _is_slow_to_fix(program) else fixed
-        just_above = self._settle(Check.LARGEST, fixed.up_to(true + 1), true, -1).makespan
+        just_above = self._settle(
+            Check.LARGEST, fixed.up_to(true + max(case.instance.costs)), true, -1
+        ).value
         if not agree(just_above, true):
             self.subject.counts[Check.LARGEST] -= 1
             self.subject.remarks[ONLY_BOUNDED_BELOW] += 1
             return None
-        top, point, _ = self.solver.settle(fixed.up_to(2 * case.work + 2), true, -1)
+        ceiling = (2 * case.work + 2) * case.variant.problem.goal.combine(case.instance.costs)
+        top, point, _ = self.solver.settle(fixed.up_to(ceiling), true, -1)
         is_gap = true + 0.5 < top < math.inf
         return Finding(Check.LARGEST, case, order, true, top, point=point) if is_gap else None
 
@@ -121,13 +144,13 @@ class Checker:
         """Left to itself, the model must reach the optimum, with a sequence that does."""
         answer = self._settle(Check.OPTIMUM, program, case.optimum)
         order = _order_at(program, answer)
-        if not agree(answer.makespan, case.optimum):
+        if not agree(answer.value, case.optimum):
             found, point, _ = answer
             shown = order if found < case.optimum and point is not None else case.best
             return Finding(Check.OPTIMUM, case, shown, case.optimum, found, point=point)
         if program.kind == "none" or not program.fixes_order:
             return None
-        if order and case.makespan(order) == case.optimum:
+        if order and case.value(order) == case.optimum:
             return None
         # The value is right, but the order does not achieve it. Unless that was a leak through M:
         point = self.solver.polished(program.matrix, answer.point)
@@ -142,12 +165,14 @@ class Checker:
         self, program: Program, case: Case, admitted: Collection[Order] = ()
     ) -> Finding | None:
         """Some optimal sequence must be left. Fixing each in turn is far quicker than a solve."""
-        if not any(case.makespan(order) == case.optimum for order in admitted):
+        if not any(case.value(order) == case.optimum for order in admitted):
             for order in case.optimal_orders[:MOST_OPTIMAL_ORDERS]:
                 finding = self.smallest(program, case, order, sure=False)
                 if finding is None:
                     break
                 if finding.too_low:
+                    return finding
+                if order == case.best and (finding := self._excluded(program, case, order)):
                     return finding
             else:
                 try:
@@ -164,23 +189,29 @@ class Checker:
             window = range(first, min(first + WINDOW, n))
             free = program.with_window(case.order, window)
             free = free.near(case, case.order, 2 * NEAR) if _is_slow_to_fix(program) else free
-            best = min(map(case.makespan, rearrangements(case.order, window)))
+            best = min(map(case.value, rearrangements(case.order, window)))
             answer = self._settle(Check.SEQUENCE, free, best, sure=False)
-            if answer.makespan < best and not agree(answer.makespan, best):
+            if answer.value < best and not agree(answer.value, best):
                 order = _order_at(program, answer)
                 finding = order and self.smallest(program, case, order)
                 if finding and finding.too_low:
                     return finding
                 return Finding(Check.SEQUENCE, case, point=answer.point)
-            if math.isfinite(answer.makespan) and not agree(answer.makespan, best):
-                # A cut may explain that, and so may an objective that is not the makespan.
-                least = self.solver.settle(free.minimizing(), best, sure=False).makespan
-                if least < answer.makespan - 0.5:
+            if math.isfinite(answer.value) and not agree(answer.value, best):
+                # A cut may explain that, and so may a model that minimises something else.
+                least = self.solver.settle(free.minimizing(), best, sure=False).value
+                if least < answer.value - 0.5:
                     return self.optimum(program, case)
             is_strict = program.kind != "start" and not _can_tie(program)
             if is_strict and (finding := self._no_sequence(free, case, rng)):
                 return finding
         return None
+
+    def _excluded(self, program: Program, case: Case, order: Order) -> Finding | None:
+        """Note which rows exclude this sequence, and whether they may."""
+        if program.fixes_order or program.kind == "start":
+            self.exclusions.record(program, replace(case, order=order))
+        return self.without_cut_rows(program, case, order)
 
     def _no_sequence(self, free: Program, case: Case, rng: Random) -> Finding | None:
         """Push the free binaries in a random direction, and one that is continuous to a half."""
@@ -212,7 +243,7 @@ class Checker:
                     return finding
         else:
             capped = program.up_to(case.optimum).minimizing()
-            found = self._settle(Check.KEPT, capped, case.optimum).makespan
+            found = self._settle(Check.KEPT, capped, case.optimum).value
             if agree(found, case.optimum):
                 return None
             if found < case.optimum:
@@ -225,7 +256,7 @@ class Checker:
         answer = self.solver.settle(program, true, sign, sure)
         self.subject.counts[check] += 1
         if answer.misled:
-            self.subject.remarks[MISLED] += 1
+            self.subject.doubts[MISLED] += 1
         return answer
 
 
@@ -235,7 +266,7 @@ def _is_slow_to_fix(program: Program) -> bool:
 
 def _can_tie(program: Program) -> bool:
     """Whether a job may take no time, and so run both before and after another."""
-    return program.kind != "position" and not (program.instance.v1 + program.instance.v2).all()
+    return program.kind != "position" and not program.instance.v.any(axis=0).all()
 
 
 def _order_at(program: Program, answer: Answer) -> Order | None:

@@ -6,8 +6,8 @@ import traceback
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
-from itertools import takewhile
+from functools import lru_cache, partial
+from itertools import chain, repeat, takewhile, zip_longest
 from random import Random
 
 from ....models.errors import InputError
@@ -22,8 +22,10 @@ from ..instances import stages as suites
 from ..instances.case import Case
 from ..instances.counterexample_search import SEARCHED, search_from, with_follower
 from ..instances.one_optimum import probe_cases
+from ..instances.variant import scaled
 from ..settings import ValidationSettings
 from .confirmed_solve import ConfirmedSolver, agree
+from .exclusions import Exclusions, without_groups, without_rows
 from .inference import InferredOrder, Probe, inferred_order
 from .model import Checker, LossUndecided
 from .program import Program
@@ -35,8 +37,8 @@ BUILD_WORK, NONZERO_WORK = 4e-3, 1e-5
 SEARCH_WORK = 3e-3  # For one search, times the square of the number of jobs.
 PROBE_WORK = 2.0
 MOST_NONZEROS = 1_000_000
-#: The paper's times add up to less than this for each job. Within that, M must be safe.
-ORDINARY_WORK_A_JOB = 200
+#: None of the paper's times is above this. Among such times, M must be safe.
+ORDINARY_TIME = 100
 
 NO_ORDER = (
     "The model gives no order of the jobs, and none could be inferred from its variables. So only "
@@ -62,6 +64,21 @@ HUGE_M = (
     "takes a binary of 0.999999 for 1, so with an M above {most:,} it can miss the optimum and "
     "still claim a proof. Derive M from the data: the sum of all normal times, plus 1, will do."
 )
+EXCLUDES = (
+    "These groups of rows excluded so many of the sequences tried, but were not found to lose an "
+    "optimum: {groups}."
+)
+USE_CUT_ROWS = (
+    'If they exclude sequences on purpose, validate the model with --cut-rows "{pattern}". Leave '
+    "out any group that should exclude nothing: unlike --cuts, this holds all other rows to admit "
+    "every sequence."
+)
+NAME_THE_CUTS = (
+    "If some rows exclude sequences on purpose, give them a name of their own, and validate the "
+    'model with --cut-rows "NAME*". Plain --cuts would let every row do so.'
+)
+NO_CUT_ROW = '{cause} Only rows that match "{pattern}" may exclude a sequence.'
+NO_CUT_SEEN = 'No row that matches "{pattern}" was seen to exclude a sequence.'
 
 log = logging.getLogger("stepshop")
 
@@ -79,11 +96,13 @@ class ModelSubject(Subject):
         settings: ValidationSettings,
         budget_multiple: float = 1.0,
     ) -> None:
-        super().__init__(name, bool(settings.allow_idle))
+        super().__init__(name, settings.variant)
         self.settings = settings
         self.budget_multiple = budget_multiple * settings.depth
         self.solver = ConfirmedSolver(self.budget)
-        self.checker = Checker(self, self.solver, may_exclude=settings.cuts)
+        self.exclusions = Exclusions(self.program, self.solver)
+        self.checker = Checker(self, self.solver, self.exclusions, settings)
+        self.figures["excluded_by"] = self.exclusions.counts
         self.inferred: InferredOrder | None = None
         self.has_order = True
         self.grows_with_time = False
@@ -101,7 +120,7 @@ class ModelSubject(Subject):
 
     def prepare(self) -> Finding | None:
         """See how the model responds to longer times, and where it keeps its order."""
-        small = suites.trial_case(self.allow_idle)
+        small = suites.trial_case(self.variant)
         return next(self._guarded(small, self._survey(small)), None)
 
     def stages(self) -> Iterator[Stage]:
@@ -111,13 +130,12 @@ class ModelSubject(Subject):
         known = 0
         for stage in suite.stages():
             yield stage
-            if len(self.checker.excluded) > 4 * known:  # A gross mistake need not wait.
-                known = len(self.checker.excluded)
+            if self.exclusions.counts.total() > 8 * known:  # A gross mistake need not wait.
+                known = self.exclusions.counts.total()
                 yield suite.counterexample_search(self._searched(), share=0.1)
-        if self.settings.cuts or self.checker.excluded or not self.has_order:
+        if self.settings.may_exclude or self.infers_order or known or not self.has_order:
             yield from suite.stages_for_cuts()
-            yield suite.counterexample_search(self._searched(), share=0.6)
-            yield suite.counterexample_search(self._searched(few_jobs=False), share=0.4)
+            yield suite.counterexample_search(self._searched(), share=1)
 
     def can_take(self, case: Case) -> bool:
         if self.grows_with_time and not suites.suits_time_index(case):
@@ -127,7 +145,7 @@ class ModelSubject(Subject):
         expected = sizes.get(n, sizes.get(n - 1, 0) ** 2 / (1 + sizes.get(n - 2, math.inf)))
         if expected > MOST_NONZEROS and suites.FEW_JOBS < n < self._too_many_jobs:
             self._too_many_jobs = n
-            self.remarks[TOO_LARGE.format(jobs=n)] += 1
+            self.doubts[TOO_LARGE.format(jobs=n)] += 1
         return n < self._too_many_jobs
 
     def examine(self, case: Case, checks: Collection[Check]) -> Iterator[Finding]:
@@ -138,6 +156,8 @@ class ModelSubject(Subject):
             program, checker = self.program(case), self.checker
             if check is Check.SMALLEST:
                 yield checker.smallest(program, case, case.order)
+            elif check is Check.UNCUT:
+                yield checker.without_cut_rows(program, case, case.order)
             elif check is Check.LARGEST:
                 yield checker.largest(program, case, case.order)
             elif check is Check.KEPT:
@@ -152,11 +172,36 @@ class ModelSubject(Subject):
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
         if finding.detail:
             return finding, Diagnosis(finding.detail)
-        doctor = Diagnostician(self, self.program, self.solver, self._probes)
-        finding, diagnosis = doctor.diagnose(finding)
+        is_cut = self.checker.is_cut if finding.check is Check.UNCUT else None
+
+        def program(case: Case) -> Program:
+            return without_rows(self.program(case), is_cut) if is_cut else self.program(case)
+
+        finding, diagnosis = Diagnostician(self, program, self.solver, self._probes).diagnose(
+            finding
+        )
+        if is_cut:
+            cause = NO_CUT_ROW.format(cause=diagnosis.cause, pattern=self.settings.cut_rows)
+            diagnosis = diagnosis._replace(cause=cause)
         if self.inferred and finding.check not in (Check.OPTIMUM, Check.KEPT):
             diagnosis = diagnosis._replace(cause=f"{diagnosis.cause} {self._inference_in_words}")
         return finding, diagnosis
+
+    def notes(self) -> list[str]:
+        notes, pattern = super().notes(), self.settings.cut_rows
+        if counts := self.exclusions.counts:
+            groups = ", ".join(f"{group} ({count:,})" for group, count in counts.most_common())
+            advice = "" if pattern else f" {self.advice_on_exclusions()}"
+            notes.append(EXCLUDES.format(groups=groups) + advice)
+        elif pattern:
+            notes.append(NO_CUT_SEEN.format(pattern=pattern))
+        return notes
+
+    def advice_on_exclusions(self) -> str:
+        groups = self.exclusions.counts
+        if not groups or any(self.exclusions.is_needed.get(group) for group in groups):
+            return NAME_THE_CUTS
+        return USE_CUT_ROWS.format(pattern="|".join(groups))
 
     def _findings(self, case: Case, checks: Collection[Check]) -> Iterator[Finding | None]:
         program = self.program(case)
@@ -170,7 +215,7 @@ class ModelSubject(Subject):
         except LossUndecided:
             self.undecided.add(case.rows)
         except Undecided:
-            self.remarks[OPEN] += 1
+            self.doubts[OPEN] += 1
         except PlainlyInfeasible as error:
             with suppress(Undecided):
                 cause = f"A valid schedule is cut off: {error}."
@@ -185,14 +230,13 @@ class ModelSubject(Subject):
     def _survey(self, small: Case) -> Iterator[Finding | None]:
         first = self.program(small)
         yield self._scale(first, small)
-        rows = [tuple(10 * number for number in row) for row in small.rows]
-        large = Case.of("", rows, self.allow_idle)
+        large = small.with_rows(scaled(small.rows, lambda time: 10 * time))
         with suppress(UserCodeError, InputError, PlainlyInfeasible):  # The checks will report it.
             second = self.program(large).matrix.rows
             self.grows_with_time = second.nnz > 3 * first.matrix.rows.nnz
             largest = abs(second.data).max(initial=0)
             if largest == abs(first.matrix.rows.data).max(initial=0) > large.work:
-                self.remarks[CONSTANT_M.format(m=largest)] += 1
+                self.doubts[CONSTANT_M.format(m=largest)] += 1
         probes = self._probes(fixed=False)
         if first.kind != "none":
             if mistake := misread_order(probes):
@@ -201,7 +245,7 @@ class ModelSubject(Subject):
         self.inferred = inferred_order(probes)
         self.has_order = self.infers_order = self.inferred is not None
         self.checker.may_exclude = True
-        self.remarks[self._inference_in_words] += 1
+        self.doubts[self._inference_in_words] += 1
 
     @property
     def _inference_in_words(self) -> str:
@@ -210,10 +254,14 @@ class ModelSubject(Subject):
     def _probes(self, fixed: bool) -> list[Probe]:
         """Solutions with the one optimal sequence: fixed if asked, or else found by the model."""
         probes, is_spent = [], self.budget.allowance(PROBE_WORK)
-        for case in takewhile(lambda _: not is_spent(), probe_cases(self.allow_idle)):
+        for case in takewhile(lambda _: not is_spent(), probe_cases(self.variant)):
             with suppress(UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
                 program = self.program(case)
-                posed = program.with_sequence(case.order).minimizing() if fixed else program
+                posed = (
+                    program.with_sequence(case.order, self.allow_idle).minimizing()
+                    if fixed
+                    else program
+                )
                 point = self.solver.solve(posed.matrix).values
                 if point is not None and (
                     fixed or agree(program.objective.at(point), case.optimum)
@@ -222,8 +270,8 @@ class ModelSubject(Subject):
         return probes
 
     def _scale(self, program: Program, case: Case) -> Finding | None:
-        matrix = program.matrix
-        if case.work > ORDINARY_WORK_A_JOB * len(case) or coefficient_range(matrix) <= MAX_RANGE:
+        matrix, operations = program.matrix, len(case) * len(self.variant.machines)
+        if case.work > ORDINARY_TIME * operations or coefficient_range(matrix) <= MAX_RANGE:
             return None
         rows = (matrix.rows[[i]] for i in range(len(matrix.row_lower)))
         spans = [coefficient_range(replace(matrix, rows=row)) for row in rows]
@@ -231,23 +279,39 @@ class ModelSubject(Subject):
         detail = HUGE_M.format(row=row, m=max(spans), work=case.work, most=MAX_RANGE)
         return Finding(Check.SCALE, case, detail=detail)
 
-    def _searched(self, few_jobs: bool = True) -> Iterator[Case]:
-        """Search from the excluded sequences that are nearest to optimal, each size in turn."""
-        rng = Random(f"steering {self.settings.seed} {self.counts.total()}")
-        starts = [x for x in self.checker.excluded if (len(x) <= suites.FEW_JOBS) == few_jobs]
-        for start in suites.nearest_first(starts):
-            longer = with_follower(start)
-            if len(longer) <= self.settings.max_jobs and self._excludes(longer):
-                yield longer
-                start = rng.choice([start, longer]) if len(start) > 2 else longer
-            yield replace(start, family=SEARCHED)
-            self.budget.work += SEARCH_WORK * len(start) ** 2
-            yield from search_from(start, self._excludes, rng)
+    def _searched(self) -> Iterator[Case]:
+        """Search from the excluded sequences that are nearest to optimal.
 
-    def _excludes(self, case: Case) -> bool:
+        The groups of rows take turns, so that one that seldom excludes anything gets its share.
+        """
+        rng = Random(f"search {self.settings.seed} {self.counts.total()}")
+        unsearched = self.exclusions.unsearched
+        queues = [zip(repeat(group), suites.nearest_first(x)) for group, x in unsearched.items()]
+        for group, start in filter(None, chain.from_iterable(zip_longest(*queues))):
+            unsearched[group].remove(start)
+            yield from self._aimed_at(group, start, rng)
+
+    def _aimed_at(self, group: str, start: Case, rng: Random) -> Iterator[Case]:
+        excludes = partial(self._excludes, others=set(self.exclusions.counts) - {group})
+        # A follower that is slower than all the others may lift the exclusion, and a usual one not.
+        usual = max(2, int(start.instance.u.max()))
+        longer = (with_follower(start, slow) for slow in (start.work + 1, usual))
+        if len(start) < self.settings.max_jobs and (
+            followed := next(filter(excludes, longer), None)
+        ):
+            yield followed
+            start = rng.choice([start, followed]) if len(start) > 2 else followed
+        yield replace(start, family=SEARCHED)
+        self.budget.work += SEARCH_WORK * len(start) ** 2
+        yield from search_from(start, excludes, rng)
+
+    def _excludes(self, case: Case, others: Collection[str]) -> bool:
+        """Whether the model excludes the case's sequence even without these groups of rows."""
         with suppress(Undecided, UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
             if self.can_take(case):
-                return bool(self.checker.smallest(self.program(case), case, case.order, sure=False))
+                program = without_groups(self.program(case), others)
+                finding = self.checker.smallest(program, case, case.order, sure=False)
+                return finding is not None and not (others and finding.too_low)
         return False
 
     def _compile(self, case: Case) -> Program:

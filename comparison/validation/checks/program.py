@@ -14,7 +14,7 @@ from .true_answers import Order
 
 @dataclass(frozen=True)
 class Program(CompiledModel):
-    """A model that is to be minimised. `objective` is its makespan.
+    """A model that is to be minimised. `objective` is its value.
 
     Attributes
     ----------
@@ -36,9 +36,13 @@ class Program(CompiledModel):
         parts = (model.objective, model.kind, model.entries)
         return cls(model.instance, blunted or matrix, *parts, lost_an_epsilon=blunted is not None)
 
-    def with_sequence(self, order: Order) -> "Program":
+    def with_sequence(self, order: Order, allow_idle: bool) -> "Program":
         """The program with its sequence fixed, if it has a way to fix one."""
-        return self if self.kind == "none" else replace(self, matrix=self.with_order(order))
+        return (
+            self
+            if self.kind == "none"
+            else replace(self, matrix=self.with_order(order, allow_idle))
+        )
 
     def with_window(self, order: Order, window: range) -> "Program":
         """The program with its sequence fixed but for the positions in this window."""
@@ -47,7 +51,7 @@ class Program(CompiledModel):
             places[window.start : window.stop] = [[order[k] for k in window]]
             gaps = [
                 self.entries[m, later].minus(self.entries[m, earlier])
-                for m, neighbours in product((1, 2), pairwise(places))
+                for m, neighbours in product(range(1, self.instance.machines + 1), pairwise(places))
                 for earlier, later in product(*neighbours)
             ]
             return self.subject_to([Restriction(gap, lower=0) for gap in gaps])
@@ -69,12 +73,12 @@ class Program(CompiledModel):
         """The program with more constraints."""
         return replace(self, matrix=self.matrix.restricted(restrictions, "added"))
 
-    def up_to(self, makespan: float) -> "Program":
-        """The program with a cap on its makespan."""
-        return self.subject_to([Restriction(self.objective, upper=makespan)])
+    def up_to(self, value: float) -> "Program":
+        """The program with a cap on its value."""
+        return self.subject_to([Restriction(self.objective, upper=value)])
 
     def minimizing(self, expression: Linear | None = None, sign: int = 1) -> "Program":
-        """The program with this expression, by default the makespan, in place of its objective."""
+        """The program with this expression, by default the value, in place of its objective."""
         terms, cost = (expression or self.objective).terms, np.zeros_like(self.matrix.cost)
         cost[list(terms)] = list(terms.values())
         return replace(self, matrix=replace(self.matrix, cost=sign * cost))

@@ -1,5 +1,6 @@
 """What is being checked, how much work it has cost, and what a check can find."""
 
+import math
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -7,11 +8,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ....solvers.mip.matrix import Vector
-from ..explain.misreadings import Row
 from ..instances.case import Case
+from ..instances.variant import Row, Variant
 from .true_answers import Order
 
 #: The count is blind to some costs, such as slow Python in a user's function. So a budget also ends
@@ -30,7 +31,9 @@ class Check(StrEnum):
     SEQUENCE = "partly fixed sequences"
     BOUND = "bounds"
     SMALLEST = "smallest makespans"
+    UNCUT = "sequences without the cut rows"
     LARGEST = "largest makespans"
+    DOMINANCE = "pairs of orders"
     SAME_MATRIX = "pairs of matrices"
     RELAXATION = "LP bounds"
 
@@ -47,6 +50,8 @@ class Finding:
     detail: str | None = None
     #: The solution that the model should not admit.
     point: Vector | None = None
+    #: Takes the place of the check's usual sentence.
+    summary: str | None = None
 
     @property
     def too_low(self) -> bool:
@@ -65,6 +70,8 @@ class Diagnosis(NamedTuple):
     cause: str
     rows: tuple[str, ...] = ()
     evidence: str = ""
+    #: The node of a search at which a rule is wrong.
+    prefix: Order | None = None
 
 
 class Stage(NamedTuple):
@@ -83,6 +90,8 @@ class WorkBudget:
     def __init__(self) -> None:
         self.work = 0.0
         self.seconds = 0.0
+        #: From this `time.time` on, every allowance is spent.
+        self.deadline = math.inf
 
     @contextmanager
     def timing(self) -> Iterator[None]:
@@ -96,30 +105,48 @@ class WorkBudget:
     def allowance(self, units: float) -> Callable[[], bool]:
         """A function that says whether this much has been spent from now on."""
         work, seconds = self.work + units, self.seconds + MOST_SECONDS_A_UNIT * units
-        return lambda: self.work > work or self.seconds > seconds
+        return lambda: self.work > work or self.seconds > seconds or time.time() > self.deadline
 
 
 class Subject(ABC):
-    """A method or a formulation under one idle rule. It keeps count of what it was put through.
+    """A method or a formulation of one variant. It keeps count of what it was put through.
 
     Attributes
     ----------
-    remarks
+    remarks, doubts
         What the user should know besides pass or fail, with the number of times that it arose.
+        A doubt is a remark that makes a pass worth less.
+    figures
+        What was measured, as JSON can hold it.
     undecided
         The instances on which it excludes an optimal sequence, and may have lost the optimum.
     infers_order
         Whether it is a model whose order we inferred, so that a fixed sequence proves less.
     """
 
-    def __init__(self, name: str, allow_idle: bool) -> None:
+    def __init__(self, name: str, variant: Variant) -> None:
         self.name = name
-        self.allow_idle = allow_idle
+        self.variant = variant
+        self.allow_idle = variant.allow_idle
         self.counts: Counter[Check] = Counter()
         self.remarks: Counter[str] = Counter()
+        self.doubts: Counter[str] = Counter()
+        self.figures: dict[str, Any] = {}
         self.undecided: set[tuple[Row, ...]] = set()
         self.budget = WorkBudget()
         self.infers_order = False
+
+    def notes(self) -> list[str]:
+        """The remarks and the doubts, in words."""
+        return _in_words(self.remarks) + self.doubts_in_words()
+
+    def doubts_in_words(self) -> list[str]:
+        """The doubts alone."""
+        return _in_words(self.doubts)
+
+    def advice_on_exclusions(self) -> str:
+        """What to do if the sequences that it excludes are meant to be excluded."""
+        return ""
 
     def prepare(self) -> Finding | None:
         """Do what is needed before the first case, and say if the subject is unfit for any."""
@@ -144,3 +171,7 @@ class Subject(ABC):
     @abstractmethod
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
         """The finding with any value that it lacked, and its cause as far as it can be shown."""
+
+
+def _in_words(remarks: Counter[str]) -> list[str]:
+    return [text.replace("{count}", f"{count:,}") for text, count in remarks.items()]

@@ -1,14 +1,13 @@
 """Name the cause of a formulation's failure, where further experiments show it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache
-from itertools import permutations
+from itertools import chain, islice, permutations
 
 from ....models.errors import InputError
-from ....models.schedule import schedule_of
 from ....solvers.mip.backends.task import SolverFailure
 from ....solvers.mip.matrix import PlainlyInfeasible
 from ....solvers.user.loading import UserCodeError
@@ -18,12 +17,15 @@ from ..checks.model import MAX_JOBS_TO_SOLVE
 from ..checks.program import Program
 from ..checks.subject import Check, Diagnosis, Finding, Subject
 from ..checks.true_answers import Order, Undecided
-from ..instances.case import Case
+from ..instances.case import Case, letters
 from ..instances.edge_cases import revealing_cases
-from . import evidence
-from .misreadings import MISREADINGS, Misreading
+from ..instances.variant import scaled
+from .misreadings import Misreading, misreadings
+from .rows_at_fault import rows_at_fault
+from .times import earliest, times_beside_true_ones, times_of, values_in_words
 
 MOST_WORK_FOR_PANEL = 2.0
+PANEL_SIZE = 60
 
 CUT_OFF = "A valid schedule is cut off."
 ADMITTED = "An impossible schedule is admitted."
@@ -31,10 +33,10 @@ NO_SEQUENCE = {
     "position": "Use binaries, and give each job one position and each position one job.",
     "precedes": "Use binaries, and put exactly one job of each pair before the other.",
     "successor": "Use binaries, and let the arcs form one path through all of the jobs.",
-    "start": "Both machines must take the jobs one at a time, and in the same order.",
+    "start": "All machines must take the jobs one at a time, and in the same order.",
 }
 WRONG_OBJECTIVE = (
-    "The objective is wrong: with the makespan minimised in its place, the model is right on this "
+    "The objective is wrong: with the {noun} minimised in its place, the model is right on this "
     "instance. Check the objective's expression and its sense."
 )
 LOST_EPSILON = (
@@ -52,6 +54,10 @@ TOO_SMALL = (
 CONSTANT = (
     "The model is right when these numbers are made small: an M is too small for them, or a "
     "horizon is. Derive it from the data, dates included."
+)
+NAMES = (
+    "The answer depends on the jobs' names: it is right if they are A, B, C and so on, in that "
+    "order. A file may name them anything, so do not sort by name, or read a name as a number."
 )
 OPTIMUM_LOST = "A valid schedule is cut off, and the optimum is lost with it."
 
@@ -72,29 +78,39 @@ class Diagnostician:
         """What kind of failure this is, its likeliest cause, and the rows or times that show it."""
         program, case = self.program(finding.case), finding.case
         if finding.check is Check.SEQUENCE and finding.point is not None:
-            values = evidence.values_in_words(program, finding.point)
+            values = values_in_words(program, finding.point)
             return finding, Diagnosis(f"{ADMITTED} {NO_SEQUENCE[program.kind]}", (), values)
         with _if_possible():
             if finding.check is Check.KEPT:
-                found = self.solver.settle(program, case.optimum).makespan
+                found = self.solver.settle(program, case.optimum).value
                 finding = replace(finding, check=Check.OPTIMUM, found=found)
         with _if_possible():
             if finding.check is Check.OPTIMUM and self._is_right(program, case.optimum):
-                return finding, Diagnosis(WRONG_OBJECTIVE)
+                return finding, Diagnosis(
+                    WRONG_OBJECTIVE.format(noun=case.variant.problem.goal.noun)
+                )
         admitted = finding.too_low or finding.check is Check.LARGEST
         is_lost = finding.check in (Check.OPTIMUM, Check.KEPT) and not admitted
-        causes = [ADMITTED if admitted else OPTIMUM_LOST if is_lost else CUT_OFF]
+        kind = ADMITTED if admitted else OPTIMUM_LOST if is_lost else CUT_OFF
+        causes: list[str] = []
         rows: tuple[str, ...] = ()
         shown = ""
         with _if_possible():
-            causes += self._causes(finding, program, admitted)
-        with _if_possible():
             rows, shown = self._evidence(finding, program, admitted)
+        with _if_possible():
+            causes = self._causes(finding, program, admitted)
+        if len(rows) == 1:
+            kind += f" The row at fault is {rows[0]}."
+        # What was shown comes first, and a mere guess last.
+        causes = [kind, *causes] if causes == [TOO_SMALL] else [*causes, kind]
         return finding, Diagnosis(" ".join(causes), rows, shown)
 
     def _causes(self, finding: Finding, program: Program, admitted: bool) -> list[str]:
+        renamed = replace(finding.case, names=letters(len(finding.case)))
+        if renamed != finding.case and self.subject.repeat(renamed, finding.check) is None:
+            return [NAMES]
         if reading := self._matching_misreading(finding):
-            return [*(_coincidence(finding) if reading.waits else []), _in_words(reading)]
+            return [_in_words(reading), *(_coincidence(finding) if reading.waits else [])]
         if not admitted:
             return [self._why_cut_off(finding, program)]
         if program.lost_an_epsilon:
@@ -108,29 +124,27 @@ class Diagnostician:
     ) -> tuple[tuple[str, ...], str]:
         case, order, point = finding.case, finding.order, finding.point
         if admitted and (order is None or point is None):
-            return (), "" if point is None else evidence.values_in_words(program, point)
+            return (), "" if point is None else values_in_words(program, point)
         assert order is not None
         probes = [
-            probe._replace(point=evidence.earliest(probe.program, probe.point, self.solver))
+            probe._replace(point=earliest(probe.program, probe.point, self.solver))
             for probe in self.probes(True)
         ]
-        times = evidence.times_of(program, order, probes, given=not self.subject.infers_order)
+        times = times_of(program, order, probes, given=not self.subject.infers_order)
         if admitted and point is not None:
-            point = evidence.earliest(program, point, self.solver)
-            return (), evidence.times_beside_true_ones(program, case, order, times, point)
-        return evidence.rows_at_fault(program, case, order, times, self.solver)
+            point = earliest(program, point, self.solver)
+            return (), times_beside_true_ones(program, case, order, times, point)
+        return rows_at_fault(program, case, order, times, self.solver)
 
     def _smallest(self, program: Program, expected: float) -> float:
-        return self.solver.settle(program.minimizing(), expected, sure=False).makespan
+        return self.solver.settle(program.minimizing(), expected, sure=False).value
 
     def _is_right(self, program: Program, expected: float) -> bool:
         return agree(self._smallest(program, expected), expected)
 
     def _matching_misreading(self, finding: Finding) -> Misreading | None:
         """The reading that gives the model's value here, and on a panel of telling cases too."""
-        case, idle = finding.case, finding.case.allow_idle
-        panel = [*revealing_cases(2, 0, idle, 0), *revealing_cases(3, 0, idle, 0)]
-
+        case, variant = finding.case, finding.case.variant
         is_spent = self.subject.budget.allowance(MOST_WORK_FOR_PANEL)
 
         @cache
@@ -139,25 +153,29 @@ class Diagnostician:
                 raise Undecided
             program = self.program(probe)
             order = None if program.kind == "none" else probe.order
-            true = probe.makespan(order or probe.best)
-            return order, self._smallest(program.with_sequence(probe.order), true)
+            true = probe.value(order or probe.best)
+            return order, self._smallest(
+                program.with_sequence(probe.order, self.subject.allow_idle), true
+            )
 
         def fits(reading: Misreading, probe: Case, order: Order | None, value: float) -> bool:
             if order is not None:
-                return agree(value, reading.smallest([probe.rows[j] for j in order], idle))
+                return agree(value, reading.smallest(variant, [probe.rows[j] for j in order]))
             return len(probe) <= MAX_JOBS_TO_SOLVE and agree(
-                value, reading.optimum(probe.rows, idle)
+                value, reading.optimum(variant, probe.rows)
             )
 
         def explains_finding(reading: Misreading) -> bool:
             order = None if finding.check is Check.OPTIMUM else finding.order
             if finding.check is Check.LARGEST and order:
                 rows = [case.rows[j] for j in order]
-                return round(finding.found or 0) in reading.makespans(rows, idle)
+                return round(finding.found or 0) in reading.values(variant, rows)
             return finding.found is not None and fits(reading, case, order, finding.found)
 
-        for reading in filter(explains_finding, _readings()):
-            if all(fits(reading, x, *observed(x)) for x in panel if self.subject.can_take(x)):
+        for reading in filter(explains_finding, misreadings(variant)):
+            cases = chain.from_iterable(revealing_cases(variant, n, 0, 0) for n in (2, 3))
+            panel = islice(filter(self.subject.can_take, cases), PANEL_SIZE)
+            if all(fits(reading, x, *observed(x)) for x in panel):
                 return reading
         return None
 
@@ -168,31 +186,29 @@ class Diagnostician:
             for other in (permutations(order) if finding.is_exclusion and case.enumerable else ())
             if other != order and [case.rows[j] for j in other] == [case.rows[j] for j in order]
         )
-        if any(self._is_right(program.with_sequence(x), case.makespan(x)) for x in twin_orders):
+        if any(
+            self._is_right(program.with_sequence(x, self.subject.allow_idle), case.value(x))
+            for x in twin_orders
+        ):
             return SYMMETRY
         if (largest := max(map(max, case.rows))) >= 50 and len(case) <= MAX_JOBS_TO_SOLVE:
-            rows = [tuple(math.ceil(9 * t / largest) for t in row) for row in case.rows]
-            small = Case.of(case.family, rows, case.allow_idle, order)
-            true = small.optimum if program.kind == "none" else small.makespan(order)
-            if self._is_right(self.program(small).with_sequence(order), true):
+            small = case.with_rows(scaled(case.rows, lambda time: math.ceil(9 * time / largest)))
+            true = small.optimum if program.kind == "none" else small.value(order)
+            if self._is_right(
+                self.program(small).with_sequence(order, self.subject.allow_idle), true
+            ):
                 return CONSTANT
         return TOO_SMALL
 
 
 def _if_possible() -> AbstractContextManager[None]:
-    """A model that breaks in a further experiment gives no further evidence."""
+    """A model that breaks in a further experiment gives no further"""
     return suppress(UserCodeError, InputError, PlainlyInfeasible, SolverFailure, Undecided)
 
 
-def _readings() -> Iterator[Misreading]:
-    for reading in MISREADINGS:
-        yield reading
-        yield from (reading.only_on(m) for m in reading.machines if len(reading.machines) > 1)
-
-
 def _in_words(reading: Misreading) -> str:
-    where = "both machines" if len(reading.machines) == 2 else f"machine {reading.machines[0]}"
-    return f"The model answers as if, on {where}, {reading.symptom}. {reading.fix}"
+    where = "" if reading.machine is None else f", on machine {reading.machine + 1},"
+    return f"The model answers as if{where} {reading.symptom}. {reading.fix}"
 
 
 def _coincidence(finding: Finding) -> list[str]:
@@ -200,11 +216,11 @@ def _coincidence(finding: Finding) -> list[str]:
     case, found = finding.case, finding.found or 0
     if case.allow_idle or not finding.too_low:
         return []
+    waiting = replace(case, variant=case.variant._replace(allow_idle=True))
     if finding.check is Check.OPTIMUM or finding.order is None:
-        what, value = "the optimum", replace(case, allow_idle=True).optimum
+        what, value = "the optimum", waiting.optimum
     else:
-        what = "this sequence's makespan"
-        value = int(schedule_of(case.instance, finding.order, True).makespan)
+        what, value = "this sequence's", waiting.value(finding.order)
     if agree(found, value):
         return [f"The value equals {what} with waiting allowed."]
     return [BEYOND_WAITING] if found < value else []

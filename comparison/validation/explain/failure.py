@@ -1,14 +1,17 @@
 """One failure of a validation, as data and as text."""
 
 import math
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from ....models.instance import COLUMNS, Instance
+from ....models.instance import Instance
+from ....models.problem import PAPER
 from ....models.schedule import Schedule
+from ..instances.variant import Variant
 
 WIDTH = 96
 Verdict = Literal["failed", "error", "timeout", "passed"]
@@ -35,13 +38,17 @@ class Failure:
         "failed" for a wrong answer, "error" for no usable one, and "timeout" for none in time.
     has_counterexample
         False if the fault has nothing to do with `instance`, as a mistake in the interface has not.
+    command
+        The command, or the call in Python, that finds this failure again.
+    prefix
+        The jobs after which a rule of a branch and bound is wrong.
     """
 
     subject: str
     summary: str
     cause: str
     instance: Instance
-    allow_idle: bool
+    variant: Variant
     schedule: Schedule | None
     expected: int | None
     found: float | None
@@ -50,6 +57,13 @@ class Failure:
     evidence: str = ""
     verdict: Verdict = "failed"
     has_counterexample: bool = True
+    command: str = ""
+    prefix: list[str] | None = None
+
+    @property
+    def allow_idle(self) -> bool:
+        """The idle rule."""
+        return self.variant.allow_idle
 
     @property
     def sequence(self) -> list[str] | None:
@@ -59,7 +73,7 @@ class Failure:
     def to_dict(self) -> dict[str, Any]:
         """The failure as JSON can hold it. An infinite `found` becomes a word."""
         words = {math.inf: "infeasible", -math.inf: "unbounded"}
-        jobs = [dict(zip(("job", *COLUMNS), job, strict=True)) for job in self._jobs()]
+        jobs = [dict(zip(self._header, job, strict=True)) for job in self._jobs()]
         return {
             "summary": self.summary,
             "cause": self.cause,
@@ -69,32 +83,56 @@ class Failure:
             "found": words.get(self.found or 0, self.found),
             "rows": list(self.rows),
             "evidence": self.evidence,
+            "prefix": self.prefix,
+            "command": self.command,
             "file": None if self.file is None else str(self.file),
         }
 
     def __str__(self) -> str:
+        # The cause comes first. One of several lines, as a traceback is, keeps its own lines.
+        first, newline, rest = (self.cause or self.summary).partition("\n")
+        heading = f"FAILED: {self.subject}. {first}"
         parts = [
-            wrapped(f"FAILED: {self.subject}, {rule_in_words(self.allow_idle)}. {self.summary}"),
-            self.cause if "\n" in self.cause else wrapped(self.cause),
+            f"{heading}\n{rest}" if newline else wrapped(heading),
+            wrapped(f"Problem: {self.variant}. {self.summary if self.cause else ''}"),
         ]
         if self.has_counterexample:
-            parts.append("The instance:\n" + table(("job", *COLUMNS), self._jobs()))
+            parts.append("The instance:\n" + table(self._header, self._jobs()))
         if self.schedule is not None:
             title = f"The true schedule of the sequence {','.join(self.schedule.sequence)}:\n"
             parts.append(title + table(self.schedule.jobs[0]._fields, self.schedule.jobs))
-        parts.append(self.evidence)
-        if self.file is not None:
-            parts.append(f"The instance is saved as {self.file}")
+        parts += [self.evidence, self._about_the_file()]
+        if self.command:
+            parts.append(f"To reproduce this failure:\n  {self.command}")
         return "\n\n".join(filter(None, parts))
 
+    @property
+    def _header(self) -> tuple[str, ...]:
+        return ("job", *self.instance.named_columns)
+
     def _jobs(self) -> Iterable[tuple[object, ...]]:
-        columns = (column.tolist() for column in self.instance.columns)
+        columns = (column.tolist() for column in self.instance.named_columns.values())
         return zip(self.instance.names, *columns, strict=True)
 
+    def _about_the_file(self) -> str:
+        """A file holds neither the shop nor the objective, so the command gives them."""
+        if self.file is None:
+            return ""
+        words = ["solve", str(self.file)]
+        for key in ("shop", "objective"):
+            if (value := getattr(self.variant.problem, key)) != getattr(PAPER, key):
+                words += [f"--{key}", value]
+        if self.allow_idle:
+            words.append("--allow-idle")
+        return (
+            f"The instance is saved as {self.file}\nTo see its optimum:\n  {shell_command(*words)}"
+        )
 
-def rule_in_words(allow_idle: bool) -> str:
-    """The idle rule, to follow a comma."""
-    return "with waiting allowed" if allow_idle else "under the paper's rule"
+
+def shell_command(*words: str) -> str:
+    """A command of ours. Double quotes work in the shells of every system."""
+    quoted = (x if re.fullmatch(r"[\w@+=:./-]+", x) else f'"{x}"' for x in words)
+    return " ".join(["stepshop", *quoted])
 
 
 def value_in_words(value: float) -> str:
@@ -110,7 +148,7 @@ def wrapped(text: str, indent: str = "") -> str:
         text,
         WIDTH,
         initial_indent=indent,
-        subsequent_indent=indent + "    " * bool(indent),
+        subsequent_indent=f"{indent}    " if indent else "",
         break_long_words=False,
         break_on_hyphens=False,
     )

@@ -29,9 +29,10 @@ def misread_order(probes: Sequence[Probe]) -> str | None:
     for kind, transposed in product(BINARY_KINDS, (False, True)):
         if all(_spells_as(probe, kind, transposed) for probe in probes):
             meaning = MEANINGS[kind].format(*("ji" if transposed else "ij"))
+            reading = "transposed, and " if transposed else ""
             fix = f"{kind}=" + ("{(j, i): x[i, j] for i, j in x}" if transposed else "x")
             return (
-                f"The variables that were given as {given} are {'transposed, and ' * transposed}1 "
+                f"The variables that were given as {given} are {reading}1 "
                 f"at [i, j] if {meaning}. Return stepshop.Formulation(model, makespan, {fix})."
             )
     return None

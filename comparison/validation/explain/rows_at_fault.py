@@ -6,14 +6,43 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import eye_array, vstack
 
-from ....solvers.mip.matrix import Matrix, Names
+from ....solvers.mip.matrix import Matrix, Names, Restriction
 from ..checks.confirmed_solve import ConfirmedSolver
-from ..checks.true_answers import Undecided
+from ..checks.program import Program
+from ..checks.true_answers import Order, Undecided
+from ..instances.case import Case
 from .failure import wrapped
+from .times import Times
 
 MOST_WORK = 5.0
 MOST_TERMS_SHOWN = 12
 MOST_ROWS_SHOWN = 12
+
+
+def rows_at_fault(
+    program: Program, case: Case, order: Order, times: Times, solver: ConfirmedSolver
+) -> tuple[tuple[str, ...], str]:
+    """The names of the rows that cut off the schedule of this sequence, and their text."""
+    own = replace(program, matrix=with_bounds_as_rows(program.matrix))
+    schedule = case.schedule(order)
+    facts = [(program.objective, schedule.value)] + [
+        (entry, getattr(schedule.jobs[k], name))
+        for name, entries in times.items()
+        for k, entry in entries.items()
+    ]
+    known = own.with_sequence(order, case.allow_idle).subject_to(
+        [Restriction(x, true, true) for x, true in facts]
+    )
+    rows = irreducible_rows(known.matrix, len(own.matrix.row_lower), solver)
+    if not rows:
+        return (), ""
+    title = (
+        "This row of the model cuts that schedule off:"
+        if len(rows) == 1
+        else "Together, these rows of the model cut that schedule off, and each of them is needed:"
+    )
+    names = tuple(own.matrix.row_names[row] for row in rows)
+    return names, f"{title}\n{_shown(known.matrix, rows)}"
 
 
 def with_bounds_as_rows(matrix: Matrix) -> Matrix:
@@ -64,13 +93,14 @@ def irreducible_rows(matrix: Matrix, own_rows: int, solver: ConfirmedSolver) -> 
     return needed([], list(range(own_rows)), True)
 
 
-def shown(matrix: Matrix, rows: list[int]) -> str:
+def _shown(matrix: Matrix, rows: list[int]) -> str:
     """Each row by name as it is written, and again with the schedule's numbers put in."""
     fixed = np.flatnonzero(matrix.lower == matrix.upper).tolist()
     values = {column: float(matrix.lower[column]) for column in fixed}
     lines = [line for row in rows[:MOST_ROWS_SHOWN] for line in _lines(matrix, row, values)]
-    more = len(rows) - MOST_ROWS_SHOWN
-    return "\n".join(lines + [f"  and {more} more"] * (more > 0))
+    if len(rows) > MOST_ROWS_SHOWN:
+        lines.append(f"  and {len(rows) - MOST_ROWS_SHOWN} more")
+    return "\n".join(lines)
 
 
 def _lines(matrix: Matrix, row: int, values: Mapping[int, float]) -> Iterator[str]:
@@ -81,7 +111,8 @@ def _lines(matrix: Matrix, row: int, values: Mapping[int, float]) -> Iterator[st
     yield wrapped(f"{matrix.row_names[row]}: {written}", "  ")
     if known := [i for i in terms if i in values]:
         given = [f"{names[i]} = {values[i]:.10g}" for i in known if values[i] or len(known) <= 4]
-        given += ["the other known ones 0"] * (len(given) < len(known))
+        if len(given) < len(known):
+            given.append("the other known ones 0")
         free = {names[i]: weight for i, weight in terms.items() if i not in values}
         filled = _relation(free, sum(terms[i] * values[i] for i in known), lower, upper)
         yield wrapped(f"with {', '.join(given)}: {filled}", "      ")

@@ -9,15 +9,16 @@ from collections.abc import Iterator
 from itertools import product
 from random import Random
 
-from ....models.schedule import operation
 from ..checks.true_answers import Order
-from ..explain.misreadings import Row
 from .case import Case, random_order
+from .variant import Row, Variant
 
 BINDING, FORCED = "every start on the edge of a date", "binding instances with one optimum"
 
 #: An operation's date less the time at which it is ready, and what learning saves it.
 Step = tuple[int, int]
+#: For each machine, a learned time and a step.
+Job = list[tuple[int, Step]]
 ON_DATE: Step = (0, 2)
 JUST_BEFORE: Step = (1, 3)
 #: Running slowly here would lose 1, and take an operation that is `JUST_BEFORE` past its date.
@@ -43,83 +44,74 @@ def williams_design(rng: Random, n: int) -> list[Order]:
     return orders + [order[::-1] for order in orders if n % 2 and n > 1]
 
 
-def binding_cases(n: int, rng: Random, allow_idle: bool, forced: bool = False) -> Iterator[Case]:
+def binding_cases(variant: Variant, n: int, rng: Random, forced: bool = False) -> Iterator[Case]:
     """Every pattern on each machine along a Williams design, and a change of bottleneck.
 
-    If `forced`, the other machine's dates punish any other sequence. A solver then meets the edges
+    If `forced`, another machine's dates punish any other sequence. A solver then meets the edges
     even in a model whose sequence cannot be fixed.
     """
     crossing_order = random_order(rng, n)
+    links = [(feeder, m) for m in variant.machines for feeder in variant.problem.feeders[m]]
     for index, order in enumerate(williams_design(rng, n)):
-        for machine, pattern in product((0, 1), PATTERNS):
-            rows = _one_bottleneck(rng, n, machine, pattern, allow_idle)
-            if forced:
-                yield Case.in_order(FORCED, _forcing(rows, machine, allow_idle), allow_idle, order)
-            else:
-                yield Case.in_order(BINDING, rows, allow_idle, order)
-        for pattern in PATTERNS[::2] if index < n and not forced else ():
-            rows = _crossing(n, index, pattern, allow_idle)
-            yield Case.in_order(BINDING, rows, allow_idle, crossing_order)
+        for pattern, machine in product(PATTERNS, variant.machines):
+            # The other machines take one unit a job, so every step on this one moves the value.
+            jobs = [_job(variant, {machine: (rng.randint(1, 2), pattern[k % 2])}) for k in range(n)]
+            jobs = _forcing(variant, jobs, machine) if forced else jobs
+            family = FORCED if forced else BINDING
+            yield Case.in_order(family, _dated(variant, jobs, rng), variant, order)
+        for pattern in PATTERNS[::2] if links and index < n and not forced else ():
+            jobs = _crossing(variant, n, index, pattern, rng.choice(links))
+            yield Case.in_order(BINDING, _dated(variant, jobs, rng), variant, crossing_order)
 
 
-def rearrangeable(n: int, rng: Random, allow_idle: bool) -> Iterator[Case]:
+def rearrangeable(variant: Variant, n: int, rng: Random) -> Iterator[Case]:
     """Jobs that all take some time, along a Williams design: for leaving a few of them free."""
+    steps = [ON_DATE, JUST_BEFORE, NO_LEARNING]
     for order in williams_design(rng, n):
-        steps = [ON_DATE, JUST_BEFORE, NO_LEARNING]
-        jobs = [[(rng.randint(1, 2), rng.choice(steps)) for _ in range(2)] for _ in range(n)]
-        yield Case.in_order(BINDING, _dated(jobs, allow_idle), allow_idle, order)
+        jobs = [[(rng.randint(1, 2), rng.choice(steps)) for _ in variant.machines] for _ in order]
+        yield Case.in_order(BINDING, _dated(variant, jobs, rng), variant, order)
 
 
-def timeless_first(n: int, allow_idle: bool) -> Iterator[Case]:
+def timeless_first(variant: Variant, n: int, rng: Random) -> Iterator[Case]:
     """The last three jobs by number take no time and come first; after them, waiting would pay.
 
     Time cannot stop such jobs from following one another in a circle, which can hide a wait.
     """
-    for machine in (0, 1) if n > 3 else ():
-        job = [(2, JUST_BEFORE), (1, NO_LEARNING)]
-        jobs = [[(0, NO_LEARNING)] * 2] * 3 + [job[::-1] if machine else job] * (n - 3)
+    timeless = [(0, NO_LEARNING) for _ in variant.machines]
+    for machine in variant.machines if n > 3 else ():
+        jobs = [timeless] * 3 + [_job(variant, {machine: (2, JUST_BEFORE)})] * (n - 3)
         order = tuple(reversed(range(n)))
-        yield Case.in_order(BINDING, _dated(jobs, allow_idle), allow_idle, order)
+        yield Case.in_order(BINDING, _dated(variant, jobs, rng), variant, order)
 
 
-def _one_bottleneck(
-    rng: Random, n: int, machine: int, pattern: tuple[Step, Step], allow_idle: bool
-) -> list[Row]:
-    """The other machine takes one unit a job, so every step on this one moves the makespan."""
-    jobs = [[(rng.randint(1, 2), pattern[k % 2]), (1, NO_LEARNING)] for k in range(n)]
-    return _dated([job[::-1] if machine else job for job in jobs], allow_idle)
+def _job(variant: Variant, operations: dict[int, tuple[int, Step]]) -> Job:
+    """The job with these operations, which takes one unit on every other machine."""
+    return [operations.get(m, (1, NO_LEARNING)) for m in variant.machines]
 
 
-def _crossing(n: int, position: int, pattern: tuple[Step, Step], allow_idle: bool) -> list[Row]:
-    """Machine 1 is the bottleneck up to this position, and machine 2 from there on."""
-    before, after = [(3, NO_LEARNING), (1, NO_LEARNING)], [(1, NO_LEARNING), (3, NO_LEARNING)]
-    turning = [(3, pattern[0]), (3, pattern[1])]
-    return _dated([*[before] * position, turning, *[after] * (n - position - 1)], allow_idle)
+def _crossing(
+    variant: Variant, n: int, position: int, pattern: tuple[Step, Step], link: tuple[int, int]
+) -> list[Job]:
+    """One machine is the bottleneck up to this position, and the one that it feeds from there."""
+    before, after = (_job(variant, {m: (3, NO_LEARNING)}) for m in link)
+    turning = _job(variant, {m: (3, step) for m, step in zip(link, pattern, strict=True)})
+    return [*[before] * position, turning, *[after] * (n - position - 1)]
 
 
-def _dated(jobs: list[list[tuple[int, Step]]], allow_idle: bool) -> list[Row]:
-    """The rows of jobs that are given, for each machine, as a learned time and a step."""
-    rows, ends = [], [0, 0]
-    for job in jobs:
-        row: Row = ()
-        for m, (v, (lead, saving)) in enumerate(job):
-            ready = max(ends[0], ends[m])
-            row += (v + saving, v, ready + lead)
-            ends[m] = operation(ready, v + saving, v, ready + lead, allow_idle)[1]
-        rows.append(row)
-    return rows
+def _dated(variant: Variant, jobs: list[Job], rng: Random) -> list[Row]:
+    times = [[(v + saving, v) for v, (_, saving) in job] for job in jobs]
+    leads = [[lead for _, (lead, _) in job] for job in jobs]
+    return variant.dated(times, lambda k, m, ready: ready + leads[k][m], rng)
 
 
-def _forcing(rows: list[Row], bottleneck: int, allow_idle: bool) -> list[Row]:
-    """Give the other machine dates that a job misses, at great cost, if it comes any earlier."""
-    penalty, end1 = 4 * len(rows) + LONG, 0
-    forced: list[Row] = []
-    for k, (u1, v1, date1, u2, v2, date2) in enumerate(rows):
-        if bottleneck:
-            forced.append((penalty + LONG * len(rows), 1, k, u2, v2, date2))
-        else:
-            # Longer jobs, so that one position's difference outweighs the gain from any one step.
-            own = (u1 + LONG, v1 + LONG, date1 + k * LONG)
-            end1 = operation(end1, *own, allow_idle)[1]
-            forced.append((*own, penalty + 2 * LONG * len(rows), 1, end1 - LONG // 2))
-    return forced
+def _forcing(variant: Variant, jobs: list[Job], bottleneck: int) -> list[Job]:
+    """Give another machine dates that a job misses, at great cost, if it comes any earlier."""
+    penalty, last = (4 + 2 * LONG) * len(jobs) + LONG, variant.machines[-1]
+    if variant.problem.feeders[bottleneck]:
+        return [[(1, (0, penalty)), *job[1:]] for job in jobs]
+    if bottleneck == last:
+        return jobs  # It is the only machine.
+    # Longer jobs, so that one position's difference outweighs the gain from any one step.
+    late = (1, (-LONG // 2, penalty))
+    owns = (job[bottleneck] for job in jobs)
+    return [_job(variant, {bottleneck: (v + LONG, step), last: late}) for v, step in owns]

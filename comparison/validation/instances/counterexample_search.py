@@ -6,61 +6,85 @@ gains on its rivals, for as long as the model goes on excluding it. The evaluato
 at once, and the model, which is slow to build, is asked about the promising ones only.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import permutations
+from dataclasses import replace
+from itertools import count, permutations
 from random import Random
 
 import numpy as np
 
-from ..checks.true_answers import Ints, Order, all_orders, makespans
-from .case import DATES, Case
+from ....models.generator import MAX_JOB_WEIGHT
+from ..checks.true_answers import Ints, Order, all_orders, values
+from .case import Case
+from .variant import DATE, WEIGHT, Row, U, V
 
 SEARCHED = "the counterexample search"
 MAX_JOBS_FOR_ALL_RIVALS = 5
-NEIGHBOURS = 40
-STEPS_A_JOB = 10
-Cell = tuple[int, int]  # A job, and one of its six numbers.
+NEIGHBOURS = 30
+STEPS_A_JOB = 8
+RIVALS_ASKED = 3
+Cell = tuple[int, int]  # A job, and one of its numbers.
 
 
 def search_from(start: Case, excludes: Callable[[Case], bool], rng: Random) -> Iterator[Case]:
-    """Cases on which the model excludes `start.order` although none of its rivals is better."""
-    case, rivals = start, _rivals(start.order)
+    """Cases on which the model excludes their own sequence although no rival is better."""
+    case = _best_excluded(replace(start, family=SEARCHED), excludes)
+    rivals = rivals_of(case.order)
     # A cell is changed less often once a change to it has made the model admit the sequence.
-    weights = {(j, c): 1.0 for j in range(len(case)) for c in range(6)}
-    for _ in range(STEPS_A_JOB * len(case) if len(rivals) else 0):
-        moves = [_neighbour(case, weights, rng) for _ in range(NEIGHBOURS)]
-        tables = np.array([case.rows, *(table for table, _ in moves)])
-        values = makespans(tables, np.vstack([case.order, rivals]), case.allow_idle)
-        leads = values[:, :1] - values[:, 1:]
+    refusals: Counter[Cell] = Counter()
+    for step in range(1, STEPS_A_JOB * len(case) if len(rivals) else 0):
+        if step % len(case) == 0:
+            case = _best_excluded(case, excludes)
+            rivals = rivals_of(case.order)
+        tables = np.array([case.rows, *(neighbour(case, rng, refusals) for _ in range(NEIGHBOURS))])
+        found = values(case.variant, tables, np.vstack([case.order, rivals]))
+        leads = found[:, :1] - found[:, 1:]
         regret = np.maximum(leads + 1, 0).sum(axis=1)  # 0 once the sequence beats every rival.
         # One of the best few, since the very best move tends to undo the reason for the exclusion.
-        chosen = rng.choice(np.argsort(regret[1:], kind="stable")[:4].tolist())
-        if regret[1 + chosen] > regret[0]:
+        chosen = 1 + rng.choice(np.argsort(regret[1:], kind="stable")[:4].tolist())
+        if regret[chosen] > regret[0]:
             continue
-        table, cells = moves[chosen]
-        moved = Case.of(SEARCHED, list(map(tuple, table)), case.allow_idle, case.order)
+        moved = case.with_rows(list(map(tuple, tables[chosen].tolist())))
         if not excludes(moved):
-            weights.update({cell: weights[cell] / 4 for cell in cells})
+            refusals.update((j, c) for j, c in np.argwhere(tables[chosen] != tables[0]).tolist())
             continue
         case = moved
-        if regret[1 + chosen] == 0 or (case.enumerable and leads[1 + chosen].max() <= 0):
-            if case.makespan(case.order) == case.optimum:
+        if regret[chosen] == 0 or (case.enumerable and leads[chosen].max() <= 0):
+            if case.value(case.order) == case.optimum:
                 yield case
             if case.best != case.order:
                 rivals = np.vstack([rivals, case.best])
 
 
-def with_follower(case: Case) -> Case:
+def _best_excluded(case: Case, excludes: Callable[[Case], bool]) -> Case:
+    """The case with a better sequence that is excluded too, if one of the best rivals is."""
+    rivals = np.array([case.order, *rivals_of(case.order)])
+    found = values(case.variant, np.array(case.rows), rivals)
+    better = [k for k in np.argsort(found, kind="stable")[:RIVALS_ASKED] if found[k] < found[0]]
+    others = (replace(case, order=tuple(rivals[k].tolist())) for k in better)
+    return next(filter(excludes, others), case)
+
+
+def followers(case: Case, order: Order, number: int, slow: int) -> list[Row]:
+    """Jobs to follow this sequence. Each takes one unit, or `slow` if it starts any sooner."""
+    free = [operation.end for operation in case.schedule(order).operations[-1]]
+    jobs = [[(slow, 1) for _ in free]] * number
+    return case.variant.dated(jobs, lambda k, m, ready: ready, Random(0), free)
+
+
+def with_follower(case: Case, slow: int | None = None) -> Case:
     """The case with one more job at its end, which is slow if it starts any sooner.
 
     Most unsound rules assume that finishing earlier is better, and this is what refutes that.
     """
-    last, slow = case.schedule(case.order).jobs[-1], case.work + 1
-    follower = (slow, 1, int(last.end1), slow, 1, int(max(last.end1 + 1, last.end2)))
-    return Case.of(SEARCHED, [*case.rows, follower], case.allow_idle, (*case.order, len(case)))
+    rows = [*case.rows, *followers(case, case.order, 1, slow or case.work + 1)]
+    name = next(str(k) for k in count(len(rows)) if str(k) not in case.names)
+    longer = Case.of(SEARCHED, rows, case.variant, (*case.order, len(case)))
+    return replace(longer, names=(*case.names, name))
 
 
-def _rivals(order: Order) -> Ints:
+def rivals_of(order: Order) -> Ints:
     """All other sequences or, for many jobs, those that move one job or swap two."""
     if len(order) <= MAX_JOBS_FOR_ALL_RIVALS:
         others = set(map(tuple, all_orders(len(order)).tolist()))
@@ -74,26 +98,26 @@ def _rivals(order: Order) -> Ints:
     return np.array(sorted(others - {order}))
 
 
-def _neighbour(
-    case: Case, weights: dict[Cell, float], rng: Random
-) -> tuple[list[list[int]], list[Cell]]:
-    """The case's numbers with one or two changed, and which those are."""
-    table, changed = [list(row) for row in case.rows], []
-    reach = 2 + case.work // len(case)
-    for j, c in rng.choices(list(weights), list(weights.values()), k=rng.randint(1, 2)):
-        if c in DATES and rng.random() < 0.7:
+def neighbour(case: Case, rng: Random, refusals: Counter[Cell] | None = None) -> list[Row]:
+    """The case's numbers with one or two changed, and seldom one that was often refused."""
+    table, variant = [list(row) for row in case.rows], case.variant
+    reach = 2 + 2 * case.work // (len(case) * len(variant.machines))
+    for _ in range(rng.randint(1, 2)):
+        drawn = [(rng.randrange(len(table)), rng.choice(variant.columns)) for _ in range(3)]
+        j, c = min(drawn, key=refusals.__getitem__) if refusals else drawn[0]
+        if variant.is_weight(c):
+            table[j][c] = rng.randint(1, MAX_JOB_WEIGHT)
+        elif variant.is_date(c) and rng.random() < 0.7:
             # A date on the operation's start punishes every rival that starts it sooner.
-            table[j][c] = case.starts[j][DATES.index(c)]
-            table[j][c - 2] += rng.choice([0, rng.randint(1, reach)])
-            changed += [(j, c), (j, c - 2)]
-            continue
-        old = table[j][c]
-        new = max(0 if c in DATES else 1, old + rng.choice([-1, 1]) * rng.randint(1, reach))
-        # Equal numbers may move together, since a rule may rest on their being equal.
-        together = [i for i, row in enumerate(table) if row[c] == old]
-        for i in rng.choice([[j], [j], together]):
-            table[i][c] = new
-            changed.append((i, c))
+            table[j][c] = case.starts[j][c // 3]
+            table[j][c - DATE + U] += rng.choice([0, rng.randint(1, reach)])
+        else:
+            old, least = table[j][c], 0 if variant.is_date(c) else 1
+            new = max(least, old + rng.choice([-1, 1]) * rng.randint(1, reach))
+            # Equal numbers may move together, since a rule may rest on their being equal.
+            together = [i for i, row in enumerate(table) if row[c] == old]
+            for i in rng.choice([[j], [j], together]):
+                table[i][c] = new
     for row in table:
-        row[1], row[4] = min(row[:2]), min(row[3:5])
-    return table, changed
+        row[V::3] = map(min, row[U:WEIGHT:3], row[V::3])
+    return list(map(tuple, table))

@@ -1,19 +1,20 @@
 """Seeded instances that sit on the edges where formulations and searches go wrong."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import product
 from random import Random
 
-from ....models.generator import PAPER_WEIGHTS, generate
-from ....models.instance import Instance
-from ....models.schedule import operation
-from ..explain import misreadings
-from ..explain.misreadings import TRUTH, Misreading, Row
-from .case import Case
+import numpy as np
 
-Times = list[tuple[int, int, int, int]]  # u1, v1, u2, v2 for each job
-TimesMaker = Callable[[Random, int], Times]
+from ....models.generator import PAPER_WEIGHTS, generate
+from ..checks.true_answers import all_orders, values
+from ..explain.misreadings import Misreading, subtle_misreadings
+from .case import Case, rows_of
+from .variant import Row, Times, Variant, scaled
+
+TimesMaker = Callable[[Variant, int, Random], list[Times]]
 DateMaker = Callable[[Random, int, int], int]  # From the operation's start and the total work.
 
 NEVER = 10**15
@@ -23,7 +24,7 @@ HUGE_WORK = 10**12
 TRIES_TO_REVEAL = 400
 
 GENERATED, IDENTICAL, LARGE = "the paper's generator", "identical jobs", "large magnitudes"
-ZERO_OR_NEVER, REVEALING = "dates of 0 and never", "instances on which a known mistake pays"
+ZERO_OR_NEVER, REVEALING = "dates of 0 and never", "instances that reveal a known mistake"
 
 
 def _pair(rng: Random, low: int, high: int) -> tuple[int, int]:
@@ -31,33 +32,36 @@ def _pair(rng: Random, low: int, high: int) -> tuple[int, int]:
     return u, rng.randint(low, u)
 
 
-def ordinary(rng: Random, n: int) -> Times:
+def _each(variant: Variant, n: int, draw: Callable[[int], tuple[int, int]]) -> list[Times]:
+    return [[draw(machine) for machine in variant.machines] for _ in range(n)]
+
+
+def ordinary(variant: Variant, n: int, rng: Random) -> list[Times]:
     """Small times, none of them 0."""
     high = rng.choice([4, 9, 30])
-    return [(*_pair(rng, 1, high), *_pair(rng, 1, high)) for _ in range(n)]
+    return _each(variant, n, lambda _: _pair(rng, 1, high))
 
 
-def _with_zeros(rng: Random, n: int) -> Times:
-    return [
-        (*_pair(rng, 0, rng.choice([0, 2, 9])), *_pair(rng, 0, rng.choice([0, 2, 9])))
-        for _ in range(n)
-    ]
+def _with_zeros(variant: Variant, n: int, rng: Random) -> list[Times]:
+    return _each(variant, n, lambda _: _pair(rng, 0, rng.choice([0, 2, 9])))
 
 
-def _nothing_to_learn(rng: Random, n: int) -> Times:
-    return [(u1, u1, u2, rng.choice([u2, u2, v2])) for u1, _, u2, v2 in ordinary(rng, n)]
+def _nothing_to_learn(variant: Variant, n: int, rng: Random) -> list[Times]:
+    jobs = ordinary(variant, n, rng)
+    return [[(u, rng.choice([u, u, u, u, u, v])) for u, v in job] for job in jobs]
 
 
-def _one_slow_machine(rng: Random, n: int) -> Times:
-    jobs = [(_pair(rng, 20, 99), _pair(rng, rng.randint(0, 1), 2)) for _ in range(n)]
-    first_is_slow = rng.random() < 0.5
-    return [(*slow, *fast) if first_is_slow else (*fast, *slow) for slow, fast in jobs]
+def _one_slow_machine(variant: Variant, n: int, rng: Random) -> list[Times]:
+    slow = rng.choice(variant.machines)
+    return _each(
+        variant, n, lambda m: _pair(rng, 20, 99) if m == slow else _pair(rng, rng.randint(0, 1), 2)
+    )
 
 
 def _adding_up_to(work: int) -> TimesMaker:
-    def times(rng: Random, n: int) -> Times:
-        high = work // (2 * n) // rng.choice([1, 1, 1, 10, 100])
-        return [(*_pair(rng, high // 9, high), *_pair(rng, high // 9, high)) for _ in range(n)]
+    def times(variant: Variant, n: int, rng: Random) -> list[Times]:
+        high = work // (len(variant.machines) * n) // rng.choice([1, 1, 1, 10, 100])
+        return _each(variant, n, lambda _: _pair(rng, high // 9, high))
 
     return times
 
@@ -67,7 +71,8 @@ def spread(rng: Random, start: int, work: int) -> int:
     return rng.randint(0, work // rng.choice([1, 2, 4]))
 
 
-def _on_the_date(rng: Random, start: int, work: int) -> int:
+def on_the_date(rng: Random, start: int, work: int) -> int:
+    """A date that is usually the start."""
     return rng.choice([start, start, spread(rng, start, work)])
 
 
@@ -88,7 +93,7 @@ _ANY_DATES: list[DateMaker] = [any_edge, any_edge, spread, _zero_or_never]
 #: For each family, the ways to draw its times and its dates.
 FAMILIES: dict[str, tuple[list[TimesMaker], list[DateMaker]]] = {
     GENERATED: ([], []),
-    "starts on a date": ([ordinary], [_on_the_date]),
+    "starts on a date": ([ordinary], [on_the_date]),
     "starts one unit before a date": ([ordinary], [_one_before]),
     ZERO_OR_NEVER: ([ordinary, _with_zeros, _nothing_to_learn], [_zero_or_never]),
     "zero times": ([_with_zeros], _ANY_DATES),
@@ -99,91 +104,72 @@ FAMILIES: dict[str, tuple[list[TimesMaker], list[DateMaker]]] = {
 }
 
 
+def dated(variant: Variant, jobs: list[Times], date_for: DateMaker, rng: Random) -> list[Row]:
+    """The rows of these jobs, with each date set by the start that its operation gets."""
+    work = sum(u for job in jobs for u, _ in job)
+    return variant.dated(jobs, lambda k, m, ready: min(date_for(rng, ready, work), work + 1), rng)
+
+
+def generated(variant: Variant, n: int, rng: Random) -> list[Row]:
+    """The rows of an instance from the paper's generator."""
+    (w1, w2), problem = rng.choices(PAPER_WEIGHTS, k=2), variant.problem
+    seed, machines, objective = rng.randrange(2**32), problem.machines, problem.objective
+    return rows_of(
+        generate(n, w1, w2, seed, machines=machines, weights=variant.weights, objective=objective)
+    )
+
+
 @cache
-def family_cases(n: int, index: int, allow_idle: bool, seed: int) -> list[Case]:
+def family_cases(variant: Variant, n: int, index: int, seed: int) -> list[Case]:
     """One case of `n` jobs from each family. Methods share them, and so their enumeration."""
     cases = []
     for family, (times, dates) in FAMILIES.items():
         rng = Random(f"{family} {n} {index} {seed}")
         if family == GENERATED:
-            w1, w2 = rng.choices(PAPER_WEIGHTS, k=2)
-            rows = rows_of(generate(n, w1, w2, seed, index=index))
+            rows = generated(variant, n, rng)
         else:
-            rows = dated(rng, rng.choice(times)(rng, n), rng.choice(dates), allow_idle)
+            rows = dated(variant, rng.choice(times)(variant, n, rng), rng.choice(dates), rng)
         if family == IDENTICAL:
             rows = rng.choices(rows[: max(1, n - 2)], k=n)
-        cases.append(Case.shuffled(family, rows, allow_idle, rng))
+        cases.append(Case.shuffled(family, rows, variant, rng))
     return cases
 
 
 @cache
-def huge_case(n: int, index: int, allow_idle: bool, seed: int) -> Case:
+def huge_case(variant: Variant, n: int, index: int, seed: int) -> Case:
     """Times that only whole-number arithmetic can tell apart."""
     rng = Random(f"huge {n} {index} {seed}")
-    rows = dated(rng, _adding_up_to(HUGE_WORK)(rng, n), any_edge, allow_idle)
-    return Case.shuffled(LARGE, rows, allow_idle, rng)
+    rows = dated(variant, _adding_up_to(HUGE_WORK)(variant, n, rng), any_edge, rng)
+    return Case.shuffled(LARGE, rows, variant, rng)
+
+
+def revealing_cases(variant: Variant, n: int, index: int, seed: int) -> Iterator[Case]:
+    """For each subtle mistake, position and machine, a case where it changes the answer.
+
+    These catch a model that lets a job wait or run slowly even when its value is only bounded
+    below, or its sequence cannot be fixed: here the solver gains by doing so.
+    """
+    for k, mistake, m in product(range(n), subtle_misreadings(variant), variant.machines):
+        if case := _revealing(variant, n, mistake.only_on(m, position=k), f"{index} {seed}"):
+            yield case
 
 
 @cache
-def revealing_cases(n: int, index: int, allow_idle: bool, seed: int) -> list[Case]:
-    """For each subtle mistake, machine and position, a case where it changes the answer.
-
-    These catch a model that lets a job wait or run slowly even when its makespan is only bounded
-    below, or its sequence cannot be fixed: here the solver gains by doing so.
-    """
-    cases = []
-    for mistake in _subtle_mistakes(n, allow_idle):
-        rng = Random(f"{mistake.symptom} {mistake.machines} {mistake.position} {n} {index} {seed}")
-        if rows := _revealing_rows(rng, n, mistake, allow_idle):
-            cases.append(Case.shuffled(REVEALING, rows, allow_idle, rng))
-    return cases
+def _revealing(variant: Variant, n: int, mistake: Misreading, seed: str) -> Case | None:
+    """Jobs whose optimum the mistake changes, or failing that, their value in this order."""
+    rng, found = Random(f"{mistake.symptom} {mistake.machine} {mistake.position} {n} {seed}"), None
+    for _ in range(2 * TRIES_TO_REVEAL // max(2, len(variant.machines))):
+        rows = dated(variant, ordinary(variant, n, rng), any_edge, rng)
+        every = values(variant, np.array(rows), all_orders(n))
+        mistaken, true, optimum = mistake.smallest(variant, rows), every[0], every.min()
+        if mistaken != true:
+            found = rows
+            if mistaken < optimum or (true == optimum != mistake.optimum(variant, rows)):
+                break
+    return Case.shuffled(REVEALING, found, variant, rng) if found else None
 
 
 def magnified(case: Case) -> Case:
-    """The same choices in a unit a thousand times finer, where each M is that much larger."""
-    rows = [tuple(1000 * number for number in row) for row in case.rows]
-    return Case.of(LARGE, rows, case.allow_idle, case.order)
-
-
-def _subtle_mistakes(n: int, allow_idle: bool) -> Iterator[Misreading]:
-    mistakes = [misreadings.STRICT_DATE, misreadings.ONE_EARLY]
-    if allow_idle:
-        mistakes += [misreadings.NEVER_WAITS]
-    else:
-        mistakes += [misreadings.WAITS, misreadings.SLOW_ON_THE_DATE, misreadings.SLOW_AT_WILL]
-    for mistake, machine, position in product(mistakes, (1, 2), range(n)):
-        yield mistake.only_on(machine, position=position)
-
-
-def _revealing_rows(rng: Random, n: int, mistake: Misreading, allow_idle: bool) -> list[Row] | None:
-    """Jobs whose optimum the mistake changes, or failing that, their makespan in this order."""
-    second_best = None
-    for _ in range(TRIES_TO_REVEAL):
-        rows = dated(rng, ordinary(rng, n), any_edge, allow_idle)
-        mistaken, true = mistake.smallest(rows, allow_idle), TRUTH.smallest(rows, allow_idle)
-        if mistaken == true:
-            continue
-        second_best = rows
-        optimum = TRUTH.optimum(rows, allow_idle)
-        if mistaken < optimum or (true == optimum != mistake.optimum(rows, allow_idle)):
-            return rows
-    return second_best
-
-
-def dated(rng: Random, times: Times, date_for: DateMaker, allow_idle: bool) -> list[Row]:
-    """Walk through the jobs in order, and set each date by the start that its operation gets."""
-    work = sum(u1 + u2 for u1, _, u2, _ in times)
-    rows: list[Row] = []
-    end1 = end2 = 0
-    for u1, v1, u2, v2 in times:
-        ld1 = min(date_for(rng, end1, work), work + 1)
-        end1 = operation(end1, u1, v1, ld1, allow_idle)[1]
-        ld2 = min(date_for(rng, max(end1, end2), work), work + 1)
-        end2 = operation(max(end1, end2), u2, v2, ld2, allow_idle)[1]
-        rows.append((u1, v1, ld1, u2, v2, ld2))
-    return rows
-
-
-def rows_of(instance: Instance) -> list[Row]:
-    """Each job's six numbers."""
-    return list(zip(*(column.tolist() for column in instance.columns), strict=True))
+    """The same choices in a unit up to a thousand times finer, where each M is that much larger."""
+    factor = min(1000, LARGE_WORK // max(1, case.work))
+    return replace(case.with_rows(scaled(case.rows, lambda time: factor * time)), family=LARGE)

@@ -4,10 +4,9 @@ import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, count, groupby, zip_longest
+from itertools import chain, count, cycle, groupby, zip_longest
 from random import Random
 
-from ....models.generator import PAPER_WEIGHTS, generate
 from ..checks.subject import Check, Stage
 from ..checks.true_answers import MAX_ENUMERATED_JOBS, Undecided
 from ..settings import DEFAULT_MAX_JOBS, ValidationSettings
@@ -17,12 +16,14 @@ from .edge_cases import (
     FAMILIES,
     GENERATED,
     family_cases,
+    generated,
     huge_case,
     magnified,
     revealing_cases,
-    rows_of,
 )
+from .extremes import at_the_limits, with_an_extreme_job
 from .one_optimum import padded, shipped_counterexamples, twin_pairs, with_one_optimum
+from .variant import Variant
 
 #: The multiple of the budgets that a user's function or a method gets when it is checked alone, and
 #: that each of our searches, formulations and MIP routes gets when all are checked together.
@@ -36,14 +37,20 @@ SOLVED = (*SEQUENCES, Check.OPTIMUM)
 OPTIMUM_KEPT = (Check.SMALLEST, Check.KEPT)
 
 
-def trial_case(allow_idle: bool) -> Case:
+def trial_case(variant: Variant) -> Case:
     """An ordinary instance, which any function should be able to take."""
-    return Case.of("", [(4, 2, 3, 5, 1, 6), (3, 1, 4, 2, 1, 5), (2, 2, 0, 3, 2, 9)], allow_idle)
+    jobs = [((4, 2, 3), (5, 1, 6)), ((3, 1, 4), (2, 1, 5)), ((2, 2, 0), (3, 2, 9))]
+    rows = [
+        (*(x for m in variant.machines for x in job[m % 2]), j if variant.weights else 1)
+        for j, job in enumerate(jobs, start=1)
+    ]
+    return Case.of("", rows, variant)
 
 
 def suits_time_index(case: Case) -> bool:
     """Whether a model with a variable for each unit of time stays small enough."""
-    return case.family == PAPER_MAGNITUDES or case.work <= 30 + 5 * len(case)
+    most = (30 + 5 * len(case)) * max(2, len(case.variant.machines)) // 2
+    return case.family == PAPER_MAGNITUDES or case.work <= most
 
 
 def nearest_first(excluded: Iterable[Case]) -> Iterator[Case]:
@@ -51,7 +58,7 @@ def nearest_first(excluded: Iterable[Case]) -> Iterator[Case]:
 
     def gap(case: Case) -> float:
         try:
-            return (case.makespan(case.order) - case.optimum) / (1 + case.optimum)
+            return (case.value(case.order) - case.optimum) / (1 + case.optimum)
         except Undecided:
             return math.inf
 
@@ -65,8 +72,8 @@ class _Suite:
     budget_multiple: float
 
     @property
-    def _idle(self) -> bool:
-        return bool(self.settings.allow_idle)
+    def _variant(self) -> Variant:
+        return self.settings.variant
 
     def _sizes(self, *sizes: int) -> list[int]:
         return [min(n, self.settings.max_jobs) for n in sizes]
@@ -78,33 +85,46 @@ class _Suite:
         """Both the family and the size change from each case to the next."""
         for step, (i, n) in ((s, x) for s in count() for x in enumerate(self._sizes(*sizes))):
             index, family = divmod(step, len(FAMILIES))
-            cases = family_cases(
-                n, first_round + index * len(sizes) + i, self._idle, self.settings.seed
-            )
+            index = first_round + index * len(sizes) + i
+            cases = family_cases(self._variant, n, index, self.settings.seed)
             yield cases[(family + i) % len(FAMILIES)]
 
     def _revealing(self, *sizes: int) -> Iterator[Case]:
         for index in count():
             for n in self._sizes(*sizes):
-                yield from revealing_cases(n, index, self._idle, self.settings.seed)
+                yield from revealing_cases(self._variant, n, index, self.settings.seed)
 
     def _generated(self, *sizes: int, family: str = GENERATED) -> Iterator[Case]:
-        rng = self._rng(family)
-        for index, n in enumerate(n for _ in count() for n in self._sizes(*sizes)):
-            w1, w2 = rng.choices(PAPER_WEIGHTS, k=2)
-            instance = generate(n, w1, w2, self.settings.seed, index=index)
-            case = Case.of(family, rows_of(instance), self._idle)
+        rng = self._rng(f"{family} {sizes}")
+        for n in cycle(self._sizes(*sizes)):
+            case = Case.shuffled(family, generated(self._variant, n, rng), self._variant, rng)
             yield replace(case, order=case.best) if case.enumerable else case
 
+    def _one_optimum(self, *sizes: int) -> Iterator[Case]:
+        rng = self._rng(f"one optimum {sizes}")
+        return with_one_optimum(self._variant, self._sizes(*sizes), rng)
+
+    def _extreme_jobs(self, *sizes: int) -> Iterator[Case]:
+        rng = self._rng(f"extreme jobs {sizes}")
+        return with_an_extreme_job(self._variant, self._sizes(*sizes), rng)
+
+    def _limits(self, jobs: int) -> Iterator[Case]:
+        return at_the_limits(self._variant, self._sizes(jobs)[0], self._rng("limits"))
+
     def _shipped(self) -> Iterator[Case]:
-        return (x for x in shipped_counterexamples(self._idle) if len(x) <= self.settings.max_jobs)
+        cases = shipped_counterexamples(self._variant)
+        return (case for case in cases if len(case) <= self.settings.max_jobs)
 
 
 @dataclass(frozen=True)
 class MethodSuite(_Suite):
-    """For a method that is run as `solve` runs it. `first_round` varies the instances."""
+    """For a method that is run as `solve` runs it.
+
+    `first_round` varies the instances. With `distrusts_bnb`, no optimum rests on `bnb`.
+    """
 
     first_round: int = 0
+    distrusts_bnb: bool = False
 
     def route_stages(self, grows_with_time: bool) -> Iterator[Stage]:
         """A MIP route needs little, since its formulation is checked by itself."""
@@ -112,9 +132,8 @@ class MethodSuite(_Suite):
         sizes = (2, 3, 1, 2) if grows_with_time else (2, 3, 1, 3, 2, 4)
         cases = self._families(*sizes, first_round=self.first_round)
         yield Stage("small instances", filter(takes, cases), 120 * self.budget_multiple)
-        yield Stage(
-            "known mistakes", filter(takes, self._revealing(2, 3)), 25 * self.budget_multiple
-        )
+        revealing = filter(takes, self._revealing(2, 3))
+        yield Stage("known mistakes", revealing, 25 * self.budget_multiple)
 
     def stages(self) -> Iterator[Stage]:
         """Few jobs first, so that a failure is small from the start."""
@@ -122,11 +141,14 @@ class MethodSuite(_Suite):
         yield Stage("tiny instances", self._families(1, 2, 2, 3, 3, 3), 400 * multiple)
         yield Stage("known mistakes", self._revealing(2, 3, 4), 150 * multiple)
         yield Stage("small instances", self._families(4, 4, 5, 5, 6, 7), 500 * multiple)
-        huge = (huge_case(n, i, self._idle, seed) for i in count() for n in self._sizes(3, 5))
+        yield Stage("an extreme job", self._extreme_jobs(4, 6, 7), 120 * multiple)
+        yield Stage("queues and runs", self._limits(6), 40 * multiple)
+        huge = (huge_case(self._variant, n, i, seed) for i in count() for n in self._sizes(3, 5))
         yield Stage("huge times", huge, 50 * multiple)
         yield Stage("the shipped counterexamples", self._shipped(), 100)
         if larger := range(MAX_ENUMERATED_JOBS + 1, most + 1):
-            yield Stage("larger instances", self._families(*larger), 9 * len(larger) * multiple)
+            cases = (replace(x, distrusts_bnb=self.distrusts_bnb) for x in self._families(*larger))
+            yield Stage("larger instances", cases, 9 * len(larger) * multiple)
 
 
 @dataclass(frozen=True)
@@ -138,14 +160,14 @@ class ModelSuite(_Suite):
 
     def stages(self) -> Iterator[Stage]:
         """What every model is put through."""
-        most, stage = self.settings.max_jobs, self._stage
+        most, stage, machines = self.settings.max_jobs, self._stage, len(self._variant.machines)
         between = range(min(4, most), most + 1)
-        yield stage("1 job", self._revealing(1), 10, 0.5, SOLVED)
+        yield stage("1 job", self._revealing(1), 5 * machines, 0.5, SOLVED)
         yield stage("1 or 2 jobs", self._families(1, 2, 2), 90, 1.5, SOLVED)
-        yield stage("known mistakes", self._revealing(2, 3), 50, 1.5, SOLVED)
+        yield stage("known mistakes", self._revealing(2, 3), 25 * machines, 2, SOLVED)
         yield stage("3 jobs", self._families(3), 45, 2, SOLVED)
-        early = with_one_optimum(self._sizes(3), self._rng("early traps"), self._idle)
-        yield stage("one optimum, 3 jobs", early, 60, 1.3, OPTIMUM_KEPT)
+        yield stage("each machine", self._binding(*self._sizes(3)), 8 * machines, 1, ONE_SEQUENCE)
+        yield stage("one optimum, 3 jobs", self._one_optimum(3), 60, 1.3, OPTIMUM_KEPT)
         # Every size in turn shows how fast the model grows, before a large one is built.
         ladder = (next(self._binding(n)) for n in between)
         yield Stage("every size", ladder, len(between), checks=ONE_SEQUENCE)
@@ -153,49 +175,56 @@ class ModelSuite(_Suite):
             paper = self._generated(1, 2, 3, 3, 4, family=PAPER_MAGNITUDES)
             yield stage(PAPER_MAGNITUDES, paper, 10, 3, [Check.SMALLEST])
         yield from self._fixing_sequences() if self.has_order else ()
-        generated = self._generated(5, 6, 7 if self.has_order else 6)
-        yield stage("the paper's generator", generated, 15, 1 if self.has_order else 6, SEQUENCES)
-        yield stage("4 or 5 jobs", self._families(4, 4, 4, 5, first_round=50), 36, 3, SOLVED)
-        yield stage("1 to 3 jobs", self._families(1, 2, 3, first_round=100), 120, 2, SEQUENCES)
+        ordinary = self._generated(5, 6, 7 if self.has_order else 6)
+        yield stage(GENERATED, ordinary, 15, 1 if self.has_order else 6, SEQUENCES)
+        yield stage("4 or 5 jobs", self._families(4, 4, 4, 5, first_round=50), 36, 2.5, SOLVED)
+        yield stage("1 to 3 jobs", self._families(1, 2, 3, first_round=100), 60, 1, SEQUENCES)
         yield stage("magnified mistakes", map(magnified, self._revealing(2)), 20, 0.5, SOLVED)
         yield stage("the shipped counterexamples", self._shipped(), 10, 1, SEQUENCES)
 
     def stages_for_cuts(self) -> Iterator[Stage]:
         """What a model that excludes sequences, or may, is put through as well."""
-        most, stage, idle = self.settings.max_jobs, self._stage, self._idle
+        most, stage, variant = self.settings.max_jobs, self._stage, self._variant
         for n in dict.fromkeys(self._sizes(MAX_ENUMERATED_JOBS, most) if most > 1 else ()):
             rng = self._rng(f"twins {n}")
-            twins = map(partial(padded, n=n, rng=rng), twin_pairs(rng, idle))
-            yield stage(f"near twins among {n} jobs", twins, 12, 2, [Check.KEPT], n)
-        rng = self._rng("padding")
-        cores = chain(self._shipped(), with_one_optimum(self._sizes(2, 2, 3), rng, idle))
-        among_many = (padded(case, most, rng) for case in cores)
-        yield stage("a few jobs among many", among_many, 200, 5, OPTIMUM_KEPT, most)
-        sizes = self._sizes(2, 3, 3, 4, 4, 5) if self.has_order else self._sizes(2, 3, 3, 4)
-        yield stage(
-            "one optimum", with_one_optimum(sizes, self._rng("traps"), idle), 2000, 16, [Check.KEPT]
-        )
+            twins = map(partial(padded, n=n, rng=rng), twin_pairs(variant, rng))
+            pairs = 2 * len(variant.columns)
+            yield stage(f"near twins among {n} jobs", twins, pairs, 2, [Check.KEPT], n)
+        cores = chain(self._shipped(), self._one_optimum(2, 2, 3))
+        among_many = map(partial(padded, n=most, rng=self._rng("padding")), cores)
+        yield stage("a few jobs among many", among_many, 60, 2.5, [Check.KEPT], most)
+        small = self._one_optimum(2, 3, 3, 4, 4, 5 if self.has_order else 4)
+        yield stage("one optimum", small, 700, 6 if self.has_order else 16, [Check.KEPT])
         if self.has_order:
-            large = with_one_optimum(self._sizes(most, 6, most, 7), self._rng("large traps"), idle)
-            yield stage("one optimum, many jobs", large, 40, 2, OPTIMUM_KEPT, most)
-        forced = binding_cases(most, self._rng("forced"), idle, forced=True)
-        yield stage("forced binding instances", forced, 6 * most, 3, [Check.KEPT], most)
+            middle = (6, 7, 6, 8, 6, 9, 7, 10, 8, 11)
+            yield stage("an extreme job, again", self._extreme_jobs(*middle), 120, 4, [Check.KEPT])
+            yield stage(
+                "one optimum, middle sizes", self._one_optimum(*middle), 80, 2.5, [Check.KEPT]
+            )
+            yield stage("ordinary middle sizes", self._generated(*middle), 80, 2.5, [Check.KEPT])
+        forced = binding_cases(variant, most, self._rng("forced"), forced=True)
+        yield stage("forced binding instances", forced, 2 * most, 1.5, [Check.KEPT], most)
 
     def _fixing_sequences(self) -> Iterator[Stage]:
-        most, stage = self.settings.max_jobs, self._stage
+        most, stage, machines = self.settings.max_jobs, self._stage, len(self._variant.machines)
         between, designs = range(min(4, most), most + 1), 1 + most % 2
         yield stage("small windows", self._rearrangeable(3, 4), 8, 0.5, [Check.SEQUENCE])
-        timeless = (x for n in self._sizes(4, most) for x in timeless_first(n, self._idle))
-        yield stage("jobs that take no time", timeless, 4, 1, [Check.SEQUENCE], most)
-        steps = (6 * designs + 2) * most
+        rng = self._rng("no time")
+        timeless = (x for n in self._sizes(4, most) for x in timeless_first(self._variant, n, rng))
+        yield stage("jobs that take no time", timeless, 2 * machines, 1, [Check.SEQUENCE], most)
+        steps = (3 * machines * designs + 2) * most
         yield stage("binding instances", self._binding(most), steps, 9, ONE_SEQUENCE, most)
-        yield stage(f"{most} jobs", self._families(most), 27, 3, SEQUENCES, most)
+        limits = 15 * machines + 10
+        yield stage("queues and runs", self._limits(most), limits, 3, [Check.SMALLEST], most)
+        extreme = self._extreme_jobs(4, 6, 8, 6, 7, 10, 5, most)
+        yield stage("an extreme job", extreme, 160, 5, [Check.SMALLEST], most)
+        yield stage(f"{most} jobs", self._families(most), 18, 2, SEQUENCES, most)
         yield stage("windows", self._rearrangeable(most), most, 3, [Check.SEQUENCE], most)
         yield stage("all sizes", self._families(*between), 9 * len(between), 3, SEQUENCES, most)
 
     def counterexample_search(self, cases: Iterator[Case], share: float) -> Stage:
         """The search for a lost optimum, which goes on for as long as its budget lasts."""
-        return Stage("", cases, 10**6, 6 * share * self.budget_multiple, [Check.KEPT])
+        return Stage("", cases, 10**6, 8 * share * self.budget_multiple, [Check.KEPT])
 
     def _stage(
         self,
@@ -206,19 +235,17 @@ class ModelSuite(_Suite):
         checks: Collection[Check],
         jobs: int = 0,
     ) -> Stage:
-        # Whoever asks for more jobs expects to wait.
-        budget *= max(1, jobs / DEFAULT_MAX_JOBS) ** 3
-        return Stage(
-            title, cases, count * self.budget_multiple, budget * self.budget_multiple, checks
-        )
+        # Whoever asks for many jobs or many machines expects to wait.
+        budget *= max(1, jobs / DEFAULT_MAX_JOBS) ** 3 * max(1, len(self._variant.machines) / 4)
+        multiple = self.budget_multiple
+        return Stage(title, cases, count * multiple, budget * multiple, checks)
 
     def _binding(self, n: int) -> Iterator[Case]:
-        rng = self._rng("staircases")
+        rng = self._rng("binding")
         while True:
-            yield from binding_cases(n, rng, self._idle, forced=not self.has_order)
+            yield from binding_cases(self._variant, n, rng, forced=not self.has_order)
 
     def _rearrangeable(self, *sizes: int) -> Iterator[Case]:
         rng = self._rng("rearrangements")
-        while True:
-            for n in self._sizes(*sizes):
-                yield from rearrangeable(n, rng, self._idle)
+        for n in cycle(self._sizes(*sizes)):
+            yield from rearrangeable(self._variant, n, rng)
