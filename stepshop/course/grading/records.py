@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ...comparison.validation.settings import ValidationSettings
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
 
@@ -21,6 +22,17 @@ class Assignment:
     memory_megabytes: int
     problem: Problem = PAPER
     weights: bool = False
+
+    @property
+    def validation(self) -> ValidationSettings:
+        """How the validator checks each submission."""
+        return ValidationSettings(
+            self.allow_idle,
+            self.cuts,
+            problem=self.problem,
+            weights=self.weights,
+            require_model=True,
+        )
 
 
 @dataclass(frozen=True)
@@ -47,5 +59,5 @@ class Grade:
     details: str = ""
     counterexample: Instance | None = None
     seconds: float = 0.0
-    #: What the validator remarked on a model that passed.
+    #: What makes a pass worth less, such as a constant M.
     doubts: tuple[str, ...] = ()

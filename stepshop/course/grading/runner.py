@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import psutil
 
-from ...models.errors import InputError
 from ...solvers.registry import METHODS
 from ...solvers.runtime.children import ONE_THREAD
 from ...solvers.runtime.worker_process import WorkerDied, WorkerProcess
@@ -28,8 +27,7 @@ def grade_all(
     on_grade: Callable[[Submission, Grade], None],
 ) -> None:
     """Call `on_grade` as each submission is finished. However this ends, no process is left."""
-    if not assignment.problem.is_papers:
-        raise InputError("the validator checks only the paper's problem")
+    assignment.validation.check()
     METHODS["bnb"].load(
         assignment.problem
     )  # The validator's oracle compiles here, and not in a student's time.

@@ -7,10 +7,8 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from dataclasses import asdict, replace
 from functools import wraps
 
-from ...comparison.validation.api import ValidationSettings, run_validation
-from ...comparison.validation.checks.model import ONLY_BOUNDED_BELOW
+from ...comparison.validation.api import run_validation
 from ...comparison.validation.report import Report
-from ...comparison.validation.runner import CUT_SHORT
 from ...models.errors import InputError
 from ...models.formulations.formulation import Formulation
 from ...models.generator import generate
@@ -30,8 +28,6 @@ NO_CHOICE = (
 )
 UNDECIDED = "It may lose an optimum, but no check could decide that; read this one yourself."
 NO_ORDER = "No check found a fault, but it gives no order of jobs, so read it as well."
-#: How the validator's notes begin that most right models get, and that are therefore no flag.
-ROUTINE_NOTES = (ONLY_BOUNDED_BELOW, CUT_SHORT.partition("{")[0])
 
 
 def serve(parent: Parent) -> None:
@@ -62,13 +58,10 @@ def _grade(submission: Submission, assignment: Assignment, on_flood: Callable[[]
 
 
 def _validate(function: UserFunction, assignment: Assignment) -> Grade:
-    settings = ValidationSettings(
-        allow_idle=assignment.allow_idle, cuts=assignment.cuts, require_model=True
-    )
     jobs = generate(6, **asdict(assignment.problem), weights=assignment.weights)
     with suppress(UserCodeError):  # The validator reports that, with a smaller instance.
         answer_of(function, jobs, assignment.allow_idle, needs_model=True)
-    report = run_validation([function], settings)
+    report = run_validation([function], assignment.validation)
     if report.passed:
         return _passed_if_a_model(function, jobs, assignment.allow_idle, report)
     if not report.failures:
@@ -88,13 +81,10 @@ def _passed_if_a_model(
     matrix = compile_formulation(answer, jobs).matrix
     if (matrix.integer & (matrix.lower < matrix.upper)).sum() < len(jobs) - 1:
         return Grade("error", NO_CHOICE)
-    (result,) = report.to_dict()["results"]
-    doubts = [note for note in result["notes"] if not note.startswith(ROUTINE_NOTES)]
     reason = NO_ORDER if answer.kind == "none" else "No check found a fault."
-    if result["undecided"]:
+    if any(result["undecided"] for result in report.to_dict()["results"]):
         reason = UNDECIDED
-        doubts.insert(0, UNDECIDED)
-    return Grade("passed", reason, str(report), doubts=tuple(doubts))
+    return Grade("passed", reason, str(report), doubts=tuple(report.doubts))
 
 
 def _muted(function: UserFunction, on_flood: Callable[[], None]) -> UserFunction:
