@@ -1,5 +1,6 @@
 """CBC, as a program of its own that reads an MPS file."""
 
+import importlib.metadata
 import importlib.util
 import re
 import shutil
@@ -81,6 +82,8 @@ def _output_of(command: list[str]) -> str:
 
 def version() -> str:
     found = re.search(r"(?:Version:|^CBC) +(\S+(?: \(.*\))?)", _answer_to())
+    if found and found[1] == "devel" and importlib.util.find_spec("cbcbox"):  # As on Windows.
+        return f"devel (cbcbox {importlib.metadata.version('cbcbox')})"
     return found[1] if found else "unknown"
 
 
