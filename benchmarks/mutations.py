@@ -1,14 +1,18 @@
 """The share of mechanical slips in our own formulations that `stepshop validate` catches.
 
-    python benchmarks/mutations.py [--sample N] [--seed S] [--hide-order] [--journal FILE]
+    python benchmarks/mutations.py [--sample N] [--seed S] [--part I/K] [--journal FILE]
 
 Draws N mutants (see mutations_kinds.py) and validates each at the default depth, as far as its
 first finding. A mutant with an added cut is validated as with --cuts. CBC checks each finding
-again. Results are appended to the journal, so a run resumes, and a larger N extends a smaller one.
-Each survivor is listed with its reason from mutations_survivors.py, or as unexplained.
+again. Each survivor is listed with its reason from mutations_survivors.py, or as unexplained.
+
+Results are appended to the journal, so a run resumes, and a larger N extends a smaller one. A
+result counts only for the very validator that gave it. K processes can share a journal, each with
+its own --part; a last run without --part prints the table.
 """
 
 import argparse
+import hashlib
 import json
 import random
 import time
@@ -20,16 +24,27 @@ from pathlib import Path
 from mutations_kinds import Mutant, all_mutants, mutated, original
 from mutations_survivors import reason_for
 
+from stepshop.comparison import validation
 from stepshop.comparison.validation.checks.confirmed_solve import agree
 from stepshop.comparison.validation.checks.model_subject import ModelSubject
 from stepshop.comparison.validation.checks.subject import Check, Finding
+from stepshop.comparison.validation.instances.variant import Variant
 from stepshop.comparison.validation.runner import Runner
 from stepshop.comparison.validation.settings import ValidationSettings
 from stepshop.models.formulations.catalog import FORMULATIONS
+from stepshop.models.problem import PAPER, Problem
 from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.runtime.run import Run
 
 FIRST_JOBS = {0: "all jobs", 5: "sixth job on", 9: "tenth job on"}
+#: A sum has weights, but for the one on two machines.
+PROBLEMS = {
+    PAPER: False,
+    Problem("flow", 1, "total-completion"): True,
+    Problem("flow", 2, "total-completion"): False,
+    Problem("flow", 3, "makespan"): False,
+    Problem("assembly", 3, "total-completion"): True,
+}
 
 
 class MutantSubject(ModelSubject):
@@ -43,12 +58,14 @@ class MutantSubject(ModelSubject):
             model = replace(model, instance=case.instance)
             return replace(model, kind="none", entries={}) if hide_order else model
 
-        settings = ValidationSettings(mutant.allow_idle, cuts=mutant.slip == "cut")
+        problem, allow_idle, weights = mutant.variant
+        cuts = mutant.slip == "cut"
+        settings = ValidationSettings(allow_idle, cuts, problem=problem, weights=weights)
         super().__init__(str(mutant), build, settings)
         self.mutant = mutant
 
     def examine(self, case, checks):
-        shipped = original(self.mutant.formulation, case.rows, case.allow_idle)
+        shipped = original(self.mutant.formulation, case.variant, case.rows)
         is_untouched = mutated(self.mutant, case.rows) is shipped
         key, before = (self.mutant.formulation, case, tuple(checks)), self.budget.work
         if is_untouched and key in self.work_of_passes:
@@ -67,7 +84,7 @@ def is_confirmed(subject: ModelSubject, finding: Finding) -> bool:
     if finding.too_low or finding.check in (Check.LARGEST, Check.SEQUENCE):
         return finding.point is None or program.matrix.admits(finding.point)
     if finding.check is Check.SMALLEST:
-        program = program.with_sequence(finding.order)
+        program = program.with_sequence(finding.order, subject.allow_idle)
     outcome = solve_matrix(program.up_to(finding.expected).matrix, "cbc", Run(time_limit=30))
     return outcome.status == "infeasible" and not agree(finding.found or -1, finding.expected)
 
@@ -88,8 +105,9 @@ def validated(mutant: Mutant, hide_order: bool) -> dict[str, object]:
 
 
 def print_summary(results: dict[Mutant, dict]) -> None:
-    """A table by formulation and by first job, and then every case that needs a reader."""
+    """A table by formulation, problem and first job, and then every case that needs a reader."""
     groups = {name: [x for x in results if x.formulation == name] for name in FORMULATIONS}
+    groups |= {str(key): [x for x in results if x.variant.problem == key] for key in PROBLEMS}
     groups |= {name: [x for x in results if x.first == k] for k, name in FIRST_JOBS.items()}
     fates = {
         x: "caught" if line["caught_by"] else "right" if reason_for(x) else "unexplained"
@@ -101,6 +119,9 @@ def print_summary(results: dict[Mutant, dict]) -> None:
         count = Counter(fates[x] for x in group)
         figures = (len(group), count["caught"], count["right"], count["unexplained"])
         print(f"| {name} | {' | '.join(map(str, figures))} |")
+    for fate, verb in (("caught", "catch"), ("right", "pass")):
+        seconds = [line["cpu_seconds"] for x, line in results.items() if fates[x] == fate]
+        print(f"The most CPU time to {verb} a mutant: {max(seconds, default=0):.0f} s")
     for mutant, line in results.items():
         if not line["caught_by"]:
             print(f"survived: {mutant}: {reason_for(mutant) or 'UNEXPLAINED'}")
@@ -108,26 +129,47 @@ def print_summary(results: dict[Mutant, dict]) -> None:
             print(f"CAUGHT, BUT UNCONFIRMED OR LISTED AS RIGHT: {mutant}")
 
 
+def population() -> list[Mutant]:
+    """Every mutant of every formulation, for each problem that it models and both idle rules."""
+    return [
+        mutant
+        for (name, entry), problem, idle in product(FORMULATIONS.items(), PROBLEMS, (False, True))
+        if entry.any_problem or problem.is_papers
+        for mutant in all_mutants(name, Variant(problem, idle, PROBLEMS[problem]))
+    ]
+
+
+def validator_digest() -> str:
+    """A hash of the validator's source."""
+    files = sorted(Path(validation.__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sample", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, default=2028)
+    parser.add_argument("--part", default="1/1", help="run the I-th of K parts")
     parser.add_argument("--hide-order", action="store_true", help="return no order, as x = None")
-    parser.add_argument("--journal", type=Path, default=Path("mutations.jsonl"))
+    parser.add_argument("--journal", type=Path, default=Path("out/benchmark/mutations.jsonl"))
     arguments = parser.parse_args()
-    everything = [x for pair in product(FORMULATIONS, (False, True)) for x in all_mutants(*pair)]
     # A key of its own keeps a mutant's place in the draw when a formulation gains a row.
-    everything.sort(key=lambda x: random.Random(f"{arguments.seed} {x}").random())
+    everything = sorted(population(), key=lambda x: random.Random(f"{arguments.seed} {x}").random())
     sample = sorted(everything[: arguments.sample])  # Neighbours share their compiled models.
     print(f"{len(sample):,} of {len(everything):,} mutants", flush=True)
+    arguments.journal.parent.mkdir(parents=True, exist_ok=True)
     arguments.journal.touch()
+    stamp = {"hidden": arguments.hide_order, "validator": validator_digest()}
     lines = map(json.loads, arguments.journal.read_text().splitlines())
-    done = {line["mutant"]: line for line in lines if line["hidden"] == arguments.hide_order}
-    for mutant in (x for x in sample if str(x) not in done):
+    done = {line["mutant"]: line for line in lines if stamp.items() <= line.items()}
+    part, parts = map(int, arguments.part.split("/"))
+    own_models = list(dict.fromkeys(mutant[:2] for mutant in sample))[part - 1 :: parts]
+    for mutant in (x for x in sample if x[:2] in own_models and str(x) not in done):
         done[str(mutant)] = validated(mutant, arguments.hide_order)
         with arguments.journal.open("a") as journal:
-            print(json.dumps(done[str(mutant)] | {"hidden": arguments.hide_order}), file=journal)
-    print_summary({x: done[str(x)] for x in sample})
+            journal.write(json.dumps(done[str(mutant)] | stamp) + "\n")
+    if all(str(mutant) in done for mutant in sample):
+        print_summary({x: done[str(x)] for x in sample})
 
 
 if __name__ == "__main__":

@@ -14,34 +14,39 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from stepshop.comparison.validation.instances.case import Case
+from stepshop.comparison.validation.instances.variant import Row, Variant
 from stepshop.models.formulations import catalog
-from stepshop.models.instance import Instance
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.mip.compiled import CompiledModel, compile_formulation
 from stepshop.solvers.mip.matrix import Linear, Matrix, Restriction
 
-Numbers = tuple[tuple[int, ...], ...]  # For each job: u1, v1, ld1, u2, v2, ld2.
+Numbers = tuple[Row, ...]
+#: Where a row holds the numbers of the first machine and of the last.
+U1, V1, LD1, U_LAST, V_LAST, LD_LAST = 0, 1, 2, -4, -3, -2
 
 
 class Mutant(NamedTuple):
     """One slip in one formulation. `target` is a group of rows or variables, or a cut's name."""
 
     formulation: str
-    allow_idle: bool
+    variant: Variant
     slip: str
     target: str
     first: int
 
     def __str__(self) -> str:
-        rule = "waiting" if self.allow_idle else "paper"
-        return f"{self.formulation}/{rule}/{self.slip}/{self.target}/{self.first}"
+        problem, rule = self.variant.problem, "waiting" if self.variant.allow_idle else "paper"
+        shop = f"{problem.shop}{problem.machines}-{problem.objective}"
+        return f"{self.formulation}/{shop}/{rule}/{self.slip}/{self.target}/{self.first}"
 
 
 @lru_cache(maxsize=4096)
-def original(formulation: str, jobs: Numbers, allow_idle: bool) -> CompiledModel:
+def original(formulation: str, variant: Variant, jobs: Numbers) -> CompiledModel:
     """The shipped model. Mutants share it, which saves most of the time for building."""
-    instance = Instance(*zip(*jobs, strict=True))
-    model = compile_formulation(catalog.build(formulation, "pyomo", instance, allow_idle), instance)
+    instance = Case.of("", jobs, variant).instance
+    built = catalog.build(formulation, "pyomo", instance, variant.allow_idle)
+    model = compile_formulation(built, instance)
     names = {key: list(getattr(model.matrix, key)) for key in ("row_names", "column_names")}
     return replace(model, matrix=replace(model.matrix, **names))
 
@@ -122,16 +127,23 @@ ROW_SLIPS: dict[str, Callable[[Matrix, list[int]], Matrix]] = {
     "index -1": _shifted_index,
     "halve M": _halved_m,
 }
-#: The data that the model is given in place of a job's own. An instance cannot have v above u, so
-#: u and v are confused one way at a time.
-DATA_SLIPS: dict[str, tuple[int, ...]] = {
-    "u for v on 1": (0, 0, 2, 3, 4, 5),
-    "u for v on 2": (0, 1, 2, 3, 3, 5),
-    "v for u on 1": (1, 1, 2, 3, 4, 5),
-    "v for u on 2": (0, 1, 2, 4, 4, 5),
-    "swap machines": (3, 4, 5, 0, 1, 2),
-    "swap dates": (0, 1, 5, 3, 4, 2),
+#: The numbers that the model is given in place of a job's own. An instance cannot have v above u,
+#: so u and v are confused one way at a time.
+DATA_SLIPS: dict[str, dict[int, int]] = {
+    "u for v on the first": {V1: U1},
+    "u for v on the last": {V_LAST: U_LAST},
+    "v for u on the first": {U1: V1},
+    "v for u on the last": {U_LAST: V_LAST},
+    "swap machines": {U1: U_LAST, V1: V_LAST, LD1: LD_LAST, U_LAST: U1, V_LAST: V1, LD_LAST: LD1},
+    "swap dates": {LD1: LD_LAST, LD_LAST: LD1},
 }
+
+
+def _misread(job: Row, slip: dict[int, int]) -> Row:
+    row = list(job)
+    for column, source in slip.items():
+        row[column] = job[source]
+    return tuple(row)
 
 
 def _before(model: CompiledModel, i: int, j: int) -> Restriction:
@@ -154,9 +166,8 @@ def _before(model: CompiledModel, i: int, j: int) -> Restriction:
 
 def _twins(*ignored: int) -> Callable:
     def pairs(jobs: Numbers) -> Iterator[tuple[int, int]]:
-        for i, j in combinations(range(len(jobs)), 2):
-            if all(jobs[i][c] == jobs[j][c] for c in range(6) if c not in ignored):
-                yield i, j
+        compared = np.delete(jobs, list(ignored), axis=1).tolist()
+        return ((i, j) for i, j in combinations(range(len(jobs)), 2) if compared[i] == compared[j])
 
     return pairs
 
@@ -168,49 +179,72 @@ def _ordered_by(rule: Callable) -> Callable:
 
 
 def _far_apart_in_date(jobs: Numbers) -> Iterator[tuple[int, int]]:
-    order = sorted(range(len(jobs)), key=lambda j: jobs[j][2])
+    order = sorted(range(len(jobs)), key=lambda j: jobs[j][LD1])
     return ((order[a], order[b]) for a, b in combinations(range(len(jobs)), 2) if b >= a + 5)
 
 
-#: Each gives the pairs (i, j) for which it puts i before j. Only the first is sound.
+def _extreme_job_not_first(jobs: Numbers) -> Iterator[tuple[int, int]]:
+    """A job with the longest time and the latest dates follows the job with the earliest date."""
+    earliest = min(range(len(jobs)), key=lambda j: jobs[j][LD1])
+    for j, job in enumerate(jobs):
+        others = jobs[:j] + jobs[j + 1 :]
+        if others and all(job[c] > other[c] for other in others for c in (U1, LD1, LD_LAST)):
+            yield earliest, j
+
+
+_COLUMNS = {"u1": U1, "v1": V1, "ld1": LD1, "last u": U_LAST, "last v": V_LAST, "last ld": LD_LAST}
+#: Each gives the pairs (i, j) for which it puts i before j. The first is sound for every problem.
 PRECEDENCE_CUTS = {
     "identical jobs": _twins(),
-    **{
-        f"twins but for {x}": _twins(c)
-        for c, x in enumerate(("u1", "v1", "ld1", "u2", "v2", "ld2"))
-    },
-    "both dates earlier": _ordered_by(lambda a, b: a[2] < b[2] and a[5] < b[5]),
+    **{f"twins but for {name}": _twins(column) for name, column in _COLUMNS.items()},
+    "twins but for weight": _twins(-1),
+    "both dates earlier": _ordered_by(lambda a, b: a[LD1] < b[LD1] and a[LD_LAST] < b[LD_LAST]),
     "Johnson on learned jobs": _ordered_by(
-        lambda a, b: a[2] == a[5] == b[2] == b[5] == 0 and a[1] < b[1] and a[4] >= b[4]
+        lambda a, b: not any(a[LD1::3] + b[LD1::3]) and a[V1] < b[V1] and a[V_LAST] >= b[V_LAST]
     ),
-    "shorter on 1, longer on 2, sooner": _ordered_by(
-        lambda a, b: a[0] < b[0] and a[1] <= b[1] and a[3] >= b[3] and a[2] <= b[2] and a[5] <= b[5]
+    "shorter at first, longer at last, sooner": _ordered_by(
+        lambda a, b: (
+            a[U1] < b[U1]
+            and a[U_LAST] >= b[U_LAST]
+            and all(a[c] <= b[c] for c in (V1, LD1, LD_LAST))
+        )
     ),
     "five places apart in date": _far_apart_in_date,
+    "extreme job not first": _extreme_job_not_first,
 }
-#: Each gives bounds on the makespan. Only the first two are sound.
-MAKESPAN_CUTS = {
-    "shortest last job": lambda x: (x.v1.sum() + x.v2.min(), np.inf),
-    "horizon of a schedule": lambda x: (0, schedule_of(x, range(len(x))).makespan),
-    "longest last job": lambda x: (x.v1.sum() + x.v2.max(), np.inf),
-    "normal first job": lambda x: (x.u1.min() + x.v2.sum(), np.inf),
-    "horizon of one machine": lambda x: (0, x.u1.sum() + x.u2.max()),
+#: Each gives bounds on the value. The first two are sound. The last four are for a makespan.
+VALUE_CUTS = {
+    "horizon of a schedule": lambda x: (0, schedule_of(x, range(len(x))).value),
+    "shortest last job": lambda x: (x.v[0].sum() + x.v[-1].min(), np.inf),
+    "longest last job": lambda x: (x.v[0].sum() + x.v[-1].max(), np.inf),
+    "normal first job": lambda x: (x.u[0].min() + x.v[-1].sum(), np.inf),
+    "horizon of one machine": lambda x: (0, x.u[0].sum() + x.u[-1].max()),
 }
+
+
+def _applies(target: str, variant: Variant) -> bool:
+    """Some slips need two machines, weights or a makespan."""
+    problem = variant.problem
+    if target in list(VALUE_CUTS)[1:]:
+        return problem.machines > 1 and not problem.goal.is_sum
+    if "weight" in target:
+        return variant.weights
+    return problem.machines > 1 or not re.search("last|swap|Johnson", target)
 
 
 def mutated(mutant: Mutant, jobs: Numbers) -> CompiledModel:
     """The model with the slip. It is the very object of `original` if the slip touches nothing."""
-    formulation, allow_idle, slip, target, first = mutant
+    formulation, variant, slip, target, first = mutant
     if slip == "data":
-        moved = [tuple(job[c] for c in DATA_SLIPS[target]) for job in jobs]
-        return original(formulation, (*jobs[:first], *moved[first:]), allow_idle)
-    model = original(formulation, jobs, allow_idle)
+        moved = [_misread(job, DATA_SLIPS[target]) for job in jobs[first:]]
+        return original(formulation, variant, (*jobs[:first], *moved))
+    model = original(formulation, variant, jobs)
     matrix = model.matrix
     if slip == "cut" and target in PRECEDENCE_CUTS:
         pairs = [pair for pair in PRECEDENCE_CUTS[target](jobs) if max(pair) >= first]
         matrix = matrix.restricted([_before(model, *x) for x in pairs], "cut") if pairs else matrix
     elif slip == "cut" and len(jobs) > first:
-        limits = MAKESPAN_CUTS[target](model.instance)
+        limits = VALUE_CUTS[target](model.instance)
         matrix = matrix.restricted([Restriction(model.objective, *limits)], "cut")
     elif slip == "relax" and (columns := chosen(matrix.column_names, mutant, len(jobs))):
         integer = matrix.integer.copy()
@@ -227,20 +261,27 @@ def _differ(matrix: Matrix, model: CompiledModel) -> bool:
     return bool((matrix.rows != model.matrix.rows).nnz) or not np.array_equal(*bounds)
 
 
-def all_mutants(formulation: str, allow_idle: bool) -> Iterator[Mutant]:
+def all_mutants(formulation: str, variant: Variant) -> Iterator[Mutant]:
     """Every slip in every group, from the first, the sixth and the tenth job on."""
     # Two jobs that take no time, and many dates, bring out every group of rows.
-    jobs = (*[(0, 0, 0, 0, 0, 0)] * 2, *((5, 2, 3 * j, 6, 3, 4 * j) for j in range(10)))
-    matrix = original(formulation, jobs, allow_idle).matrix
+    timeless = (0, 0, 0) * len(variant.machines) + (1,)
+    weights = [1 + j % 3 if variant.weights else 1 for j in range(10)]
+    others = [
+        (*(x for m in variant.machines for x in (5 + m, 2 + m, (3 + m) * j)), weight)
+        for j, weight in enumerate(weights)
+    ]
+    jobs = (timeless, timeless, *others)
+    matrix = original(formulation, variant, jobs).matrix
     groups = dict.fromkeys(parsed(name)[0] for name in matrix.row_names)
     integers = dict.fromkeys(
         parsed(matrix.column_names[i])[0] for i in np.flatnonzero(matrix.integer)
     )
     slips = [(slip, group) for slip in ROW_SLIPS for group in groups]
     slips = [
-        x for x in slips if _differ(matrix, mutated(Mutant(formulation, allow_idle, *x, 0), jobs))
+        x for x in slips if _differ(matrix, mutated(Mutant(formulation, variant, *x, 0), jobs))
     ]
-    slips += [("relax", group) for group in integers] + [("data", name) for name in DATA_SLIPS]
-    slips += [("cut", name) for name in (*PRECEDENCE_CUTS, *MAKESPAN_CUTS)]
+    slips += [("relax", group) for group in integers]
+    slips += [("data", name) for name in DATA_SLIPS if _applies(name, variant)]
+    slips += [("cut", name) for name in (*PRECEDENCE_CUTS, *VALUE_CUTS) if _applies(name, variant)]
     for slip, target in slips:
-        yield from (Mutant(formulation, allow_idle, slip, target, first) for first in (0, 5, 9))
+        yield from (Mutant(formulation, variant, slip, target, first) for first in (0, 5, 9))

@@ -1,4 +1,4 @@
-"""Why the mutants that pass are right models. The reasons are model-labelled."""
+"""Why the mutants that pass are right models. The reasons were labelled by a language model."""
 
 import re
 
@@ -7,7 +7,7 @@ from mutations_kinds import Mutant
 _ASSIGNMENT = "the other assignment rows fix the total, so they imply the equality"
 _ONLY_STRENGTHENS = "these only strengthen the LP relaxation of a model that is right without them"
 
-#: Patterns for FORMULATION/RULE/SLIP/TARGET/FIRST.
+#: Patterns for FORMULATION/PROBLEM/RULE/SLIP/TARGET/FIRST.
 REASONS = {
     r".*/cut/identical jobs/": "identical jobs can be exchanged",
     r".*/cut/shortest last job/": "a valid lower bound",
@@ -17,10 +17,10 @@ REASONS = {
     r"tight/.*/drop (row|group)/(one_mode|learns_by_\w+|released\d)/": _ONLY_STRENGTHENS,
     r"tight/.*/relax/(learns|mode|makespan)/": _ONLY_STRENGTHENS,
     r"tight/.*/relax/y/": "y lies below x and adds up to the binary `learns`, so it is whole",
-    r"disjunctive/paper/halve M/no_circle/": (
+    r"disjunctive/flow2-makespan/paper/halve M/no_circle/": (
         "no job that takes no time need wait behind another such job, so equal ranks will do"
     ),
-    r"timeindexed/waiting/drop (row|group)/(in_queue|in_process)/": (
+    r"timeindexed/.*/waiting/drop (row|group)/(in_queue|in_process)/": (
         "`same_order` and `machine1_first` already keep the operations apart"
     ),
 }
