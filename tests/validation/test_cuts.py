@@ -17,7 +17,7 @@ from stepshop.comparison.validation.checks.subject import Check, Stage
 from stepshop.comparison.validation.instances import one_optimum
 from stepshop.comparison.validation.instances import stages as suites
 from stepshop.comparison.validation.instances.case import Case
-from stepshop.comparison.validation.instances.counterexample_search import search_from
+from stepshop.comparison.validation.instances.counterexample_search import local_search
 from stepshop.comparison.validation.instances.variant import Variant
 from stepshop.comparison.validation.report import Report
 from stepshop.comparison.validation.runner import Runner
@@ -200,6 +200,6 @@ def test_the_search_makes_an_excluded_sequence_optimal():
         "", [(9, 8, 0, 9, 8, 0, 1), (2, 1, 0, 2, 1, 0, 1), (5, 4, 0, 7, 6, 0, 1)], Variant()
     )
     assert start.value(start.order) > start.optimum
-    reached = [x for x in search_from(start, excludes, Random(0)) if x.optimal_orders == [x.order]]
+    reached = [x for x in local_search(start, excludes, Random(0)) if x.optimal_orders == [x.order]]
     assert reached
     assert all(map(excludes, reached))

@@ -107,7 +107,7 @@ def test_an_order_is_inferred_from_variables_that_bear_the_jobs_names(small_suit
 
     report = stepshop.validate(build, max_jobs=4)
     assert report.passed, report
-    assert "excluded so many" not in str(report)
+    assert "excluded sequences, but" not in str(report)
     assert "read as precedes=" in report.doubts[0]
 
 

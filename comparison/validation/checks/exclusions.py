@@ -57,8 +57,8 @@ class Exclusions:
     ----------
     counts
         How many sequences each group excluded.
-    unsearched
-        For each group, cases whose own sequence it excludes, from which no search has started.
+    starts
+        For each group, cases whose own sequence it excludes, from which to search.
     is_needed
         Whether the model would admit an impossible schedule without a group, where that is known.
     """
@@ -66,7 +66,7 @@ class Exclusions:
     def __init__(self, program: Callable[[Case], Program], solver: ConfirmedSolver) -> None:
         self._program, self._solver = program, solver
         self.counts: Counter[str] = Counter()
-        self.unsearched: dict[str, list[Case]] = defaultdict(list)
+        self.starts: dict[str, list[Case]] = defaultdict(list)
         self.is_needed: dict[str, bool] = {}
 
     def record(self, program: Program, case: Case) -> None:
@@ -76,14 +76,15 @@ class Exclusions:
         if len(known) > 1:
             suspects.append(known)
         culprits = next((x for x in suspects if self._admits(program, x, case)), None)
-        for group in culprits or self._culprits(program, case):
+        for group in culprits or self.culprits(program, case):
             self.counts[group] += 1
-            self.unsearched[group].append(case)
+            self.starts[group].append(case)
 
-    def _culprits(self, program: Program, case: Case) -> list[str]:
-        """Drop all groups, and put back each that leaves the sequence in. These are the others.
+    def culprits(self, program: Program, case: Case) -> list[str]:
+        """The groups that exclude the case's own sequence.
 
-        A cut conflicts with the rows that define a schedule, so those are put back first.
+        All are dropped, and each is put back if it leaves the sequence in. A cut conflicts with the
+        rows that define a schedule, so those are put back first.
         """
         rows = with_bounds_as_rows(program.matrix).row_names
         groups = list(dict.fromkeys(group_of(row, case.names) for row in rows))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
-from itertools import chain, repeat, takewhile, zip_longest
+from itertools import chain, cycle, repeat, takewhile
 from random import Random
 
 from ....models.errors import InputError
@@ -20,7 +20,7 @@ from ..explain.diagnosis import Diagnostician
 from ..explain.interface import misread_order
 from ..instances import stages as suites
 from ..instances.case import Case
-from ..instances.counterexample_search import SEARCHED, search_from, with_follower
+from ..instances.counterexample_search import one_search
 from ..instances.one_optimum import probe_cases
 from ..instances.variant import scaled
 from ..settings import ValidationSettings
@@ -34,7 +34,7 @@ from .true_answers import Undecided
 
 #: Work units for building and compiling a model, and for each of its nonzeros.
 BUILD_WORK, NONZERO_WORK = 4e-3, 1e-5
-SEARCH_WORK = 3e-3  # For one search, times the square of the number of jobs.
+SEARCH_WORK = 3e-4  # For one step of a counterexample search, and each job.
 PROBE_WORK = 2.0
 MOST_NONZEROS = 1_000_000
 #: None of the paper's times is above this. Among such times, M must be safe.
@@ -65,8 +65,7 @@ HUGE_M = (
     "still claim a proof. Derive M from the data: the sum of all normal times, plus 1, will do."
 )
 EXCLUDES = (
-    "These groups of rows excluded so many of the sequences tried, but were not found to lose an "
-    "optimum: {groups}."
+    "These groups of rows excluded sequences, but were not found to lose an optimum: {groups}."
 )
 USE_CUT_ROWS = (
     'If they exclude sequences on purpose, validate the model with --cut-rows "{pattern}". Leave '
@@ -177,9 +176,9 @@ class ModelSubject(Subject):
         def program(case: Case) -> Program:
             return without_rows(self.program(case), is_cut) if is_cut else self.program(case)
 
-        finding, diagnosis = Diagnostician(self, program, self.solver, self._probes).diagnose(
-            finding
-        )
+        finding, diagnosis = Diagnostician(
+            self, program, self.solver, self._probes, self.exclusions
+        ).diagnose(finding)
         if is_cut:
             cause = NO_CUT_ROW.format(cause=diagnosis.cause, pattern=self.settings.cut_rows)
             diagnosis = diagnosis._replace(cause=cause)
@@ -190,7 +189,9 @@ class ModelSubject(Subject):
     def notes(self) -> list[str]:
         notes, pattern = super().notes(), self.settings.cut_rows
         if counts := self.exclusions.counts:
-            groups = ", ".join(f"{group} ({count:,})" for group, count in counts.most_common())
+            groups = ", ".join(
+                f"{group} ({count:,} of those tried)" for group, count in counts.most_common()
+            )
             advice = "" if pattern else f" {self.advice_on_exclusions()}"
             notes.append(EXCLUDES.format(groups=groups) + advice)
         elif pattern:
@@ -285,28 +286,16 @@ class ModelSubject(Subject):
         The groups of rows take turns, so that one that seldom excludes anything gets its share.
         """
         rng = Random(f"search {self.settings.seed} {self.counts.total()}")
-        unsearched = self.exclusions.unsearched
-        queues = [zip(repeat(group), suites.nearest_first(x)) for group, x in unsearched.items()]
-        for group, start in filter(None, chain.from_iterable(zip_longest(*queues))):
-            unsearched[group].remove(start)
-            yield from self._aimed_at(group, start, rng)
-
-    def _aimed_at(self, group: str, start: Case, rng: Random) -> Iterator[Case]:
-        excludes = partial(self._excludes, others=set(self.exclusions.counts) - {group})
-        # A follower that is slower than all the others may lift the exclusion, and a usual one not.
-        usual = max(2, int(start.instance.u.max()))
-        longer = (with_follower(start, slow) for slow in (start.work + 1, usual))
-        if len(start) < self.settings.max_jobs and (
-            followed := next(filter(excludes, longer), None)
-        ):
-            yield followed
-            start = rng.choice([start, followed]) if len(start) > 2 else followed
-        yield replace(start, family=SEARCHED)
-        self.budget.work += SEARCH_WORK * len(start) ** 2
-        yield from search_from(start, excludes, rng)
+        starts = self.exclusions.starts
+        queues = [zip(repeat(group), cycle(suites.nearest_first(x))) for group, x in starts.items()]
+        for group, start in chain.from_iterable(zip(*queues, strict=True)):
+            self.budget.work += SEARCH_WORK * len(start)
+            excludes = partial(self._excludes, others=set(starts) - {group})
+            yield from one_search(start, excludes, self.settings.max_jobs, rng)
 
     def _excludes(self, case: Case, others: Collection[str]) -> bool:
         """Whether the model excludes the case's sequence even without these groups of rows."""
+        self.budget.work += SEARCH_WORK * len(case)
         with suppress(Undecided, UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
             if self.can_take(case):
                 program = without_groups(self.program(case), others)

@@ -7,11 +7,14 @@ from dataclasses import replace
 from functools import cache
 from itertools import chain, islice, permutations
 
+import numpy as np
+
 from ....models.errors import InputError
 from ....solvers.mip.backends.task import SolverFailure
 from ....solvers.mip.matrix import PlainlyInfeasible
 from ....solvers.user.loading import UserCodeError
 from ..checks.confirmed_solve import ConfirmedSolver, agree
+from ..checks.exclusions import Exclusions, group_of
 from ..checks.inference import Probe
 from ..checks.model import MAX_JOBS_TO_SOLVE
 from ..checks.program import Program
@@ -71,8 +74,10 @@ class Diagnostician:
         program: Callable[[Case], Program],
         solver: ConfirmedSolver,
         probes: Callable[[bool], list[Probe]],
+        exclusions: Exclusions,
     ) -> None:
         self.subject, self.program, self.solver, self.probes = subject, program, solver, probes
+        self.exclusions = exclusions
 
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
         """What kind of failure this is, its likeliest cause, and the rows or times that show it."""
@@ -95,12 +100,19 @@ class Diagnostician:
         causes: list[str] = []
         rows: tuple[str, ...] = ()
         shown = ""
+        groups: list[str] = []
         with _if_possible():
-            rows, shown = self._evidence(finding, program, admitted)
+            if not admitted and finding.order and program.kind != "none":
+                groups = self.exclusions.culprits(program, replace(case, order=finding.order))
+        with _if_possible():
+            rows, shown = self._evidence(finding, program, admitted, groups)
         with _if_possible():
             causes = self._causes(finding, program, admitted)
-        if len(rows) == 1:
-            kind += f" The row at fault is {rows[0]}."
+        # A group that a schedule needs does not stand out, and unnamed rows are one such group.
+        cuts = [group for group in groups if not self.exclusions.is_needed[group]]
+        suspects = rows if len(rows) == 1 else [x for x in rows if group_of(x, case.names) in cuts]
+        if suspects and (len(rows) == 1 or causes == [TOO_SMALL]):
+            kind += f" Look at {', '.join(suspects[:3])}."
         # What was shown comes first, and a mere guess last.
         causes = [kind, *causes] if causes == [TOO_SMALL] else [*causes, kind]
         return finding, Diagnosis(" ".join(causes), rows, shown)
@@ -120,7 +132,7 @@ class Diagnostician:
         return _coincidence(finding)
 
     def _evidence(
-        self, finding: Finding, program: Program, admitted: bool
+        self, finding: Finding, program: Program, admitted: bool, groups: list[str]
     ) -> tuple[tuple[str, ...], str]:
         case, order, point = finding.case, finding.order, finding.point
         if admitted and (order is None or point is None):
@@ -134,7 +146,14 @@ class Diagnostician:
         if admitted and point is not None:
             point = earliest(program, point, self.solver)
             return (), times_beside_true_ones(program, case, order, times, point)
-        return rows_at_fault(program, case, order, times, self.solver)
+        return rows_at_fault(
+            program,
+            case,
+            order,
+            times,
+            self.solver,
+            lambda row: group_of(row, case.names) in groups,
+        )
 
     def _smallest(self, program: Program, expected: float) -> float:
         return self.solver.settle(program.minimizing(), expected, sure=False).value
@@ -197,8 +216,23 @@ class Diagnostician:
             if self._is_right(
                 self.program(small).with_sequence(order, self.subject.allow_idle), true
             ):
-                return CONSTANT
+                return CONSTANT if self._has_a_constant(case, program) else TOO_SMALL
         return TOO_SMALL
+
+    def _has_a_constant(self, case: Case, program: Program) -> bool:
+        """Whether some large number in the model stays as it is when the data grow."""
+        larger = case.with_rows(scaled(case.rows, lambda time: time * (case.work + 1)))
+        if not self.subject.can_take(larger):
+            return True
+        return bool(_large_numbers(program) & _large_numbers(self.program(larger)))
+
+
+def _large_numbers(program: Program) -> set[float]:
+    matrix = program.matrix
+    numbers = abs(
+        np.concatenate([matrix.rows.data, matrix.row_lower, matrix.row_upper, matrix.upper])
+    )
+    return set(numbers[(numbers >= 20) & np.isfinite(numbers)].tolist())
 
 
 def _if_possible() -> AbstractContextManager[None]:

@@ -1,6 +1,6 @@
 """The rows of a model that cut off a valid schedule: an irreducible infeasible subset (IIS)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -20,9 +20,17 @@ MOST_ROWS_SHOWN = 12
 
 
 def rows_at_fault(
-    program: Program, case: Case, order: Order, times: Times, solver: ConfirmedSolver
+    program: Program,
+    case: Case,
+    order: Order,
+    times: Times,
+    solver: ConfirmedSolver,
+    is_suspect: Callable[[str], bool],
 ) -> tuple[tuple[str, ...], str]:
-    """The names of the rows that cut off the schedule of this sequence, and their text."""
+    """The names of the rows that cut off the schedule of this sequence, and their text.
+
+    The suspects come first, since the other rows only say what a schedule is.
+    """
     own = replace(program, matrix=with_bounds_as_rows(program.matrix))
     schedule = case.schedule(order)
     facts = [(program.objective, schedule.value)] + [
@@ -36,6 +44,7 @@ def rows_at_fault(
     rows = irreducible_rows(known.matrix, len(own.matrix.row_lower), solver)
     if not rows:
         return (), ""
+    rows.sort(key=lambda row: not is_suspect(own.matrix.row_names[row]))
     title = (
         "This row of the model cuts that schedule off:"
         if len(rows) == 1

@@ -9,7 +9,7 @@ at once, and the model, which is slow to build, is asked about the promising one
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import count, permutations
+from itertools import count, permutations, product
 from random import Random
 
 import numpy as np
@@ -25,9 +25,39 @@ NEIGHBOURS = 30
 STEPS_A_JOB = 8
 RIVALS_ASKED = 3
 Cell = tuple[int, int]  # A job, and one of its numbers.
+Excludes = Callable[[Case], bool]  # Whether the model excludes the case's own sequence.
 
 
-def search_from(start: Case, excludes: Callable[[Case], bool], rng: Random) -> Iterator[Case]:
+def one_search(start: Case, excludes: Excludes, max_jobs: int, rng: Random) -> Iterator[Case]:
+    """One search. It is quickest on few jobs, but may need one or two more than the rule does."""
+    case = _fewest_jobs(replace(start, family=SEARCHED), excludes)
+    yield case
+    # A follower that is slower than all the others may lift the exclusion, and a usual one not.
+    usual = max(2, int(case.instance.u.max()))
+    for _ in range(min(rng.choice([0, 1, 1, 2]), max_jobs - len(case))):
+        longer = (with_follower(case, slow) for slow in (None, usual, rng.randint(2, usual), 2))
+        if followed := next(filter(excludes, longer), None):
+            yield (case := followed)
+    yield from local_search(case, excludes, rng)
+
+
+def _fewest_jobs(case: Case, excludes: Excludes) -> Case:
+    """Drop jobs while the sequence stays excluded. Later dates may move with their starts."""
+    for position in reversed(range(len(case))):
+        if len(case) <= 2:
+            break
+        fewer = case.with_jobs([j for j in range(len(case)) if j != case.order[position]])
+        kept = case.order[:position] + case.order[position + 1 :]
+        rows = [list(row) for row in fewer.rows]
+        for (old, new), m in product(zip(kept, fewer.order, strict=True), case.variant.machines):
+            shift = fewer.starts[new][m] - case.starts[old][m]
+            rows[new][3 * m + DATE] = max(0, rows[new][3 * m + DATE] + shift)
+        candidates = dict.fromkeys([fewer, fewer.with_rows(list(map(tuple, rows)))])
+        case = next(filter(excludes, candidates), case)
+    return case
+
+
+def local_search(start: Case, excludes: Excludes, rng: Random) -> Iterator[Case]:
     """Cases on which the model excludes their own sequence although no rival is better."""
     case = _best_excluded(replace(start, family=SEARCHED), excludes)
     rivals = rivals_of(case.order)
@@ -57,7 +87,7 @@ def search_from(start: Case, excludes: Callable[[Case], bool], rng: Random) -> I
                 rivals = np.vstack([rivals, case.best])
 
 
-def _best_excluded(case: Case, excludes: Callable[[Case], bool]) -> Case:
+def _best_excluded(case: Case, excludes: Excludes) -> Case:
     """The case with a better sequence that is excluded too, if one of the best rivals is."""
     rivals = np.array([case.order, *rivals_of(case.order)])
     found = values(case.variant, np.array(case.rows), rivals)

@@ -1,6 +1,7 @@
 """Instances that random numbers almost never give, and that a rule of thumb overlooks."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import cycle, product
 from random import Random
 
@@ -10,11 +11,12 @@ from ....models.generator import MAX_JOB_WEIGHT
 from ..checks.true_answers import values
 from .case import Case
 from .counterexample_search import rivals_of
-from .edge_cases import NEVER
+from .edge_cases import NEVER, ordinary
 from .variant import WEIGHT, Row, Times, Variant
 
 EXTREME_JOB = "one job that is extreme in several columns"
 LIMITS = "long queues, idle times and runs"
+LATEST_AND_EARLIEST = "the latest start that learns, and the earliest that does not"
 TRIES = 6
 #: Ordinary jobs have u in 16..21, v in 5..10, and so a saving in 6..16. Beside them, each of these
 #: has the largest or the least u, v and saving, in one of the six ways that are possible.
@@ -73,6 +75,26 @@ def _best_for(variant: Variant, tables: list[list[Row]], position: int) -> list[
     rivals = [x for x in rivals_of(own).tolist() if x[position] != position]
     found = values(variant, np.array(tables), np.array([own, *(rivals or [own])]))
     return tables[int((found[:, 0] - found[:, 1:].min(axis=1)).argmin())]
+
+
+def latest_and_earliest(variant: Variant, sizes: Sequence[int], rng: Random) -> Iterator[Case]:
+    """A job only just learns after jobs that all ran slowly, or just fails to after fast ones.
+
+    Preprocessing bounds each start to decide who can learn, and this is where a wrong bound shows.
+    """
+    for n, is_late in cycle(product(sizes, (True, False))):
+        jobs = ordinary(variant, n, rng)
+        if rng.random() < 0.5:  # The longest jobs first, or the shortest.
+            jobs.sort(key=lambda job: sum(map(sum, job)), reverse=is_late)
+        position = rng.choice([n - 1, n - 1, rng.randrange(n)])
+        dating = partial(_on_the_edge_from, position, is_late)
+        yield Case.shuffled(LATEST_AND_EARLIEST, variant.dated(jobs, dating, rng), variant, rng)
+
+
+def _on_the_edge_from(position: int, is_late: bool, k: int, m: int, ready: int) -> int:
+    if k < position:
+        return NEVER if is_late else 0
+    return ready if is_late else ready + 1
 
 
 def at_the_limits(variant: Variant, n: int, rng: Random) -> Iterator[Case]:

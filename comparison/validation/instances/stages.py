@@ -21,7 +21,7 @@ from .edge_cases import (
     magnified,
     revealing_cases,
 )
-from .extremes import at_the_limits, with_an_extreme_job
+from .extremes import at_the_limits, latest_and_earliest, with_an_extreme_job
 from .one_optimum import padded, shipped_counterexamples, twin_pairs, with_one_optimum
 from .variant import Variant
 
@@ -194,7 +194,7 @@ class ModelSuite(_Suite):
         among_many = map(partial(padded, n=most, rng=self._rng("padding")), cores)
         yield stage("a few jobs among many", among_many, 60, 2.5, [Check.KEPT], most)
         small = self._one_optimum(2, 3, 3, 4, 4, 5 if self.has_order else 4)
-        yield stage("one optimum", small, 700, 6 if self.has_order else 16, [Check.KEPT])
+        yield stage("one optimum", small, 500, 4.5 if self.has_order else 16, [Check.KEPT])
         if self.has_order:
             middle = (6, 7, 6, 8, 6, 9, 7, 10, 8, 11)
             yield stage("an extreme job, again", self._extreme_jobs(*middle), 120, 4, [Check.KEPT])
@@ -212,6 +212,8 @@ class ModelSuite(_Suite):
         rng = self._rng("no time")
         timeless = (x for n in self._sizes(4, most) for x in timeless_first(self._variant, n, rng))
         yield stage("jobs that take no time", timeless, 2 * machines, 1, [Check.SEQUENCE], most)
+        edges = latest_and_earliest(self._variant, self._sizes(3, 4, 4, 5, 4, 6, 5, 8), rng)
+        yield stage("latest and earliest starts", edges, 160, 2.5, [Check.SMALLEST])
         steps = (3 * machines * designs + 2) * most
         yield stage("binding instances", self._binding(most), steps, 9, ONE_SEQUENCE, most)
         limits = 15 * machines + 10
@@ -224,7 +226,7 @@ class ModelSuite(_Suite):
 
     def counterexample_search(self, cases: Iterator[Case], share: float) -> Stage:
         """The search for a lost optimum, which goes on for as long as its budget lasts."""
-        return Stage("", cases, 10**6, 8 * share * self.budget_multiple, [Check.KEPT])
+        return Stage("", cases, 10**6, 6 * share * self.budget_multiple, [Check.KEPT])
 
     def _stage(
         self,
