@@ -12,7 +12,6 @@ import stepshop
 from stepshop.comparison.validation.checks import confirmed_solve
 from stepshop.comparison.validation.checks.exclusions import group_of, matcher
 from stepshop.comparison.validation.checks.model_subject import ModelSubject
-from stepshop.comparison.validation.checks.program import Program
 from stepshop.comparison.validation.checks.subject import Check, Stage
 from stepshop.comparison.validation.instances import one_optimum
 from stepshop.comparison.validation.instances import stages as suites
@@ -147,12 +146,11 @@ def test_a_forgotten_column_among_late_jobs_is_proved_by_fixing(forgotten, allow
     assert lost == 1
 
 
-def test_a_weak_model_that_loses_an_optimum_among_many_jobs_needs_no_full_solve(monkeypatch):
+def test_a_weak_model_that_loses_an_optimum_among_many_jobs_needs_no_full_solve():
     def build(case):
         formulation = variants.tour(case.instance, never_after=twins(forgotten=0, first=9))
         return compile_formulation(formulation, case.instance)
 
-    monkeypatch.delattr(Program, "up_to")
     subject, rng = (
         ModelSubject("tour", build, ValidationSettings(allow_idle=True, cuts=True)),
         Random(0),
@@ -163,22 +161,21 @@ def test_a_weak_model_that_loses_an_optimum_among_many_jobs_needs_no_full_solve(
     ]
     (finding,) = (x for case in cases for x in subject.examine(case, [Check.KEPT]))
     assert finding.check is Check.KEPT
+    assert subject.counts[Check.KEPT] == 1  # The other pair; a full solve would count too.
 
 
 def test_a_loss_that_stays_undecided_is_no_plain_pass(monkeypatch):
     def build(case):
-        formulation = variants.tour(case.instance, never_after=twins(first=0))
+        formulation = variants.tour(case.instance, last_rank=len(case) - 2)
         return compile_formulation(formulation, case.instance)
 
-    # The one optimal sequence that is fixed is excluded, and the solver has no time for another.
+    # There are too few ranks for any sequence, but a short search cannot prove that.
     settings = ValidationSettings(allow_idle=True, cuts=True)
     subject = ModelSubject("tour", build, settings)
-    case = Case.of("", [(5, 3, 0, 4, 2, 0, 1)] * 6, settings.variant)
-    vars(case)["optimal_orders"] = case.optimal_orders[::-1]
-    monkeypatch.setattr(confirmed_solve, "SOLVE_SECONDS", 0)
-    monkeypatch.setattr(subject, "prepare", lambda: None)
-    monkeypatch.setattr(subject, "stages", lambda: [Stage("", [case], 1, checks=[Check.KEPT])])
-    subject.counts[Check.SMALLEST] += 1
+    hard = Case.of("", [(5, 3, 0, 4, 2, 0, 1)] * 9, settings.variant)
+    stage = Stage("", [hard], 1, checks=[Check.KEPT])
+    monkeypatch.setattr(confirmed_solve, "NODES_TIMES_NONZEROS", 0)
+    monkeypatch.setattr(subject, "stages", lambda: [stage])
     report = Report([Runner(subject).run()])
     assert report.to_dict()["results"][0]["undecided"] == 1
     assert "PASSED, WITH A DOUBT" in str(report)

@@ -19,6 +19,7 @@ from stepshop.comparison.validation.report import Section
 from stepshop.comparison.validation.settings import ValidationSettings
 from stepshop.data import FOLDER
 from stepshop.data.templates import pulp_any_problem as template
+from stepshop.data.templates import pulp_model
 from stepshop.models.errors import InputWarning
 from stepshop.solvers.mip.compiled import compile_formulation
 
@@ -32,7 +33,7 @@ def misreading(machines=slice(None), **changes):
     def build(jobs):
         given = {"weight": jobs.weight, "shop": jobs.shop, "objective": jobs.objective} | changes
         arrays = (x[machines] for x in (jobs.u, jobs.v, jobs.ld))
-        return template.build(stepshop.Instance.from_arrays(*arrays, **given))
+        return template.build(stepshop.Instance.from_arrays(*arrays, **given).in_ticks)
 
     return build
 
@@ -41,8 +42,8 @@ MISREAD = {
     "objective were the makespan": (misreading(objective="makespan"), {"machines": 1, **SUM}),
     "all weights were 1": (misreading(weight=None), {"weights": True, **SUM}),
     "of the kind 'flow'": (misreading(shop="flow"), ASSEMBLY),
-    "the part on machine 2 is done": (misreading(slice(1, None)), ASSEMBLY),
-    "only two machines": (misreading(slice(2)), {"machines": 3}),
+    "before the part on machine 1 is done": (misreading(slice(1, None)), ASSEMBLY),
+    "only two machines": (pulp_model.build, {"machines": 3}),
 }
 
 

@@ -176,9 +176,8 @@ class ModelSubject(Subject):
         def program(case: Case) -> Program:
             return without_rows(self.program(case), is_cut) if is_cut else self.program(case)
 
-        finding, diagnosis = Diagnostician(
-            self, program, self.solver, self._probes, self.exclusions
-        ).diagnose(finding)
+        doctor = Diagnostician(self, program, self.solver, self._probes, self.exclusions)
+        finding, diagnosis = doctor.diagnose(finding)
         if is_cut:
             cause = NO_CUT_ROW.format(cause=diagnosis.cause, pattern=self.settings.cut_rows)
             diagnosis = diagnosis._replace(cause=cause)

@@ -1,7 +1,7 @@
 """Name the cause of a formulation's failure, where further experiments show it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache
@@ -193,7 +193,10 @@ class Diagnostician:
 
         for reading in filter(explains_finding, misreadings(variant)):
             cases = chain.from_iterable(revealing_cases(variant, n, 0, 0) for n in (2, 3))
-            panel = islice(filter(self.subject.can_take, cases), PANEL_SIZE)
+            panel: Iterator[Case] = islice(filter(self.subject.can_take, cases), PANEL_SIZE)
+            if reading.problem is not None:
+                # An M that was derived for another problem may be too small for this one.
+                panel = (x for x in panel if observed(x)[1] < math.inf)
             if all(fits(reading, x, *observed(x)) for x in panel):
                 return reading
         return None
