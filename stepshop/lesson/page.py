@@ -21,8 +21,7 @@ from .one_job import one_job
 from .program import program_of
 from .questions import Questions
 from .relaxation import IDEAS, Relaxation, TightFacts, facts_of_tight, relaxations, too_wide
-from .search import search_outcome, search_trace
-from .sequences import Sequences, find_sequences, heuristics_for
+from .sequences import Sequences, find_sequences, heuristics_for, search_outcome, search_trace
 from .tight_groups import TIGHT_GROUPS
 
 FOLDER = Path(__file__).parent

@@ -1,13 +1,23 @@
-"""The sequences behind the page's buttons: each heuristic's, and the best that `auto` finds."""
+"""What the page shows of our methods: the sequences behind its buttons, and a traced search."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..models.instance import Instance
 from ..models.schedule import evaluate
 from ..solvers.method import Method
+from ..solvers.paper import tree
+from ..solvers.paper.search import TracedNode, trace_search
 from ..solvers.registry import JOHNSON_RULES, METHODS
+from ..solvers.runtime.run import FOREVER
 from ..solvers.solve import solve
 from .limits import LIMITS
+
+VERDICTS = {
+    tree.BRANCHED: "branched",
+    tree.NEW_BEST: "best",
+    tree.NO_BETTER: "worse",
+    tree.PRUNED_BY_BOUND: "pruned",
+}
 
 
 class Preset(NamedTuple):
@@ -63,3 +73,22 @@ def _run(
         raise RuntimeError(f"{method.name} found no sequence: {result.message}")
     preset = Preset(result.schedule.order, int(result.schedule.makespan))
     return preset, int(result.lower_bound or 0)
+
+
+def search_trace(ticks: Instance, allow_idle: bool) -> list[dict[str, Any]] | None:
+    """Every node in the order searched, or None if the tree is too large to show."""
+    if len(ticks) > LIMITS.tree:
+        return None
+    nodes = trace_search(ticks, allow_idle, max_nodes=LIMITS.tree_nodes)
+    return None if nodes is None else [_record(node) for node in nodes]
+
+
+def _record(node: TracedNode) -> dict[str, Any]:
+    best_before = None if node.best_before == FOREVER else node.best_before
+    return node._asdict() | {"verdict": VERDICTS[node.verdict], "best_before": best_before}
+
+
+def search_outcome(ticks: Instance, allow_idle: bool) -> dict[str, Any]:
+    """The optimum and the node count, also where the tree is too large to show."""
+    result = solve(ticks, "bnb-basic", allow_idle=allow_idle)
+    return {"nodes": result.nodes, "makespan": result.makespan}
