@@ -209,7 +209,7 @@ class Checker:
 
     def _excluded(self, program: Program, case: Case, order: Order) -> Finding | None:
         """Note which rows exclude this sequence, and whether they may."""
-        if program.fixes_order or program.kind == "start":
+        if program.fixes_order:
             self.exclusions.record(program, replace(case, order=order))
         return self.without_cut_rows(program, case, order)
 

@@ -224,7 +224,7 @@ class Diagnostician:
 
     def _has_a_constant(self, case: Case, program: Program) -> bool:
         """Whether some large number in the model stays as it is when the data grow."""
-        larger = case.with_rows(scaled(case.rows, lambda time: time * (case.work + 1)))
+        larger = case.with_rows(scaled(case.rows, lambda time: time * 10 * case.work))
         if not self.subject.can_take(larger):
             return True
         return bool(_large_numbers(program) & _large_numbers(self.program(larger)))
