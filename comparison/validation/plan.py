@@ -4,12 +4,11 @@ import io
 import logging
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...models.errors import InputError
 from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation, InterfaceError
 from ...models.problem import Problem
@@ -18,8 +17,10 @@ from ...solvers.mip.compiled import CompiledModel, compile_formulation
 from ...solvers.registry import METHODS, MethodLike, find_method
 from ...solvers.result import Claim
 from ...solvers.user.answer import answer_of, blaming
-from ...solvers.user.loading import UserCodeError, UserFunction, load_function, split_spec
+from ...solvers.user.branch_and_bound import BranchAndBound
+from ...solvers.user.loading import UserFunction, load_function, split_spec
 from ...solvers.user.method import UserMethod
+from .checks.algorithm import subjects_for
 from .checks.method import MethodSubject
 from .checks.model_subject import ModelSubject
 from .checks.own_models import OwnModelSubject
@@ -99,7 +100,6 @@ def _grows_with_time(route: Method) -> bool:
 def _users_subjects(
     method: UserMethod, settings: ValidationSettings, tell: Listener
 ) -> Iterator[Subject]:
-    variant = settings.variant
     function = load_function(method.source) if isinstance(method.source, str) else method.source
     answer_for = partial(_answer, function, method.keywords, tell)
 
@@ -110,12 +110,13 @@ def _users_subjects(
                 raise InterfaceError("the function returned a sequence, where a model is needed")
             return compile_formulation(answer, case.instance)
 
-    tell("section", Section(method.name, variant))
-    with suppress(UserCodeError, InputError):  # The checks of a model will report it.
-        if not settings.require_model and isinstance(answer_for(suites.trial_case(variant)), Claim):
-            stages = suites.MethodSuite(settings, suites.ALONE * settings.depth).stages()
-            fresh = replace(method, source=function)
-            return iter([MethodSubject(fresh, variant, stages, True, partial(_calling, tell))])
+    if not isinstance(function, BranchAndBound):  # Its sections are named after its rules.
+        tell("section", Section(method.name, settings.variant))
+    fresh = replace(method, source=function)
+    if not settings.require_model and (
+        subjects := subjects_for(fresh, settings, partial(_calling, tell))
+    ):
+        return subjects
     return iter([ModelSubject(method.name, build, settings, suites.ALONE)])
 
 

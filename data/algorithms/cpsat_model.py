@@ -5,10 +5,10 @@ stepshop solve workshop --method data/algorithms/cpsat_model.py:solve
 
 from ortools.sat.python import cp_model
 
-import stepshop
+from stepshop import Answer, Instance
 
 
-def solve(instance, allow_idle, time_limit, seed):
+def solve(instance: Instance, allow_idle: bool, time_limit: float, seed: int) -> Answer:
     if (instance.shop, instance.objective) != ("flow", "makespan"):
         raise ValueError("this model is for the makespan of a flow shop")
     model, jobs, horizon = cp_model.CpModel(), range(len(instance)), int(instance.u.sum())
@@ -17,7 +17,7 @@ def solve(instance, allow_idle, time_limit, seed):
         model.add_exactly_one(x[a, k] for k in jobs)
         model.add_exactly_one(x[j, a] for j in jobs)
 
-    end = {}
+    end: dict[tuple[int, int], cp_model.IntVar] = {}
     for m in range(instance.machines):
         for k in jobs:
             u, v, date = (
@@ -39,6 +39,6 @@ def solve(instance, allow_idle, time_limit, seed):
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.num_workers = 1
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return stepshop.Answer(None)
+        return Answer(None)
     sequence = [instance.names[j] for k in jobs for j in jobs if solver.value(x[j, k])]
-    return stepshop.Answer(sequence, solver.best_objective_bound, solver.num_branches)
+    return Answer(sequence, solver.best_objective_bound, solver.num_branches)

@@ -48,6 +48,10 @@ EQUAL_VARIABLES = (
 )
 
 
+class BadAnswer(InterfaceError):
+    """What came back is no model, and no proper answer either."""
+
+
 @dataclass(frozen=True)
 class Answer:
     """What your own algorithm returns, or passes to `report_progress`.
@@ -129,7 +133,7 @@ def claim_of(answer: Any, instance: Instance, verb: str = "reported") -> Claim:
             lower_bound=None if bound is None else whole_ticks(max(bound, 0)),
             nodes=None if nodes is None else int(nodes),
         )
-    raise InterfaceError(f"the function {verb} {fault}")
+    raise BadAnswer(f"the function {verb} {fault}")
 
 
 def whole_ticks(bound: float) -> int:
@@ -145,7 +149,7 @@ def blaming(function: UserFunction) -> Iterator[None]:
     try:
         yield
     except InterfaceError as error:
-        raise InterfaceError(f"{definition_of(function)}: {error}") from error
+        raise type(error)(f"{definition_of(function)}: {error}") from error
 
 
 def _advice_on(error: BaseException) -> str | None:
@@ -196,7 +200,7 @@ def _order(sequence: list[Any], instance: Instance, verb: str) -> list[int]:
             what = "indices, not job names; return [instance.names[j] for j in order]"
         else:
             what = f"a bad sequence: {'; '.join(error.faults)}"
-        raise InterfaceError(f"the function {verb} {what}") from None
+        raise BadAnswer(f"the function {verb} {what}") from None
 
 
 def _is_number(value: object) -> bool:

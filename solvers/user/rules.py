@@ -70,16 +70,18 @@ class Rule(NamedTuple):
             return "On every problem, the times are instance.u, .v and .ld, at [machine, job]."
         if isinstance(error, ValueError) and "empty" in str(error):
             return "Give min or max a default, for when no job is left to choose from."
+        if isinstance(error, ValueError) and "unpack" in str(error):
+            return f"Check that it is written for this problem: {node.instance.problem}."
         if isinstance(error, IndexError):
             return "The root's prefix is empty, and both jobs and machines count from 0."
         return "Make it handle this node."
 
 
-def rules_of(kind: RuleKind, given: object) -> tuple[Rule, ...]:
+def rules_of(kind: RuleKind, given: Any) -> tuple[Rule, ...]:
     """The rules that were given under one keyword: none, one function, or a list of them."""
     if given is None:
         return ()
-    functions = list(given) if isinstance(given, Iterable) else [given]
+    functions: list[Any] = list(given) if isinstance(given, Iterable) else [given]
     if not all(map(callable, functions)):
         raise InputError(f"{kind}= takes functions, not {given!r}; {CONTRACTS[kind]}")
     return tuple(Rule(kind, function) for function in functions)

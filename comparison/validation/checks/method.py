@@ -1,7 +1,6 @@
 """The checks of a method: whatever it claims must agree with the true optimum."""
 
-from collections.abc import Callable, Collection, Iterator
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Collection, Iterator
 
 from ....models.errors import InputError
 from ....solvers.method import Method
@@ -25,7 +24,7 @@ HEURISTIC = (
 
 
 class MethodSubject(Subject):
-    """A method, run exactly as `solve` runs it. Each run takes place within `watched(case)`."""
+    """A method, run exactly as `solve` runs it."""
 
     def __init__(
         self,
@@ -33,12 +32,11 @@ class MethodSubject(Subject):
         variant: Variant,
         stages: Iterator[Stage],
         must_be_optimal: bool,
-        watched: Callable[[Case], AbstractContextManager[object]] = nullcontext,
     ) -> None:
         super().__init__(method.name, variant)
         self.method = method
         self.must_be_optimal = must_be_optimal
-        self._stages, self._watched = stages, watched
+        self._stages = stages
         self._slowest = 0.0
 
     def prepare(self) -> None:
@@ -99,5 +97,4 @@ class MethodSubject(Subject):
 
     def _run(self, method: Method, case: Case) -> Execution:
         limit = None if method.default_time_limit else SOLVE_SECONDS
-        with self._watched(case):
-            return execute(case.instance, method, time_limit=limit, allow_idle=case.allow_idle)
+        return execute(case.instance, method, time_limit=limit, allow_idle=case.allow_idle)
