@@ -13,8 +13,10 @@ from stepshop.solvers.bounds.dual import LagrangianDual
 from stepshop.solvers.bounds.lagrangian import Multipliers
 from stepshop.solvers.bounds.parameters import BoundParameters
 from stepshop.solvers.bounds.windows import presort_instance
+from stepshop.solvers.sequencing.memory import MemoryBudget
 from support import tiny_instances
 
+AMPLE = MemoryBudget.of()
 thorough = settings(max_examples=200)
 generated = st.builds(generate, st.integers(2, 5), seed=st.integers(0, 999))
 
@@ -40,7 +42,7 @@ def cases(draw):
 
 
 def improved(jobs, allow_idle, target, steps, **tuning):
-    dual = LagrangianDual(jobs, allow_idle, target, BoundParameters(**tuning))
+    dual = LagrangianDual(jobs, allow_idle, target, BoundParameters(**tuning), AMPLE)
     for _ in range(steps):
         if not dual.converged and dual.bound <= target:
             dual.step(target)

@@ -1,15 +1,37 @@
-"""What the parts of one solve share: the incumbent, the limits and the threads."""
+"""What the parts of one solve share: the incumbent, and the limits on their work and memory."""
 
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import NamedTuple
 
 from ..runtime.run import FOREVER, Run
 from ..sequencing.incumbent import Incumbent
 from ..sequencing.memory import DEFAULT_MEGABYTES, MemoryBudget
 
-Task = TypeVar("Task")
+#: A thread that decomposes is worth starting if it can have this many bytes, times the square of
+#: the job count.
+WORKER_BYTES = 100
+
+
+class MemoryShares(NamedTuple):
+    """How the memory is divided. All the tables that can exist at once add up to the budget."""
+
+    #: For the nogoods of each of the two trees.
+    tree: MemoryBudget
+    #: For the arcs of a state space and one table over it.
+    state_space: MemoryBudget
+    #: For all that is known of the decomposition's subproblems.
+    subproblems: MemoryBudget
+    #: For the rows or the nogoods of each thread that decomposes, and how many those may be.
+    worker: MemoryBudget
+    workers: int
+
+
+def divide(memory: MemoryBudget, n: int, threads: int) -> MemoryShares:
+    # The dual holds up to three state spaces, the reduced costs two, and each tree one.
+    state_space = memory.share(0.45 / (4 if threads == 1 else 7))
+    workers = max(1, min(threads, memory.share(0.2).bytes // (WORKER_BYTES * n**2)))
+    worker = memory.share(0.2 / workers)
+    return MemoryShares(memory.share(0.15), state_space, memory.share(0.05), worker, workers)
 
 
 class SearchContext:
@@ -33,8 +55,9 @@ class SearchContext:
         megabytes: int = DEFAULT_MEGABYTES,
     ) -> None:
         self.incumbent, self.ceiling, self.end, self.nodes = incumbent, ceiling, run.time_limit, 0
-        self.memory = MemoryBudget.of(megabytes)
         self.threads = threads if node_limit == FOREVER else 1  # Two could overshoot the limit.
+        self.memory = divide(MemoryBudget.of(megabytes), len(incumbent.order), self.threads)
+        self.seed = run.seed
         self._run, self._node_limit, self._counting = run, node_limit, threading.Lock()
 
     @property
@@ -64,12 +87,3 @@ class SearchContext:
     def is_open(self, target: int) -> bool:
         """Whether it is still worth deciding this target."""
         return self.incumbent.bound <= target <= self.highest_target and not self.should_stop()
-
-    def for_each(self, function: Callable[[Task], object], tasks: Sequence[Task]) -> None:
-        """Call `function` on each task: in order on one thread, and side by side on more."""
-        if self.threads == 1 or len(tasks) == 1:
-            for task in tasks:
-                function(task)
-            return
-        with ThreadPoolExecutor(self.threads) as pool:
-            list(pool.map(function, tasks))

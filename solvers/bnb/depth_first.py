@@ -7,7 +7,6 @@ from ..bounds.lagrangian import LagrangianBound, longest_walk
 from ..bounds.windows import PresortedJobs, may_fit
 from ..runtime.compiled import kernel
 from ..sequencing.evaluator import ZERO, Floats, Ints, Jobs
-from ..sequencing.random_numbers import Stream, random_fraction
 from .branching import (
     MAX_CHILDREN_PER_JOB,
     Node,
@@ -37,9 +36,7 @@ class Decision(NamedTuple):
     target: int
     backward: bool
     lagrangian: LagrangianBound
-    #: Up to this much is added at random to a slack, so that each restart takes another path.
-    noise: float
-    #: This is added too, for each job.
+    #: For each job, what is added to its slack when siblings are sorted.
     preferences: Floats
 
 
@@ -53,7 +50,6 @@ class Workspace(NamedTuple):
     work_before: Ints
     key: Ints
     nogoods: Ints
-    stream: Stream
     tally: Ints
 
 
@@ -61,7 +57,7 @@ class Workspace(NamedTuple):
 def set_key(key: Ints, node: Node, decision: Decision, allow_idle: bool) -> tuple[int, int]:
     """Complete the node's key, and return its leeway; nogoods.py explains both.
 
-    Forward keys start above 0 and backward keys below, so the two trees can share one table.
+    Forward keys start above 0 and backward keys below, so both directions can share one table.
     """
     if decision.backward:
         key[0], key[1] = -1 - node.high1, node.low2
@@ -119,7 +115,6 @@ def push_children(
             child.slack = longest_walk(decision.lagrangian, child.high1, child.high2) - child.owed
             if child.slack >= 0:
                 child.slack += decision.preferences[j]
-                child.slack += decision.noise * random_fraction(workspace.stream)
                 top = slot = top + 1
                 while slot > first and stack[slot - 1].slack > child.slack:
                     stack[slot] = stack[slot - 1]

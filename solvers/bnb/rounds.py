@@ -11,21 +11,22 @@ from functools import partial
 
 import numpy as np
 
-from ...models.errors import InputError
 from ...models.instance import COLUMNS, Instance
 from ..bounds.dual import LagrangianDual
 from ..bounds.lagrangian import Multipliers
 from ..bounds.modes import mode_bound
 from ..bounds.root import machine1_binds, window_bound
+from ..bounds.stalling import longest_makespan, stalling_bound
+from ..bounds.state_space import has_room
 from ..bounds.windows import presort
-from ..heuristics import search
+from ..heuristics.search import Search, for_each
 from ..runtime.run import FOREVER, Run
 from ..sequencing.evaluator import Jobs, jobs_of
 from ..sequencing.incumbent import Incumbent
 from ..sequencing.memory import DEFAULT_MEGABYTES
 from .context import SearchContext
 from .decomposition.search import Decomposition
-from .depth_first import FOUND, REFUTED, UNDECIDED
+from .depth_first import FOUND, REFUTED
 from .parameters import BnbParameters
 from .tree import Tree
 
@@ -53,8 +54,6 @@ class Portfolio:
         cutoff: int = FOREVER,
         parameters: BnbParameters = DEFAULTS,
     ) -> None:
-        if threads < 1:
-            raise InputError("the option threads must be 1 or more")
         n, jobs = len(instance), jobs_of(instance)
         unit = divide_out_common_factor(jobs, run.allow_idle)
         self._presorted = presorted = presort(jobs, run.allow_idle)
@@ -63,18 +62,15 @@ class Portfolio:
         ceiling = min(int(jobs["u1"].sum() + jobs["u2"].sum()), (cutoff - 1) // unit)
         self._context = SearchContext(self.incumbent, ceiling, run, node_limit, threads, memory)
         has_tree = n <= parameters.max_jobs_for_tree
-        searches = warm_start or not has_tree
-        threads = self._context.threads
-        self.search = search.Search(presorted, self.incumbent, run, threads) if searches else None
+        self.search: Search | None = None
+        if warm_start or not has_tree:
+            self.search = Search(presorted, self.incumbent, run, self._context.threads)
         self.dual: LagrangianDual | None = None
         self._trees: dict[bool, Tree] = {}
         self._decomposition: Decomposition | None = None
-        self._has_solved_lp = False
         self._logged: tuple[int | None, ...] = ()
         self._work = parameters.first_work * n**2
-        self.incumbent.raise_bound(
-            window_bound(presorted, run, parameters.root_share * run.remaining)
-        )
+        self.incumbent.raise_bound(window_bound(presorted, run))
         # The difficulty lies in the last jobs if machine 1 is the bottleneck, else in the first.
         backward_first = has_tree and machine1_binds(presorted, self.incumbent.bound)
         self._directions = (backward_first, not backward_first) if has_tree else ()
@@ -88,30 +84,38 @@ class Portfolio:
         """Whether the incumbent is optimal, or no makespan lies below the cutoff."""
         return self._context.is_closed
 
+    def solve_root_lp(self) -> None:
+        """Raise the lower bound by the mode LP, which the decomposition would be slow to reach."""
+        if self.search is not None:
+            self.search.solve_root_lp()
+        else:
+            bound = mode_bound(self._presorted.jobs, self.incumbent.bound, self._run)
+            self.incumbent.raise_bound(bound)
+        self._log("mode LP")
+
     def close(self, seconds: float = math.inf, longest_round: int = FOREVER) -> None:
         """Work until there is a proof, or a limit is reached."""
         self._context.end = self._run.elapsed + seconds
         self._work = min(self._work, longest_round)
         while self._work <= longest_round and not self._context.should_stop():
-            self._context.for_each(self._use, self._techniques())
+            for_each(self._use, self._techniques(), self._context.threads)
             self._work = min(2 * self._work, FOREVER // 1024)
 
     def _techniques(self) -> list[Technique]:
         """One round's tasks. The decomposition comes last, since any free thread can join in."""
-        threads, tuning = self._context.threads, self._parameters
+        context, tuning = self._context, self._parameters
         is_due = self._work >= tuning.decomposition_work
         if is_due and len(self._presorted.jobs) <= tuning.max_jobs_for_decomposition:
             if self._decomposition is None:
-                self._decomposition = Decomposition(
-                    self._presorted, self._context, self._run.seed, tuning
-                )
+                self._decomposition = Decomposition(self._presorted, context, tuning)
             self._decomposition.allow(tuning.decomposition_share * self._work)
+        searches = 0 if self.search is None else self.search.threads
         return [
-            ("mode LP", self._solve_lp),
-            *(("heuristic", partial(self._search, thread)) for thread in range(threads)),
+            *(("heuristic", partial(self._search, thread)) for thread in range(searches)),
             ("dual", self._improve_dual),
+            ("stalling", self._stall),
             *(("trees", partial(self._branch, backward)) for backward in self._directions),
-            *[("decomposition", self._decompose)] * threads,
+            *[("decomposition", self._decompose)] * context.memory.workers,
         ]
 
     def _use(self, technique: Technique) -> None:
@@ -132,32 +136,35 @@ class Portfolio:
                 )
 
     def _search(self, thread: int) -> None:
-        if self.search is not None:
-            context = self._context
-            self.search.advance_thread(thread, self._work / context.threads, context.seconds_left)
+        assert self.search is not None
+        work = self._work / self.search.threads
+        self.search.advance_thread(thread, work, self._context.seconds_left)
 
-    def _solve_lp(self) -> None:
-        tuning, jobs = self._parameters, self._presorted.jobs
-        if not self._has_solved_lp and self._work >= tuning.lp_work * len(jobs):
-            self._has_solved_lp = True
-            seconds = tuning.root_share * self._context.seconds_left
-            bound = mode_bound(jobs, self.incumbent.bound, self._run, seconds, tuning.bounds)
-            self.incumbent.raise_bound(bound)
+    def _stall(self) -> None:
+        if not self._run.allow_idle:
+            self.incumbent.raise_bound(stalling_bound(self._presorted.jobs, self.incumbent.bound))
+
+    @property
+    def _lagrangian_work(self) -> float:
+        """The dual's share of a round, which passes to the forward tree once it has converged."""
+        tuning, n = self._parameters, len(self._presorted.jobs)
+        return tuning.dual_share * min(1, tuning.jobs_for_full_dual_share / n) ** 2 * self._work
 
     def _improve_dual(self) -> None:
         tuning, jobs, context = self._parameters, self._presorted.jobs, self._context
         if len(jobs) > tuning.max_jobs_for_dual or self._work < tuning.dual_work * len(jobs) ** 2:
             return
-        bound = int(self.incumbent.bound)
+        # The trees aim a little higher than the dual, and their tables must fit too.
+        bound, memory = int(self.incumbent.bound), context.memory.state_space.share(0.8)
+        if not has_room(jobs, bound, bound + 1, memory):
+            return
         if self.dual is None:
-            self.dual = LagrangianDual(jobs, self._run.allow_idle, bound, tuning.bounds)
-        elif self.dual.converged and self._work > tuning.refine_after * self.dual.work:
+            self.dual = LagrangianDual(jobs, self._run.allow_idle, bound, tuning.bounds, memory)
+        elif self.dual.converged and self._work > self.dual.work:
             self.dual.refine()
         self.dual.aim_above(bound)
         is_coarse = self.dual.multipliers.divisor > 1
-        share = tuning.coarse_dual_share if is_coarse else tuning.dual_share
-        share *= min(1, tuning.jobs_for_full_dual_share / len(jobs)) ** 2
-        until = self.dual.work + share * self._work
+        until = self.dual.work + self._lagrangian_work * (tuning.coarse_share if is_coarse else 1)
         while not (self.dual.converged or self.dual.work >= until or context.should_stop()):
             self.dual.step(context.highest_target)
             self.incumbent.raise_bound(self.dual.bound)
@@ -167,37 +174,37 @@ class Portfolio:
             self._decomposition.narrow(self._multipliers_for(self._context.highest_target))
 
     def _branch(self, backward: bool) -> None:
-        """Look for a better sequence, which is the proof if there is none. Then aim lower."""
+        """Look for a better sequence, which is the proof if there is none."""
         context, tuning, dual = self._context, self._parameters, self.dual
         if dual is not None and not dual.converged and dual.multipliers.divisor == 1:
             return  # While a quick dual converges, the trees wait for it.
         if backward not in self._trees:
-            self._trees[backward] = Tree(self._presorted, context, self._run.seed, tuning)
-        aims_low = dual is not None and dual.converged
-        share = tuning.tree_share if self._decomposition else 1
-        tree, work = self._trees[backward], int(share * self._work)
-
-        def verdict_on(target: int) -> int:
-            verdict = tree.decide(backward, target, work, self._multipliers_for(target))
+            self._trees[backward] = Tree(self._presorted, context, tuning, context.memory.tree)
+        verdict = FOUND
+        while verdict == FOUND and not context.should_stop():
+            target = self._trees_target()
+            multipliers = self._multipliers_for(target)
+            work = (tuning.tree_share if self._decomposition else 1) * self._work
+            if multipliers is not None and not backward:
+                work = max(work, self._lagrangian_work)
+            verdict = self._trees[backward].decide(backward, target, int(work), multipliers)
             if verdict == REFUTED:
                 self.incumbent.raise_bound(target + 1)
-            return verdict
 
-        while not context.should_stop() and verdict_on(context.highest_target) == FOUND:
-            pass
-        # Near the lower bound the tests prune most, and point most surely to a sequence.
-        while aims_low and not context.should_stop():
-            lowest, highest = int(self.incumbent.bound), context.highest_target
-            target = lowest + int(self._parameters.low_target * (highest - lowest))
-            if lowest == highest or verdict_on(target) == UNDECIDED:
-                break
+    def _trees_target(self) -> int:
+        """The highest target, or a lower one if all schedules in between would have to wait."""
+        bound, target = self.incumbent.bound, self._context.highest_target
+        if self._run.allow_idle:
+            return target
+        return min(target, max(bound, longest_makespan(self._presorted.jobs, bound)))
 
     def _multipliers_for(self, target: int) -> Multipliers | None:
         """The dual's multipliers, unless they are still far off or their tables too large."""
         if self.dual is None or not self.dual.converged:
             return None
-        side = target // self.dual.multipliers.divisor
-        return self.dual.multipliers if side <= 2 * self._parameters.bounds.max_side else None
+        multipliers = self.dual.multipliers  # Read once, since another thread may refine them.
+        jobs, memory = self._presorted.jobs, self._context.memory.state_space
+        return multipliers if has_room(jobs, target, multipliers.divisor, memory) else None
 
 
 def divide_out_common_factor(jobs: Jobs, allow_idle: bool) -> int:

@@ -11,7 +11,7 @@ from ..heuristics import search
 from ..result import Claim
 from ..runtime.run import FOREVER, Run, WarmStart
 from ..sequencing.evaluator import jobs_of
-from ..sequencing.memory import DEFAULT_MEGABYTES
+from ..sequencing.memory import DEFAULT_MEGABYTES, MemoryBudget
 from .decomposition.warm_up import warm_up_decomposition
 from .rounds import DEFAULTS, Portfolio
 
@@ -34,6 +34,8 @@ def bnb(
     if len(instance) > most and node_limit < FOREVER:
         raise InputError(f"bnb searches no tree past {most:,} jobs; give a time limit")
     solver = Portfolio(instance, run, node_limit, warm_start, threads=threads, memory=memory)
+    if len(instance) > MAX_JOBS_FOR_FULL_PROOF:
+        solver.solve_root_lp()
     solver.close()
     return solver.incumbent.claim(solver.nodes)
 
@@ -51,10 +53,11 @@ def auto(
     """
     n = len(instance)
     solver = Portfolio(instance, run, warm_start=warm_start, threads=threads, memory=memory)
+    if n > MAX_JOBS_FOR_FULL_PROOF:
+        solver.solve_root_lp()
     if n <= MAX_JOBS_FOR_FULL_PROOF or math.isinf(run.time_limit) or solver.search is None:
         solver.close()
     else:
-        solver.search.solve_root_lp()  # It may need more time than the proof's share leaves it.
         if n <= DEFAULTS.max_jobs_for_tree:
             solver.close(MAX_JOBS_FOR_FULL_PROOF / n * run.remaining)
         solver.search.advance(math.inf)
@@ -86,7 +89,7 @@ def warm_up() -> None:
     search.warm_up()
     bnb(instance, Run(), warm_start=False)
     jobs = jobs_of(instance)
-    dual = LagrangianDual(jobs, False, 8, DEFAULTS.bounds)
+    dual = LagrangianDual(jobs, False, 8, DEFAULTS.bounds, MemoryBudget.of())
     dual.step(9)
     bound_before_suffix(jobs, False, dual.multipliers, 9)
     reduced_costs(jobs, False, dual.multipliers, 9, DEFAULTS.bounds)

@@ -1,4 +1,4 @@
-"""Sets up the depth-first search, restarts it, and keeps its nogoods between decision problems."""
+"""Sets up the depth-first search, and keeps its nogoods between decision problems."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..bounds.lagrangian import (
 from ..bounds.one_machine import new_knapsack
 from ..bounds.windows import PresortedJobs
 from ..sequencing.evaluator import Jobs
-from ..sequencing.random_numbers import random_stream
+from ..sequencing.memory import MemoryBudget
 from .branching import MAX_CHILDREN_PER_JOB, NODE, Nodes, twins_of
 from .context import SearchContext
 from .depth_first import (
@@ -44,17 +44,15 @@ class Tree:
         self,
         presorted: PresortedJobs,
         context: SearchContext,
-        seed: int,
         parameters: BnbParameters,
+        memory: MemoryBudget,
         jobs: Jobs | None = None,
     ) -> None:
         n, jobs = len(presorted.jobs), presorted.jobs if jobs is None else jobs
-        self._presorted = presorted._replace(
-            knapsack=new_knapsack(n)
-        )  # Trees may run side by side.
-        self._context, self._parameters = context, parameters
-        self._everything = all_jobs(n)
-        self._entries, self._max_bytes = parameters.first_nogoods, context.memory.share(0.2).bytes
+        # Trees may run side by side, so each has a knapsack of its own.
+        self._presorted = presorted._replace(knapsack=new_knapsack(n))
+        self._context, self._parameters, self._max_bytes = context, parameters, memory.bytes
+        self._everything, self._entries = all_jobs(n), n**2
         self._stack_above_roots = MAX_CHILDREN_PER_JOB * (n * (n + 1) // 2 + 1)
         key_length = KEY_PREFIX + len(self._everything)
         self._workspace = Workspace(
@@ -65,7 +63,6 @@ class Tree:
             work_before=np.empty(n + 1, np.int64),
             key=np.empty(key_length, np.int64),
             nogoods=new_table(self._entries, key_length, self._max_bytes),
-            stream=random_stream(seed),
             tally=np.zeros(5, np.int64),
         )
 
@@ -79,18 +76,15 @@ class Tree:
     ) -> int:
         """REFUTED, FOUND, or UNDECIDED if that much work is not enough."""
         decision = self._decision(backward, target, multipliers)
-        verdict = self._search(decision, work)
+        self._start_at(self._roots(decision))
+        verdict = self._search(decision, self.work + work)
         if verdict == FOUND:
             order = self._workspace.stack["job"][self._workspace.path[1:]]
             self._context.incumbent.offer(order[::-1].copy() if backward else order)
         return verdict
 
     def _decision(self, backward: bool, target: int, multipliers: Multipliers | None) -> Decision:
-        jobs, allow_idle, tuning = (
-            self._workspace.jobs,
-            self._presorted.allow_idle,
-            self._parameters,
-        )
+        jobs, allow_idle = self._workspace.jobs, self._presorted.allow_idle
         lowest = min(target, int(self._context.incumbent.bound))
         if multipliers is None:
             bound, work = no_multipliers(len(jobs)), 0
@@ -102,32 +96,17 @@ class Tree:
         mean_time = np.mean(self._presorted.jobs["v1"] + self._presorted.jobs["v2"])
         scale = float(mean_time) * bound.resolution / bound.divisor if work else 1.0
         ranks = np.argsort(self._presorted.johnson) / len(jobs)
-        preferences = tuning.preference * scale * (ranks if backward else -ranks)
-        return Decision(lowest, target, backward, bound, tuning.noise * scale, preferences)
+        preferences = self._parameters.preference * scale * (ranks if backward else -ranks)
+        return Decision(lowest, target, backward, bound, preferences)
 
-    def _search(self, decision: Decision, work: int) -> int:
-        roots, context = self._roots(decision), self._context
-        least = self._parameters.min_restart_work_per_job_cubed * len(self._presorted.jobs) ** 3
-        attempts = max(1, min(self._parameters.max_restarts, work // least))
-        for attempt in range(attempts):
-            self._restart(np.roll(roots, attempt) if attempt else roots)  # Another root first.
-            until = self.work + work // attempts
-            while self.work < until:
-                if not context.is_open(decision.target):
-                    return UNDECIDED
-                self._grow_table()
-                tally = self._workspace.tally
-                tally[NODES], pause = (
-                    0,
-                    min(until, self.work + self._parameters.work_between_pauses),
-                )
-                verdict = descend(
-                    self._presorted, decision, self._workspace, context.nodes_left, pause
-                )
-                context.count_nodes(int(tally[NODES]))
-                if verdict != UNDECIDED:
-                    return verdict
-        return UNDECIDED
+    def _search(self, decision: Decision, until: int) -> int:
+        context, tally, verdict = self._context, self._workspace.tally, UNDECIDED
+        while verdict == UNDECIDED and self.work < until and context.is_open(decision.target):
+            self._grow_table()
+            tally[NODES], pause = 0, min(until, self.work + self._parameters.work_between_pauses)
+            verdict = descend(self._presorted, decision, self._workspace, context.nodes_left, pause)
+            context.count_nodes(int(tally[NODES]))
+        return verdict
 
     def _roots(self, decision: Decision) -> Nodes:
         """The empty prefix, or the empty suffixes with the most promising last."""
@@ -140,7 +119,7 @@ class Tree:
         ends1 = possible_ends1(bound, int(self._presorted.jobs["v1"].sum()), target)
         return np.array([(0, end, end, decision.lowest, target, owed, 0) for end in ends1], NODE)
 
-    def _restart(self, roots: Nodes) -> None:
+    def _start_at(self, roots: Nodes) -> None:
         if len(self._workspace.stack) < len(roots) + self._stack_above_roots:
             stack = np.empty(len(roots) + self._stack_above_roots, NODE)
             self._workspace = self._workspace._replace(stack=stack)
@@ -152,10 +131,9 @@ class Tree:
     def _grow_table(self) -> None:
         """Swap the table for a larger, empty one, while it is cheap to lose what it holds."""
         stored = int(self._workspace.tally[TESTS])  # Nearly every tested node is remembered.
-        max_bytes = self._max_bytes
-        if 2 * stored > self._entries and 2 * self._workspace.nogoods.nbytes <= max_bytes:
+        if 2 * stored > self._entries and 2 * self._workspace.nogoods.nbytes <= self._max_bytes:
             self._entries = self._parameters.nogood_growth * stored
-            table = new_table(self._entries, len(self._workspace.key), max_bytes)
+            table = new_table(self._entries, len(self._workspace.key), self._max_bytes)
             self._workspace = self._workspace._replace(nogoods=table)
 
 

@@ -65,10 +65,7 @@ def bound_after_prefix(
     """The bound for the forward tree, for makespans from `lowest` to `target`, and its work."""
     space = StateSpace(jobs, allow_idle, target, multipliers.divisor)
     lengths, resolution = whole_lengths(multipliers.values, space.horizon)
-    rewards = np.zeros(space.horizon + 1)
-    if not space.may_wait:
-        rewards[:lowest] = -np.inf
-    table = space.ahead(lengths, rewards)
+    table = space.ahead(lengths, np.zeros(space.horizon + 1), lowest)
     bound = LagrangianBound(lengths, table, resolution, multipliers.divisor, 0, not space.may_wait)
     return bound, 2 * space.work
 
@@ -100,13 +97,18 @@ def include_earlier_states(table: Lengths, on_both_machines: bool) -> None:
 
 
 def root_lagrangian_bound(
-    jobs: Jobs, allow_idle: bool, multipliers: Multipliers, target: int
+    jobs: Jobs, allow_idle: bool, multipliers: Multipliers, lowest: int, target: int
 ) -> tuple[int, int]:
-    """The earliest end of a walk as long as all jobs, or `target` + 1 if later, and the work."""
+    """The earliest end of a walk as long as all jobs, or `target` + 1 if later, and the work.
+
+    No makespan may be below `lowest`.
+    """
     space = StateSpace(jobs, allow_idle, target, multipliers.divisor)
     lengths, _ = whole_lengths(multipliers.values, space.horizon)
-    rows, lags = np.nonzero(space.behind(lengths)[space.earliest_end1 :] >= lengths.sum())
-    if len(rows) == 0:
-        return target + 1, 3 * space.work
-    end = space.earliest_end1 + int((rows + lags).min())
-    return (end - space.allowance) * multipliers.divisor, 3 * space.work
+    is_long = space.behind(lengths) >= lengths.sum()
+    is_long[: space.earliest_end1] = False
+    for end in range(max(space.earliest_end1, 0 if space.may_wait else lowest), space.horizon + 1):
+        # The states with t2 = end lie on a diagonal of the table.
+        if is_long[end::-1].diagonal().any():
+            return (end - space.allowance) * multipliers.divisor, 3 * space.work
+    return target + 1, 3 * space.work

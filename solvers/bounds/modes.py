@@ -41,14 +41,14 @@ def new_highs() -> highspy.Highs:
 
 
 def mode_bound(
-    jobs: Jobs, known_bound: int, run: Run, seconds: float, parameters: BoundParameters = DEFAULTS
+    jobs: Jobs, known_bound: int, run: Run, parameters: BoundParameters = DEFAULTS
 ) -> int:
-    """Improve on `known_bound`, a valid bound on the makespan, if the LP can within `seconds`.
+    """Improve on `known_bound`, a valid bound on the makespan, if the LP can in its time.
 
     A guess at the makespan rules out the modes that end later. The LP takes the bound as its
     guess, and its duals refute that guess and perhaps many higher ones. It is then solved again.
     """
-    give_up, bound = run.elapsed + min(seconds, run.remaining), known_bound
+    give_up, bound = run.elapsed + parameters.root_share * run.remaining, known_bound
     for _ in range(parameters.max_guesses):
         machines, ends = _machines(jobs, bound, parameters.max_thresholds)
         unit = max(bound, 1) / len(jobs)

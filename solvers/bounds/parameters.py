@@ -6,6 +6,9 @@ from typing import NamedTuple
 class BoundParameters(NamedTuple):
     """How much detail the bounds keep, and how their multipliers are searched for."""
 
+    #: Each root bound may take this share of the time that is left.
+    root_share: float = 0.25
+
     #: The mode LP has at most this many rows a machine.
     max_thresholds: int = 300
     #: It is solved for up to this many guesses at the makespan, or to this relative precision.
@@ -15,10 +18,9 @@ class BoundParameters(NamedTuple):
     min_jobs_for_interior_point: int = 1000
 
     #: The state space starts with at most so many cells of time for each job, and each refinement
-    #: multiplies them by a factor, up to a ceiling. Longer horizons are coarsened to fit.
+    #: multiplies them by a factor, as far as the memory allows.
     first_side_per_job: int = 64
     refinement: int = 3
-    max_side: int = 9000
 
     #: The dual's first target is this far above the bound, as a share of an operation's least time.
     first_margin: float = 0.35

@@ -1,7 +1,5 @@
 """Bounds on the makespan that need no search."""
 
-import math
-
 from ...models.instance import Instance
 from ..runtime.compiled import expired, kernel
 from ..runtime.run import Run
@@ -9,6 +7,8 @@ from ..sequencing.evaluator import ZERO, Ints
 from .job_sets import all_jobs
 from .modes import mode_bound
 from .one_machine import fits
+from .parameters import DEFAULTS
+from .stalling import stalling_bound
 from .windows import PresortedJobs, may_fit, presort_instance
 
 
@@ -27,11 +27,11 @@ def bisect_windows(presorted: PresortedJobs, everything: Ints, shared: Ints, dea
     return low
 
 
-def window_bound(presorted: PresortedJobs, run: Run, seconds: float = math.inf) -> int:
-    """The least makespan that `may_fit` does not rule out, or what bisection knows in `seconds`."""
-    return bisect_windows(
-        presorted, all_jobs(len(presorted.jobs)), run.shared, run.deadline(seconds)
-    )
+def window_bound(presorted: PresortedJobs, run: Run) -> int:
+    """The least makespan that `may_fit` does not rule out, or what bisection knows in its time."""
+    deadline = run.deadline(DEFAULTS.root_share * run.remaining)
+    bound = bisect_windows(presorted, all_jobs(len(presorted.jobs)), run.shared, deadline)
+    return bound if presorted.allow_idle else stalling_bound(presorted.jobs, bound)
 
 
 def machine1_binds(presorted: PresortedJobs, bound: int) -> bool:
@@ -45,4 +45,4 @@ def machine1_binds(presorted: PresortedJobs, bound: int) -> bool:
 def root_bound(instance: Instance, allow_idle: bool) -> int:
     """The better of the one-machine and two-machine bounds, in ticks."""
     run, presorted = Run(allow_idle), presort_instance(instance, allow_idle)
-    return mode_bound(presorted.jobs, window_bound(presorted, run), run, math.inf)
+    return mode_bound(presorted.jobs, window_bound(presorted, run), run)

@@ -6,6 +6,7 @@ times. So no sequence is longer than the longest walk, which dynamic programming
 """
 
 import copy
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,11 +14,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..runtime.run import FOREVER
 from ..sequencing.evaluator import Floats, Ints, Jobs
+from ..sequencing.memory import MemoryBudget
 from . import arcs
 from .arcs import Lengths
 
 #: What one run of arcs costs in work units, and how many arcs one unit pays for.
 RUN_WORK, ARCS_PER_WORK_UNIT = 20, 2
+#: No state space has more cells a side. A pass does not look at the clock, and past 65,535 the
+#: fields of `arcs.RUN` would wrap.
+MAX_SIDE = 20_000
 #: The weights on machines 1 and 2 for which `latest_ends` tries its inequality.
 WEIGHTS = np.array([(1, 4), (1, 2), (2, 3), (5, 6), (1, 1), (6, 5), (3, 2), (2, 1), (4, 1)])
 
@@ -74,24 +79,39 @@ class StateSpace:
         self.allowance = int((self.jobs["v1"] == 0).sum())
         self.may_wait = allow_idle or divisor > 1 or self.allowance > 0
         self.horizon = target // divisor + self.allowance
+        if self.horizon > MAX_SIDE + self.allowance or 4 * len(jobs) > MAX_SIDE:
+            raise ValueError(f"{len(jobs)} jobs and {self.horizon} cells a side are too many")
         self.earliest_end1 = int(least_times(self.jobs, self.horizon)[0].sum())
         t1 = np.arange(self.horizon + 1)
         lags = np.minimum(latest_ends(self.jobs, self.horizon) - t1, max_lag)
         self.width = max(0, int(lags.max())) + 1
         for column in ("u1", "v1"):
             self.jobs[column] = np.maximum(self.jobs[column], 1)
-        runs = np.empty(arcs.MAX_RUNS_PER_JOB_AND_ROW * len(jobs) * len(t1), arcs.RUN)
-        self._keep(runs[: arcs.write_runs(self.jobs, self.may_wait, t1 + lags, self.width, runs)])
+        self._latest2, self._max_runs = (
+            t1 + lags,
+            arcs.MAX_RUNS_PER_JOB_AND_ROW * len(jobs) * len(t1),
+        )
+        #: The size of the runs and of one table. Neither is made until it is needed.
+        self.bytes = self._max_runs * arcs.RUN.itemsize + 4 * len(t1) * self.width
 
-    def _keep(self, runs: arcs.Runs) -> None:
-        self._runs = runs
-        #: The work units of one pass over the arcs.
-        self.work = RUN_WORK * len(runs) + int(runs["count"].sum()) // ARCS_PER_WORK_UNIT
+    @cached_property
+    def _runs(self) -> arcs.Runs:
+        runs = np.empty(self._max_runs, arcs.RUN)
+        return runs[: arcs.write_runs(self.jobs, self.may_wait, self._latest2, self.width, runs)]
 
-    def ahead(self, lengths: Lengths, rewards: Floats) -> Lengths:
-        """`table[t1, lag]`: the longest walk from there, with `rewards[t2]` for where it stops."""
+    @cached_property
+    def work(self) -> int:
+        """The work units of one pass over the arcs."""
+        return _work_of(self._runs)
+
+    def ahead(self, lengths: Lengths, rewards: Floats, lowest: int = 0) -> Lengths:
+        """`table[t1, lag]`: the longest walk from there, with `rewards[t2]` for where it stops.
+
+        Unless machines may wait, it does not stop before `lowest`, a lower bound on the makespan.
+        """
         table = self._empty_table()
         padded = np.append(rewards, table[0, 1:]).astype(np.float32)
+        padded[: 0 if self.may_wait else lowest] = -np.inf
         table[self.earliest_end1 :] = sliding_window_view(padded, self.width)[self.earliest_end1 :]
         arcs.fill_ahead(self._runs, by_mode(lengths).ravel(), table.ravel())
         return table
@@ -120,8 +140,18 @@ class StateSpace:
         core, kept, behind = copy.copy(self), np.empty_like(self._runs), self.behind(lengths)
         lengths = by_mode(lengths).ravel()
         count = arcs.trim_runs(self._runs, lengths, behind.ravel(), ahead.ravel(), least, kept)
-        core._keep(kept[:count])
+        core._runs, core.work = kept[:count], _work_of(kept[:count])
         return core
 
     def _empty_table(self) -> Lengths:
         return np.full((self.horizon + 1, self.width), -np.inf, np.float32)
+
+
+def _work_of(runs: arcs.Runs) -> int:
+    return RUN_WORK * len(runs) + int(runs["count"].sum()) // ARCS_PER_WORK_UNIT
+
+
+def has_room(jobs: Jobs, target: int, divisor: int, memory: MemoryBudget) -> bool:
+    """Whether the state space for this target may be made with cells of this size."""
+    is_short = target // divisor <= MAX_SIDE
+    return is_short and StateSpace(jobs, True, target, divisor).bytes <= memory.bytes

@@ -16,15 +16,6 @@ class Cooling(NamedTuple):
         return float(self.first * (self.last / self.first) ** progress)
 
 
-class Phase(NamedTuple):
-    """A share of a round, and the settings of `iterate` during it."""
-
-    share: float
-    moves: Moves
-    tolerance: Cooling
-    temperature: Cooling
-
-
 class HeuristicParameters(NamedTuple):
     """How `search` shares out its work, and how it cools.
 
@@ -35,9 +26,8 @@ class HeuristicParameters(NamedTuple):
     #: `search` and the warm start stop after this many units, times the square of the job count.
     search_work: int = 4_000_000
     warm_start_work: int = 500_000
-    #: The shares of the time left that the warm start, and each root bound, may take at most.
+    #: The share of the time left that the warm start may take at most.
     warm_start_share: float = 0.1
-    bound_share: float = 0.25
 
     #: Scoring one gap for a job costs the first. An annealing move costs the other two together.
     gap_work: int = 50
@@ -49,36 +39,21 @@ class HeuristicParameters(NamedTuple):
     max_sweeps: int = 20_000
     #: A shorter round only anneals, since smoothing would cost more to set up than it gains.
     min_smoothed_work: int = 8_000_000
-    #: A phase cools in stages. It has more than the usual number only to keep each of them short.
-    min_stages: int = 4
-    usual_stages: int = 30
-    min_stage_work: int = 4_000_000
+    #: A phase cools in so many stages, or in more to keep each of them this short.
+    stages: int = 12
     max_stage_work: int = 150_000_000
 
-    #: The first plan is the best of this many.
-    first_horizons: int = 24
-    descent: Phase = Phase(
-        share=0.15,
-        moves=Moves(near=1, far=0, at_ends=0.0, free_jobs=300),
-        tolerance=Cooling(0.002, 0.0001),
-        temperature=Cooling(0.002, 0.0001),
-    )
-    greedy: Phase = Phase(
-        share=0.7,
-        moves=Moves(near=3, far=1, at_ends=0.3, free_jobs=300),
-        tolerance=Cooling(0.0001, 0.0001),
-        temperature=Cooling(0.1, 0.01),
-    )
-    #: The descent begins at this width times the square root of the job count.
-    descent_width: float = 0.3
-    greedy_width: Cooling = Cooling(0.8, 0.1)
+    #: Iterated greedy has this share of a round, and annealing has the rest.
+    greedy_share: float = 0.85
+    moves: Moves = Moves(near=3, far=1, at_ends=0.3, free_jobs=300)
+    #: A job goes to any gap that is within this multiple of the makespan per job of its best.
+    tolerance: float = 0.0001
+    greedy_temperature: Cooling = Cooling(0.1, 0.01)
+    width: Cooling = Cooling(0.8, 0.1)
     #: Paths from dates are so many that smoothing keeps them all short, at a cost of a few widths.
     #: Where the width cannot fall, every other round takes dates as so many widths earlier.
     leeway: float = 2
-
-    #: Annealing has the rest of a round. It starts hot only if it has the round to itself.
-    hot_annealing: Cooling = Cooling(0.35, 0.017)
-    cool_annealing: Cooling = Cooling(0.07, 0.017)
+    annealing_temperature: Cooling = Cooling(0.35, 0.017)
 
 
 DEFAULTS = HeuristicParameters()

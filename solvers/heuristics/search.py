@@ -1,9 +1,11 @@
 """`search`, our heuristic: improve a sequence until it meets the root bound, or a limit comes."""
 
 import math
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import TypeVar
 
-from ...models.errors import InputError
 from ...models.generator import generate
 from ...models.instance import Instance
 from ..bounds.modes import mode_bound
@@ -16,7 +18,20 @@ from ..sequencing.random_numbers import random_stream
 from .parameters import DEFAULTS, HeuristicParameters
 from .rounds import Rounds
 
-MAX_THREADS = 256
+Task = TypeVar("Task")
+
+#: The searches together move at most this many jobs, which keeps their arrays within 100 MB.
+MAX_JOBS_IN_ALL_THREADS = 200_000
+
+
+def for_each(function: Callable[[Task], object], tasks: Sequence[Task], threads: int) -> None:
+    """Call `function` on each task: in order on one thread, and side by side on more."""
+    if threads == 1:
+        for task in tasks:
+            function(task)
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(function, tasks))
 
 
 class Search:
@@ -30,10 +45,8 @@ class Search:
         threads: int = 1,
         parameters: HeuristicParameters = DEFAULTS,
     ) -> None:
-        if not 1 <= threads <= MAX_THREADS:
-            raise InputError(f"the option threads must be from 1 to {MAX_THREADS}, not {threads}")
+        self.threads = threads = min(threads, MAX_JOBS_IN_ALL_THREADS // len(presorted.jobs))
         self._jobs, self._incumbent, self._run = presorted.jobs, incumbent, run
-        self._bound_share = parameters.bound_share
         incumbent.offer(presorted.johnson)
         streams = [random_stream(run.seed + thread * 2**32) for thread in range(threads)]
         self._rounds = [
@@ -47,17 +60,12 @@ class Search:
         run, incumbent = self._run, self._incumbent
         self.advance(1)  # The LP can take seconds, so one stage first gives Ctrl-C a fair schedule.
         if not incumbent.closed and run.remaining > 0:
-            seconds = self._bound_share * run.remaining
-            incumbent.raise_bound(mode_bound(self._jobs, incumbent.bound, run, seconds))
+            incumbent.raise_bound(mode_bound(self._jobs, incumbent.bound, run))
 
     def advance(self, work: float, seconds: float = math.inf) -> None:
         """Go on for this many work units on each thread, unless the incumbent is proved first."""
-        threads = len(self._rounds)
-        if threads == 1:
-            self.advance_thread(0, work, seconds)
-            return
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(lambda each: self.advance_thread(each, work, seconds), range(threads)))
+        advance = partial(self.advance_thread, work=work, seconds=seconds)
+        for_each(advance, range(self.threads), self.threads)
 
     def advance_thread(self, thread: int, work: float, seconds: float) -> None:
         """`advance` for one of the searches, in the caller's own thread."""
@@ -94,7 +102,7 @@ def find(
     presorted = presort_instance(instance, run.allow_idle)
     incumbent = Incumbent.of_makespan(presorted.jobs, run)
     search = Search(presorted, incumbent, run, threads)
-    incumbent.raise_bound(window_bound(presorted, run, DEFAULTS.bound_share * run.remaining))
+    incumbent.raise_bound(window_bound(presorted, run))
     search.solve_root_lp()
     search.advance(work, end - run.elapsed)
     return incumbent
@@ -107,4 +115,4 @@ def warm_up() -> None:
     Search(presorted, Incumbent.of_makespan(presorted.jobs, run), run, parameters=tuning).advance(
         10_000
     )
-    mode_bound(presorted.jobs, window_bound(presorted, run), run, math.inf)
+    mode_bound(presorted.jobs, window_bound(presorted, run), run)

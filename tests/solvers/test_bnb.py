@@ -23,7 +23,7 @@ from stepshop.solvers.solve import execute
 from support import PAPER_CELLS, brute_force, reference_cases, tiny_instances
 
 #: The dual and the decomposition work from the first round on.
-EAGER = {"first_work": 20_000, "dual_work": 0, "decomposition_work": 0, "lp_work": 10**15}
+EAGER = {"first_work": 20_000, "dual_work": 0, "decomposition_work": 0}
 OURS = ["auto", "bnb", "bnb+warm_start=false"]
 
 
@@ -49,12 +49,13 @@ def test_each_direction_alone_decides_every_target(instance, switches, data):
     allow_idle, backward, has_multipliers, cramped = switches
     optimum = solve(instance, "enumerate", allow_idle=allow_idle).makespan
     presorted, run = presort_instance(instance.in_ticks, allow_idle), Run(allow_idle)
-    dual = LagrangianDual(presorted.jobs, allow_idle, optimum + 3, BoundParameters(max_side=300))
+    dual = LagrangianDual(
+        presorted.jobs, allow_idle, optimum, BoundParameters(), MemoryBudget(10**6)
+    )
     for _ in range(10):
         dual.step(optimum + 3)
     context = SearchContext(Incumbent.of_makespan(presorted.jobs, run), FOREVER, run)
-    context.memory = MemoryBudget(1000 if cramped else 10**6)
-    tree = Tree(presorted, context, 0, BnbParameters())
+    tree = Tree(presorted, context, BnbParameters(), MemoryBudget(200 if cramped else 10**5))
     for target in data.draw(st.permutations(range(max(0, optimum - 3), optimum + 3))):
         context.incumbent = Incumbent.of_makespan(presorted.jobs, run)
         context.incumbent.raise_bound(data.draw(st.integers(0, min(target, optimum))))

@@ -134,8 +134,10 @@ def test_the_mode_bound_holds_for_the_jobs_left(case, thresholds, known_share):
     optimum, jobs = brute_force(left, allow_idle), presort_instance(left, allow_idle).jobs
     known = max(int(known_share * optimum), int(jobs["v2"].min()))
     for interior_from in (1, 1000):
-        tuning = BoundParameters(thresholds, min_jobs_for_interior_point=interior_from)
-        assert known <= modes.mode_bound(jobs, known, Run(), math.inf, tuning) <= optimum
+        tuning = BoundParameters(
+            max_thresholds=thresholds, min_jobs_for_interior_point=interior_from
+        )
+        assert known <= modes.mode_bound(jobs, known, Run(), tuning) <= optimum
 
 
 def test_the_mode_bound_can_beat_the_one_machine_bound():

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from schedule_cases import any_multipliers, cases, generated, improved, thorough
+from schedule_cases import AMPLE, any_multipliers, cases, generated, improved, thorough
 from stepshop import generate, solve
 from stepshop.models.generator import FAMILIES
 from stepshop.solvers.bnb.context import SearchContext
@@ -18,7 +18,7 @@ from stepshop.solvers.bnb.decomposition.listing import list_vectors
 from stepshop.solvers.bnb.decomposition.modes import Modes, all_modes
 from stepshop.solvers.bnb.decomposition.parameters import DecompositionParameters
 from stepshop.solvers.bnb.decomposition.preemptive import screen, task_list
-from stepshop.solvers.bnb.decomposition.problem import problem_of
+from stepshop.solvers.bnb.decomposition.problem import ModeProblem, problem_of
 from stepshop.solvers.bnb.decomposition.search import Decomposition
 from stepshop.solvers.bnb.decomposition.sequencing import sequence
 from stepshop.solvers.bnb.decomposition.surrogate import solve_relaxation, tightest_rows
@@ -30,6 +30,7 @@ from stepshop.solvers.heuristics.first_jobs import vary_first_jobs
 from stepshop.solvers.runtime.run import FOREVER, Run
 from stepshop.solvers.sequencing.evaluator import jobs_of, makespan_of
 from stepshop.solvers.sequencing.incumbent import Incumbent
+from stepshop.solvers.sequencing.memory import MemoryBudget
 from stepshop.solvers.sequencing.random_numbers import random_stream
 from support import brute_force, tiny_instances
 
@@ -38,7 +39,7 @@ TUNINGS = [
     {},
     {"max_vectors": 1, "listed_rows": 1, "min_overrun": 0},
     {"max_survivors": 1, "head_start": 0, "one_machine_share": 100},
-    {"first_work": 1, "max_unbroken_work": 10, "max_knapsack_ticks": 0, "max_remembered": 2},
+    {"first_work": 1, "max_unbroken_work": 10, "max_knapsack_ticks": 0},
 ]
 
 
@@ -71,9 +72,11 @@ def test_later_release_dates_lose_no_schedule(case, data):
 def test_every_schedules_mode_vector_is_listed_and_passes(case, at_best, row_count, data):
     jobs, allow_idle, target, paths = case
     multipliers = data.draw(st.sampled_from([None, any_multipliers(data, *case[:3], 1)]))
-    problem = problem_of(presort(jobs, allow_idle), target, multipliers, BoundParameters())
+    lowest = min(states[-1][1] for _, states, _ in paths)
+    problem = problem_of(presort(jobs, allow_idle), lowest, target, multipliers, BoundParameters())
     problem = problem.at_best(at_best) if at_best else problem
-    rows = load_inequalities(problem.modes, target, problem.may_wait, problem.reduced)
+    memory = data.draw(st.sampled_from([AMPLE, MemoryBudget(5000)]))
+    rows = load_inequalities(problem.modes, problem, memory)
     rows, possible = presolve(rows, problem.modes.possible)
     relaxation = solve_relaxation(rows, possible)
     wild = st.lists(st.floats(0, 1e9), min_size=len(rows.capacities), max_size=len(rows.capacities))
@@ -89,7 +92,9 @@ def test_a_listing_says_when_it_is_cut_short():
     instance = generate(20, seed=1, family="common")
     target = solve(instance, "bnb").makespan
     modes = all_modes(jobs_of(instance)).ending_by(target)
-    rows, possible = presolve(load_inequalities(modes, target, False), modes.possible)
+    rows, possible = presolve(
+        load_inequalities(modes, ModeProblem(target, modes, False), AMPLE), modes.possible
+    )
     whole = list_vectors(rows, possible, 10**6, 10**10)
     assert whole.is_complete
     assert len(np.unique(whole.vectors, axis=0)) == len(whole.vectors) > 1
@@ -130,7 +135,7 @@ def test_sequencing_and_its_bounds_agree_with_enumeration(rows, may_wait, factor
     for target in (max(best - 1, 0), best) if best < FOREVER else (1000 * factor,):
         listed = task_list(modes, target)
         for suffix in (0, 2, 6):
-            found = sequence(listed, target, may_wait, suffix, FOREVER, 10**6)
+            found = sequence(listed, target, may_wait, suffix, FOREVER, 10**6, AMPLE)
             assert found.verdict == (FOUND if target >= best else REFUTED)
             assert found.verdict == REFUTED or end_of(rows, found.order, may_wait) == best
         if target == best:
@@ -159,8 +164,8 @@ def test_the_knapsack_bound_sees_that_jobs_cannot_be_cut():
 
 def test_sequencing_keeps_to_its_limits():
     listed = task_list(fixed_modes([(3, 2, 0, 0)] * 9), 29)
-    assert sequence(listed, 29, False, 0, 4, 10**6)[::3] == (UNDECIDED, 4)
-    assert sequence(listed, 29, False, 0, FOREVER, 10).verdict == UNDECIDED
+    assert sequence(listed, 29, False, 0, 4, 10**6, AMPLE)[::3] == (UNDECIDED, 4)
+    assert sequence(listed, 29, False, 0, FOREVER, 10, AMPLE).verdict == UNDECIDED
 
 
 def closed_alone(instance, allow_idle, tuning, multipliers=None):
@@ -169,8 +174,10 @@ def closed_alone(instance, allow_idle, tuning, multipliers=None):
     context = SearchContext(
         incumbent, int(presorted.jobs["u1"].sum() + presorted.jobs["u2"].sum()), run
     )
+    if tuning is TUNINGS[-1]:  # It also remembers only a few subproblems.
+        context.memory = context.memory._replace(subproblems=MemoryBudget(3000))
     parameters = BnbParameters(decomposition=DecompositionParameters(**tuning))
-    decomposition = Decomposition(presorted, context, 0, parameters)
+    decomposition = Decomposition(presorted, context, parameters)
     for work, known in ((10**7, None), (FOREVER, multipliers)):
         decomposition.allow(work)
         decomposition.narrow(known)
@@ -181,7 +188,7 @@ def closed_alone(instance, allow_idle, tuning, multipliers=None):
 @given(
     tiny_instances(5, (2, 6, 30, 10**7)) | generated,
     st.booleans(),
-    st.sampled_from([None, 12, 300]),
+    st.sampled_from([None, 2, 64]),
     st.sampled_from(TUNINGS),
 )
 def test_the_decomposition_alone_closes_the_gap(instance, allow_idle, side, tuning):
@@ -189,7 +196,9 @@ def test_the_decomposition_alone_closes_the_gap(instance, allow_idle, side, tuni
         brute_force(instance, allow_idle),
         presort_instance(instance.in_ticks, allow_idle).jobs,
     )
-    multipliers = side and improved(jobs, allow_idle, optimum, 8, max_side=side).multipliers
+    multipliers = (
+        side and improved(jobs, allow_idle, optimum, 8, first_side_per_job=side).multipliers
+    )
     assert closed_alone(instance, allow_idle, tuning, multipliers) == (optimum, optimum)
 
 

@@ -14,6 +14,7 @@ from stepshop.solvers.bounds.windows import presort_instance
 from stepshop.solvers.runtime.run import Run
 from stepshop.solvers.sequencing.evaluator import advance
 from stepshop.solvers.sequencing.incumbent import Incumbent
+from stepshop.solvers.sequencing.memory import MemoryBudget
 from support import brute_force
 
 # Each is lost if the named value is left out of the comparison of two nodes or jobs.
@@ -32,8 +33,8 @@ def assert_both_trees_find_the_optimum(instance, allow_idle):
         tree = Tree(
             presorted,
             SearchContext(Incumbent.of_makespan(presorted.jobs, run), optimum, run),
-            0,
             BnbParameters(),
+            MemoryBudget.of(),
         )
         verdict = tree.decide(backward, optimum, 10**5 * len(instance) ** 3, None)
         assert verdict == FOUND, instance.to_frame()

@@ -31,7 +31,7 @@ def test_any_multipliers_admit_every_schedule(case, divisor, data):
     best = min(states[-1][1] for _, states, _ in paths)
     ahead, _ = lagrangian.bound_after_prefix(jobs, allow_idle, multipliers, best, target)
     behind, _ = lagrangian.bound_before_suffix(jobs, allow_idle, multipliers, target)
-    assert lagrangian.root_lagrangian_bound(jobs, allow_idle, multipliers, target)[0] <= best
+    assert lagrangian.root_lagrangian_bound(jobs, allow_idle, multipliers, best, target)[0] <= best
     for order, states, _ in paths:
         for count, state in enumerate(states):
             assert longest_walk(ahead, *state) >= ahead.lengths[order[count:]].sum()
@@ -40,7 +40,7 @@ def test_any_multipliers_admit_every_schedule(case, divisor, data):
 
 def test_a_job_that_would_end_late_unlearned_may_still_learn_behind_a_queue():
     jobs = presort_instance(Instance([1, 1], [1, 1], [0, 0], [5, 50], [5, 1], [0, 6]), False).jobs
-    assert lagrangian.root_lagrangian_bound(jobs, False, Multipliers(np.ones(2), 1), 7)[0] == 7
+    assert lagrangian.root_lagrangian_bound(jobs, False, Multipliers(np.ones(2), 1), 0, 7)[0] == 7
 
 
 @pytest.mark.parametrize(("family", "is_coarse"), [("correlated", False), ("fine", True)])

@@ -8,11 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...bounds.modes import Mask
-from ...bounds.reduced_costs import ReducedCosts
 from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
 from ...sequencing.evaluator import Ints
+from ...sequencing.memory import MemoryBudget
 from .modes import Modes
+from .problem import ModeProblem
+
+#: A row has four loads of eight bytes for each job, and a node holds up to four copies of it.
+BYTES_PER_JOB_AND_ROW = 128
 
 
 class Inequalities(NamedTuple):
@@ -26,19 +30,14 @@ class Inequalities(NamedTuple):
     capacities: Ints
 
 
-def load_inequalities(
-    modes: Modes, target: int, allow_idle: bool, reduced: ReducedCosts | None = None
-) -> Inequalities:
-    """The rows for a makespan of `target` or less. Every job must have a possible mode."""
-    possible = modes.possible
-    is_free = possible.sum(axis=1) > 1
-    is_fixed, loads, capacities = possible & ~is_free[:, None], [], []
+def load_inequalities(modes: Modes, problem: ModeProblem, memory: MemoryBudget) -> Inequalities:
+    """The rows for these of the problem's modes. Every job must have a possible one.
 
-    def add_rows(times: Ints, keys: Ints, levels: Ints, room: Ints) -> None:
-        """A row for each level: the times with a key at that level or above fit into its room."""
-        loads.append(times[is_free, :, None] * (keys[is_free, :, None] >= levels))
-        capacities.append(room - times[is_fixed] @ (keys[is_fixed][:, None] >= levels))
-
+    If there is not enough memory for them all, an evenly spaced sample is kept.
+    """
+    target, possible = problem.target, modes.possible
+    # Each level of a kind is a row: the times with a key at that level or above fit into its room.
+    kinds: list[tuple[Ints, Ints, Ints, Ints]] = []
     first_arrival = (modes.releases1 + modes.times1)[possible].min()
     last_time = modes.times2[possible].min()
     for times, releases, deadlines, start, end in (
@@ -47,17 +46,29 @@ def load_inequalities(
     ):
         # The work released from t on fits between t and the end.
         t = np.unique(releases[possible])
-        add_rows(times, releases, t, end - t)
+        kinds.append((times, releases, t, end - t))
         # The unlearned work that must end by t fits between the start and t.
         t = np.unique(deadlines[possible & (deadlines < end)])
-        add_rows(times, -deadlines, -t, t - start)
-    if not allow_idle:  # The work released before t keeps machine 1 busy until t.
+        kinds.append((times, -deadlines, -t, t - start))
+    if not problem.may_wait:
+        # The work released before t keeps machine 1 busy until t, if that surely works so long.
         t = np.unique(modes.releases1[possible])
-        t = t[t <= np.where(possible, modes.times1, FOREVER).min(axis=1).sum()]
-        add_rows(-modes.times1, -modes.releases1, 1 - t, -t)
-    if reduced is not None:
-        loads.append(reduced.costs[is_free, :, None])
-        capacities.append(reduced.budget - reduced.costs[is_fixed].sum(keepdims=True))
+        least = np.where(possible, [modes.times1, modes.releases1], FOREVER).min(axis=2)
+        t = t[t <= max(least[0].sum(), least[1].max())]
+        kinds.append((-modes.times1, -modes.releases1, 1 - t, -t))
+    keys, level = np.zeros_like(modes.times1), np.zeros(1, np.int64)
+    if problem.least_work:
+        kinds.append((-modes.times1 - modes.times2, keys, level, level - problem.least_work))
+    if problem.reduced is not None:
+        kinds.append((problem.reduced.costs, keys, level, level + problem.reduced.budget))
+
+    is_free = possible.sum(axis=1) > 1
+    is_fixed, loads, capacities = possible & ~is_free[:, None], [], []
+    size = BYTES_PER_JOB_AND_ROW * len(possible) * sum(len(kind[2]) for kind in kinds)
+    kept = slice(None, None, 1 + size // memory.bytes)
+    for times, keys, levels, room in kinds:
+        loads.append(times[is_free, :, None] * (keys[is_free, :, None] >= levels[kept]))
+        capacities.append(room[kept] - times[is_fixed] @ (keys[is_fixed][:, None] >= levels[kept]))
     jobs = np.flatnonzero(is_free)
     return Inequalities(jobs, np.concatenate(loads, axis=2), np.concatenate(capacities))
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...bounds.modes import LEARNS
 from ...sequencing.evaluator import Floats
+from ...sequencing.memory import MemoryBudget
 from .inequalities import Inequalities, load_inequalities, presolve
 from .listing import Vectors, importance, list_vectors
 from .modes import Modes, worst_overtaking
@@ -38,20 +39,22 @@ class Expansion(NamedTuple):
     work: int
 
 
-def expand(node: Node, problem: ModeProblem, tuning: DecompositionParameters) -> Expansion:
+def expand(
+    node: Node, problem: ModeProblem, tuning: DecompositionParameters, memory: MemoryBudget
+) -> Expansion:
     target, may_wait, n = problem.target, problem.may_wait, len(node.modes.possible)
     modes = node.modes.only(problem.modes.possible)
     modes = (modes if may_wait else modes.without_gaps()).ending_by(target)
     if not modes.possible.any(axis=1).all():
         return Expansion([], [], NODE_WORK)
-    rows = load_inequalities(modes, target, may_wait, problem.reduced)
+    rows = load_inequalities(modes, problem, memory)
     work = NODE_WORK + LOAD_WORK * rows.loads.size
     if (presolved := presolve(rows, modes.possible)) is None:
         return Expansion([], [], work)
 
     rows, possible = presolved
     relaxation = solve_relaxation(rows, possible)
-    work += LP_WORK * bool(len(rows.capacities))
+    work += LP_WORK if len(rows.capacities) else 0
     few_rows = tightest_rows(rows, relaxation, tuning.listed_rows)
     if (presolved := presolve(few_rows, possible)) is None:
         return Expansion([], [], work)

@@ -10,12 +10,8 @@ class DecompositionParameters(NamedTuple):
     #: more than the second share of the gap.
     first_step: float = 0.1
     max_step: float = 0.4
-    #: The step doubles if a refutation cost less than so many times the last, and is halved if it
-    #: cost more than the second factor.
+    #: The step doubles if a refutation cost less than so many times the last.
     slow_growth: float = 2
-    fast_growth: float = 8
-    #: The low target is lowered once it has cost this many times as much as all before it.
-    patience: float = 3
 
     #: These shares of the work go to the high target, to a search that begins with one machine, and
     #: to the kind of search that lost the last race. They multiply.
@@ -24,12 +20,8 @@ class DecompositionParameters(NamedTuple):
     loser_share: float = 0.3
     #: The search that begins with one machine waits until the other has done this much work.
     head_start: int = 20_000_000
-    #: A search's share is halved by this many undecided subproblems. With the second number of
-    #: them, it expands no more nodes.
+    #: A search's share is halved by this many undecided subproblems.
     crowd: int = 100
-    max_undecided: int = 2000
-    #: What is known of subproblems is forgotten when they are this many.
-    max_remembered: int = 200_000
 
     #: A node lists vectors with this many of its tightest rows, and this much work for each job.
     listed_rows: int = 48

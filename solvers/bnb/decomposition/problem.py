@@ -17,6 +17,8 @@ class ModeProblem(NamedTuple):
     #: Whether machine 1 may wait. Machine 2 always may, in the decomposition's bounds.
     may_wait: bool
     reduced: ReducedCosts | None = None
+    #: All times add up to this at least. Without waiting, some machine is busy until the end.
+    least_work: int = 0
 
     def at_best(self, machine: int) -> Self:
         """The relaxation in which each job has the better of its modes on this machine."""
@@ -25,15 +27,17 @@ class ModeProblem(NamedTuple):
             costs = least_of_both(reduced.costs, self.modes.possible, machine)
             reduced = reduced._replace(costs=costs)
         may_wait = self.may_wait or machine == 1
-        return self._replace(modes=self.modes.at_best(machine), may_wait=may_wait, reduced=reduced)
+        return type(self)(self.target, self.modes.at_best(machine), may_wait, reduced)
 
 
 def problem_of(
     presorted: PresortedJobs,
+    lowest: int,
     target: int,
     multipliers: Multipliers | None,
     parameters: BoundParameters,
 ) -> ModeProblem:
+    """The problem for this target, given that no makespan is below `lowest`."""
     modes, reduced = all_modes(presorted.jobs).ending_by(target), None
     if multipliers is not None:
         reduced = reduced_costs(
@@ -41,4 +45,5 @@ def problem_of(
         )
     if reduced is not None:
         modes = modes.only(reduced.possible)
-    return ModeProblem(target, modes, presorted.allow_idle, reduced)
+    least_work = 0 if presorted.allow_idle else lowest
+    return ModeProblem(target, modes, presorted.allow_idle, reduced, least_work)

@@ -8,6 +8,7 @@ one climbs from the lower bound, and its small trees often hold the optimum. Eac
 that race: one decides both machines' modes together, and one begins with the busier machine.
 """
 
+import math
 import threading
 from collections.abc import Sequence
 
@@ -19,7 +20,7 @@ from ...bounds.state_space import least_times
 from ...bounds.windows import PresortedJobs
 from ..context import SearchContext
 from ..parameters import BnbParameters
-from .frontier import Frontier, LowTarget, Piece
+from .frontier import Frontier, Piece
 from .node import Node, expand
 from .problem import ModeProblem, problem_of
 from .subproblem import Subproblem, Subproblems
@@ -29,12 +30,13 @@ class Decomposition:
     """Keeps its frontiers between rounds. Several threads may call `narrow` at once."""
 
     def __init__(
-        self, presorted: PresortedJobs, context: SearchContext, seed: int, parameters: BnbParameters
+        self, presorted: PresortedJobs, context: SearchContext, parameters: BnbParameters
     ) -> None:
         self._presorted, self._context, self._parameters = presorted, context, parameters
         self._tuning, bound = parameters.decomposition, int(context.incumbent.bound)
-        self._subproblems = Subproblems(presorted, context, seed, parameters)
-        self._low_target = LowTarget(bound / len(presorted.jobs), self._tuning)
+        self._subproblems = Subproblems(presorted, context, parameters)
+        self._step = max(1, math.ceil(self._tuning.first_step * bound / len(presorted.jobs)))
+        self._last_refutation_work = 0
         self._busier_machine = 1 + int(np.sum(least_times(presorted.jobs, bound), axis=1).argmax())
         self._frontiers: dict[int, list[Frontier]] = {}
         self._multipliers: Multipliers | None = None
@@ -60,7 +62,7 @@ class Decomposition:
                 if not ready:
                     return  # The other threads have them all.
                 frontier = min(ready, key=lambda each: each.turn)
-                piece = frontier.take(self._tuning.max_undecided)
+                piece = frontier.take(self._subproblems.capacity // 4)
                 problem, unrelaxed = frontier.problem_of(piece), frontier.problem
             if isinstance(piece, Node):
                 work, left = self._expand(piece, problem)
@@ -78,7 +80,7 @@ class Decomposition:
         is_refuted, spent = self._subproblems.try_at_best(node, problem)
         if is_refuted:
             return spent, []
-        children, vectors, work = expand(node, problem, self._tuning)
+        children, vectors, work = expand(node, problem, self._tuning, self._context.memory.worker)
         subproblems = [self._subproblems.of(vector, node.is_relaxed) for vector in vectors]
         if not children:
             return spent + work, subproblems
@@ -117,16 +119,14 @@ class Decomposition:
         if highest not in self._frontiers:  # The search that found the incumbent goes on.
             above = [target for target in known if target > highest]
             self._aim(highest, known[min(above)] if above else None)
-        low = min(self._frontiers)
-        if low == highest and (target := self._low_target.between(lowest, highest)) >= lowest:
-            self._aim(target, None)
-        elif lowest < low < highest and self._low_target.is_overdue(self._frontiers[low][0].work):
-            self._low_target.after_giving_up(low + 1 - lowest, self._frontiers[low][0].work)
-            self._aim(lowest + (low - 1 - lowest) // 2, self._frontiers.pop(low))
+        low = lowest - 1 + min(self._step, int(self._tuning.max_step * (highest + 1 - lowest)))
+        if len(self._frontiers) == 1 and low >= lowest:
+            self._aim(low, None)
 
     def _aim(self, target: int, frontiers: list[Frontier] | None) -> None:
         """Open a target, with new frontiers or with those of one that was no lower."""
-        problem = problem_of(self._presorted, target, self._multipliers, self._parameters.bounds)
+        lowest, tuning = int(self._context.incumbent.bound), self._parameters.bounds
+        problem = problem_of(self._presorted, lowest, target, self._multipliers, tuning)
         relaxed = problem.at_best(3 - self._busier_machine)
         now = min((each.turn for each in self._all_frontiers()), default=0)
         self._frontiers[target] = frontiers or [
@@ -140,6 +140,8 @@ class Decomposition:
     def _note_if_refuted(self, frontier: Frontier) -> None:
         if frontier.is_refuted:
             self._context.incumbent.raise_bound(frontier.problem.target + 1)
-            self._low_target.after_refuting(frontier.work)
+            if frontier.work < self._tuning.slow_growth * self._last_refutation_work:
+                self._step *= 2
+            self._last_refutation_work = frontier.work
             if frontier.work > 2 * self._tuning.head_start:
                 self._loser_began_relaxed = not frontier.begins_relaxed

@@ -12,13 +12,13 @@ from ...bounds.job_sets import all_jobs, contains, toggle
 from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
 from ...sequencing.evaluator import ZERO, Ints, johnson_order
+from ...sequencing.memory import MemoryBudget
 from ..depth_first import FOUND, KEY_PREFIX, REFUTED, UNDECIDED
 from ..nogoods import is_dominated, new_table, remember
 from .preemptive import Task, TaskList, may_finish
 
 #: The work units of a node, for each job.
 NODE_WORK_PER_JOB = 16
-MAX_NOGOOD_BYTES = 100 * 2**20
 
 # A node's window: when each machine is free after the prefix, and when the suffix needs it.
 START1, START2, END1, END2 = range(4)
@@ -55,7 +55,13 @@ class Sequenced(NamedTuple):
 
 
 def sequence(
-    listed: TaskList, target: int, may_wait: bool, suffix: int, nodes: int, work: int
+    listed: TaskList,
+    target: int,
+    may_wait: bool,
+    suffix: int,
+    nodes: int,
+    work: int,
+    memory: MemoryBudget,
 ) -> Sequenced:
     """Place `suffix` jobs from the end and the others from the start. Each job has one task."""
     n = len(listed.tasks)
@@ -64,7 +70,7 @@ def sequence(
     end1 = target if may_wait else tasks["p1"].sum()
     windows[0] = 0, target - tasks["p2"].sum(), end1, target
     counts, tried = np.zeros((2, n + 1), np.int64)
-    nogoods = new_table(work // (NODE_WORK_PER_JOB * n), len(key), MAX_NOGOOD_BYTES)
+    nogoods = new_table(work // (NODE_WORK_PER_JOB * n), len(key), memory.bytes)
     johnson, tally = johnson_order(tasks["p1"], tasks["p2"]), np.zeros(2, np.int64)
     latest1, latest2 = (np.argsort(-tasks[date], kind="stable") for date in ("r1", "r2"))
     workspace = Workspace(

@@ -23,6 +23,8 @@ from .sequencing import sequence
 
 #: The work units to set up an attempt, each of its sequencings, and its tree.
 ATTEMPT_WORK, SEQUENCING_WORK, TREE_WORK = 250_000, 250_000, 1_000_000
+#: The most memory that a subproblem takes.
+BYTES, BYTES_PER_JOB = 600, 10
 
 
 @dataclass
@@ -44,20 +46,20 @@ class Subproblems:
     """Tries to decide subproblems, and keeps what it learns for other nodes and targets."""
 
     def __init__(
-        self, presorted: PresortedJobs, context: SearchContext, seed: int, parameters: BnbParameters
+        self, presorted: PresortedJobs, context: SearchContext, parameters: BnbParameters
     ) -> None:
-        self._presorted, self._context, self._seed, self._parameters = (
-            presorted,
-            context,
-            seed,
-            parameters,
-        )
+        self._jobs, self._allow_idle = presorted.jobs, presorted.allow_idle
+        self._context, self._parameters = context, parameters
         self._tuning = parameters.decomposition
-        self._suffixes, self._stream = self._tuning.suffixes, random_stream(seed)
+        self._suffixes, self._stream = self._tuning.suffixes, random_stream(context.seed)
         self._known: dict[tuple[bytes, bool], Subproblem] = {}
+        #: How many are remembered at most. As many again may wait in the frontiers.
+        self.capacity = context.memory.subproblems.bytes // (
+            2 * (BYTES + BYTES_PER_JOB * len(self._jobs))
+        )
 
     def of(self, vector: Vectors, is_relaxed: bool) -> Subproblem:
-        if len(self._known) >= self._tuning.max_remembered:
+        if len(self._known) >= self.capacity:
             self._known = {}
         key = vector.tobytes(), is_relaxed
         return self._known.setdefault(key, Subproblem(vector.copy(), is_relaxed))
@@ -68,11 +70,7 @@ class Subproblems:
         if self._is_open(subproblem, target) and not self.cannot_refute(subproblem, target):
             spent += self._sequence(subproblem, problem, work)
         order = subproblem.order if subproblem.sequenced_for <= target else None
-        if (
-            self._is_open(subproblem, target)
-            and order is not None
-            and not self._presorted.allow_idle
-        ):
+        if self._is_open(subproblem, target) and order is not None and not self._allow_idle:
             spent += self._repair(order, work)
         if self._is_open(subproblem, target) and subproblem.failures and not subproblem.is_relaxed:
             spent += self._search_trees(subproblem, target, work)
@@ -117,10 +115,11 @@ class Subproblems:
             passes, spent = passes_knapsack(listed.tasks, target, may_wait)
             if not passes:
                 subproblem.bound = target + 1
+        memory = context.memory.worker
         for suffix in self._suffixes:
             if not self._is_open(subproblem, target):
                 break
-            found = sequence(listed, target, may_wait, suffix, context.nodes_left, work)
+            found = sequence(listed, target, may_wait, suffix, context.nodes_left, work, memory)
             spent += SEQUENCING_WORK + found.work
             context.count_nodes(found.nodes)
             if found.verdict == REFUTED:
@@ -138,18 +137,15 @@ class Subproblems:
         incumbent, tuning = self._context.incumbent, self._tuning
         work = min(tuning.repair_share * work, tuning.max_unbroken_work // 2)
         for start in (order.copy(), incumbent.order.copy()):
-            vary_first_jobs(self._presorted.jobs, start, start.copy(), work, self._stream)
+            vary_first_jobs(self._jobs, start, start.copy(), work, self._stream)
             incumbent.offer(start)
         return 2 * work
 
     def _search_trees(self, subproblem: Subproblem, target: int, work: int) -> int:
         """Search in both directions under the real idle rule, which `sequence` relaxes."""
-        jobs, for_bounds = restricted(self._presorted.jobs, subproblem.vector, target)
-        presorted, seed = (
-            presort(for_bounds, self._presorted.allow_idle),
-            self._seed + subproblem.failures,
-        )
-        tree = Tree(presorted, self._context, seed, self._parameters, jobs)
+        jobs, for_bounds = restricted(self._jobs, subproblem.vector, target)
+        presorted, memory = presort(for_bounds, self._allow_idle), self._context.memory.worker
+        tree = Tree(presorted, self._context, self._parameters, memory, jobs)
         for backward in (False, True):
             if not self._is_open(subproblem, target):
                 break
