@@ -16,6 +16,7 @@ PathLike = str | os.PathLike[str]
 #: Text that a spreadsheet would run as a formula, with or without apostrophes before it.
 FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[\s#]|\s$')
+_LONGEST_NAME = 255
 _SHARING_VIOLATION = 32  # The error code of Windows.
 
 
@@ -34,8 +35,11 @@ def require_writable(path: PathLike) -> None:
         if not folder.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {folder}; create it first")
         _try_writing_in(folder)
-        if os.name == "nt" and target.exists():
-            target.replace(target)  # Windows refuses to move an open file, even onto itself.
+        if len(target.name) > _LONGEST_NAME:
+            raise InputError(f"cannot write {path}: its name is too long; choose another")
+        if os.name == "nt":  # It refuses this for an open file, or for a name with a ? or a |.
+            with suppress(FileNotFoundError):
+                target.replace(target)
 
 
 def require_writable_folder(path: PathLike) -> None:

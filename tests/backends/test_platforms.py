@@ -22,7 +22,7 @@ from stepshop.solvers.runtime import plain_paths
 from stepshop.solvers.runtime.cpu_time import cpu_seconds
 from stepshop.solvers.runtime.run import Run
 
-only_windows = pytest.mark.skipif(os.name != "nt", reason="only Windows locks an open file")
+only_windows = pytest.mark.skipif(os.name != "nt", reason="only Windows refuses this")
 
 
 @pytest.fixture
@@ -76,6 +76,12 @@ def test_a_file_that_another_program_holds_is_refused_at_once(tmp_path):
     with (tmp_path / "schedule.csv").open("w"), pytest.raises(InputError, match="Excel; close it"):
         require_writable(tmp_path / "schedule.csv")
     require_writable(tmp_path / "schedule.csv")
+
+
+@only_windows
+def test_a_name_that_windows_forbids_is_refused_at_once(tmp_path):
+    with pytest.raises(InputError, match="cannot write"):
+        require_writable(tmp_path / "why?.csv")
 
 
 def test_the_cpu_time_of_cbc_is_counted():

@@ -15,6 +15,7 @@ from stepshop.data import FOLDER
 WORKSHOP, LARGE = (str(FOLDER / "examples" / f"{name}.csv") for name in ("workshop", "paper-100"))
 ENDLESS = ("solve", LARGE, "--method", "bnb-basic", "--time-limit", "120")
 HANG_GUARD = 60
+only_posix = pytest.mark.skipif(os.name != "posix", reason="needs signals or a terminal")
 
 
 @contextmanager
@@ -24,8 +25,6 @@ def started(*arguments, python=(), stdout=subprocess.PIPE, stderr=subprocess.PIP
         stdout=stdout,
         stderr=stderr,
         env=os.environ | environment,
-        # A test run that was started in the background would pass on its deafness to Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     with process:
         try:
@@ -42,6 +41,7 @@ def interrupt_after(process, text):
     return stdout
 
 
+@only_posix
 def test_ctrl_c_prints_and_saves_the_best_so_far(tmp_path):
     with started(*ENDLESS, "--json", "--out", tmp_path / "best.json") as process:
         result = json.loads(interrupt_after(process, b"best"))
@@ -52,11 +52,13 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(tmp_path):
     assert json.loads((tmp_path / "best.json").read_text()) == result["schedule"]
 
 
+@only_posix
 def test_the_first_compilation_is_announced_and_can_be_interrupted(tmp_path):
     with started(*ENDLESS, NUMBA_CACHE_DIR=str(tmp_path)) as process:
         assert interrupt_after(process, b"Compiling") == b""
 
 
+@only_posix
 def test_a_terminal_gets_a_live_line():
     screen, terminal = os.openpty()
     with started(*ENDLESS, stderr=terminal, TERM="xterm"):

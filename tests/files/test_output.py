@@ -12,6 +12,8 @@ from stepshop.models.files.output import (
     write_csv,
 )
 
+only_posix = pytest.mark.skipif(os.name != "posix", reason="needs file modes or a named pipe")
+
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     path = tmp_path / "plan.csv"
@@ -22,6 +24,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
 
 
+@only_posix
 def test_a_replaced_file_keeps_its_link_and_its_mode(tmp_path):
     target, link = tmp_path / "target.csv", tmp_path / "link.csv"
     target.touch(0o600)
@@ -31,6 +34,7 @@ def test_a_replaced_file_keeps_its_link_and_its_mode(tmp_path):
     assert target.stat().st_mode & 0o777 == 0o600
 
 
+@only_posix
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)

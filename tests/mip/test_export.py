@@ -15,6 +15,7 @@ from stepshop.cli.app import app
 from stepshop.models.files.writing import write
 from stepshop.solvers.mip.backends import cbc
 from stepshop.solvers.mip.export import write_model
+from stepshop.solvers.runtime.plain_paths import plain_file
 from support import brute_force
 
 
@@ -25,7 +26,9 @@ def export(*arguments):
 def optimum_by_highs(path):
     highs = highspy.Highs()
     highs.silent()
-    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    with plain_file(path.name) as copy:
+        copy.write_bytes(path.read_bytes())
+        assert highs.readModel(str(copy)) == highspy.HighsStatus.kOk
     highs.run()
     assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return highs.getObjectiveValue()
