@@ -1,6 +1,6 @@
 """Instances that random numbers almost never give, and that a rule of thumb overlooks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import cycle, product
 from random import Random
@@ -9,7 +9,7 @@ import numpy as np
 
 from ....models.generator import MAX_JOB_WEIGHT
 from ..checks.true_answers import values
-from .case import Case
+from .case import Case, random_order
 from .counterexample_search import rivals_of
 from .edge_cases import NEVER, ordinary
 from .variant import WEIGHT, Row, Times, Variant
@@ -18,61 +18,63 @@ EXTREME_JOB = "one job that is extreme in several columns"
 LIMITS = "long queues, idle times and runs"
 LATEST_AND_EARLIEST = "the latest start that learns, and the earliest that does not"
 TRIES = 6
-#: Ordinary jobs have u in 16..21, v in 5..10, and so a saving in 6..16. Beside them, each of these
+#: Ordinary jobs have u in 18..21, v in 7..10, and so a saving in 8..14. Beside them, each of these
 #: has the largest or the least u, v and saving, in one of the six ways that are possible.
-LONGEST, SHORTEST = [(24, 2), (30, 12), (23, 21)], [(5, 3), (14, 12), (19, 1)]
+OPPOSITES = {(30, 12): (5, 3), (24, 2): (14, 12), (23, 21): (17, 1)}
+OPPOSITES |= {short: long for long, short in OPPOSITES.items()}
+#: A job's times on one machine, and whether its date there is the latest or else the earliest.
+Trait = tuple[tuple[int, int], bool]
 
 
 def with_an_extreme_job(variant: Variant, sizes: Sequence[int], rng: Random) -> Iterator[Case]:
-    """One job has the largest or least of nearly everything, and yet is best first or last.
+    """One job has the largest or least of everything, another the opposite, and they do well in
+    the first and the last position.
 
     Such a job is what a rule bars from a position, or fixes in one, or puts before another job.
     """
+    shapes = [*OPPOSITES, (30, 12), (5, 3)]
     for n in cycle(sizes):
-        # A rule usually asks for the same extreme on every machine.
-        alike = rng.random() < 0.6
-        shapes = [*LONGEST, *SHORTEST, *LONGEST[:2], SHORTEST[0]]
-        traits = [(rng.choice(shapes), rng.random() < 0.6) for _ in variant.machines]
-        traits = [traits[0] if alike else trait for trait in traits]
-        position = rng.choice([0, 0, 0, n - 1, n - 1, n - 1, rng.randrange(n)])
-        is_heavy = rng.random() < 0.5
-        tables = [_around(variant, n, position, traits, is_heavy, rng) for _ in range(TRIES)]
-        yield Case.shuffled(EXTREME_JOB, _best_for(variant, tables, position), variant, rng)
+        traits = [(rng.choice(shapes), rng.random() < 0.5) for _ in variant.machines]
+        times, is_late = traits[0]
+        # Most rules ask for one extreme on all machines or, like Johnson's, its opposite at last.
+        if (kind := rng.random()) < 0.8:
+            traits = [traits[0]] * len(traits)
+            traits[-1] = (times if kind < 0.45 else OPPOSITES[times], is_late)
+        first, last = (0, n - 1) if rng.random() < 0.85 else random_order(rng, max(2, n))[:2]
+        extreme = {last % n: [(OPPOSITES[x], not late) for x, late in traits], first % n: traits}
+        tables = [_around(variant, n, extreme, rng) for _ in range(TRIES)]
+        yield Case.shuffled(EXTREME_JOB, _best_for(variant, tables, extreme), variant, rng)
 
 
-def _around(
-    variant: Variant,
-    n: int,
-    position: int,
-    traits: list[tuple[tuple[int, int], bool]],
-    is_heavy: bool,
-    rng: Random,
-) -> list[Row]:
-    """A trait is the job's times on a machine, and whether its date is the latest or the first.
+def _around(variant: Variant, n: int, extreme: dict[int, list[Trait]], rng: Random) -> list[Row]:
+    """Ordinary jobs around the extreme ones, which are given by position.
 
-    The others are ready on their dates or soon after, so they lose by coming any sooner.
+    They are ready on their dates or soon after, so they lose by coming any sooner.
     """
-    jobs = [[(rng.randint(16, 21), rng.randint(5, 10)) for _ in traits] for _ in range(n)]
-    jobs[position] = [times for times, _ in traits]
-    latest = rng.choice([NEVER, 31 * (n + len(traits))])
+    jobs = [[(rng.randint(18, 21), rng.randint(7, 10)) for _ in variant.machines] for _ in range(n)]
+    for k, traits in extreme.items():
+        jobs[k] = [times for times, _ in traits]
+    latest = rng.choice([NEVER, 31 * (n + len(variant.machines))])
 
     def date(k: int, m: int, ready: int) -> int:
-        if k == position:
-            return latest if traits[m][1] else 0
+        if k in extreme:
+            return latest if extreme[k][m][1] else 0
         return max(1, ready - rng.choice([0, 0, 0, 1, 4]))
 
     rows = variant.dated(jobs, date, rng)
-    if variant.weights:
-        weights = [rng.randint(2, MAX_JOB_WEIGHT - 1) for _ in rows]
-        weights[position] = MAX_JOB_WEIGHT if is_heavy else 1
-        rows = [(*row[:WEIGHT], weight) for row, weight in zip(rows, weights, strict=True)]
-    return rows
+    if not variant.weights:
+        return rows
+    weights = dict(zip(extreme, rng.sample([1, MAX_JOB_WEIGHT], 2), strict=False))
+    return [
+        (*row[:WEIGHT], weights.get(k, rng.randint(2, MAX_JOB_WEIGHT - 1)))
+        for k, row in enumerate(rows)
+    ]
 
 
-def _best_for(variant: Variant, tables: list[list[Row]], position: int) -> list[Row]:
-    """The table whose own sequence does best against those that move the job in this position."""
+def _best_for(variant: Variant, tables: list[list[Row]], positions: Collection[int]) -> list[Row]:
+    """The table whose own sequence does best against those that move a job in these positions."""
     own = tuple(range(len(tables[0])))
-    rivals = [x for x in rivals_of(own).tolist() if x[position] != position]
+    rivals = [x for x in rivals_of(own).tolist() if any(x[k] != k for k in positions)]
     found = values(variant, np.array(tables), np.array([own, *(rivals or [own])]))
     return tables[int((found[:, 0] - found[:, 1:].min(axis=1)).argmin())]
 

@@ -218,8 +218,8 @@ class ModelSuite(_Suite):
         yield stage("binding instances", self._binding(most), steps, 9, ONE_SEQUENCE, most)
         limits = 15 * machines + 10
         yield stage("queues and runs", self._limits(most), limits, 3, [Check.SMALLEST], most)
-        extreme = self._extreme_jobs(4, 6, 8, 6, 7, 10, 5, most)
-        yield stage("an extreme job", extreme, 160, 5, [Check.SMALLEST], most)
+        extreme = self._extreme_jobs(6, 8, 10, 4, 7, 9, 6, most)
+        yield stage("an extreme job", extreme, 96, 6.5, OPTIMUM_KEPT, most)
         yield stage(f"{most} jobs", self._families(most), 18, 2, SEQUENCES, most)
         yield stage("windows", self._rearrangeable(most), most, 3, [Check.SEQUENCE], most)
         yield stage("all sizes", self._families(*between), 9 * len(between), 3, SEQUENCES, most)
