@@ -93,7 +93,7 @@ def publish(section: Section, stem: Path, formats: Formats = FORMATS) -> dict[st
         for suffix in (".csv", ".tex"):
             stem.with_suffix(suffix).unlink(missing_ok=True)
         return None
-    write_table(section.table, stem, formats)
+    write_table(section.table, stem, formats, section.last_in_csv)
     table = section.table.dropna(axis="columns", how="all")
     return {
         "name": stem.name,

@@ -30,6 +30,8 @@ class Section(NamedTuple):
     text: str
     table: pd.DataFrame
     figure: Figure | None = None
+    #: Programs may read a CSV file by position, so a column that is added to it goes last.
+    last_in_csv: tuple[str, ...] = ()
 
 
 def sections(
@@ -65,7 +67,7 @@ def _rankings(
     table = ranking.ranking_table(times)
     label = "SGM as a multiple of the first method's, with its 95% interval"
     figure = figures.intervals(table, "SGM ratio", label, log=True)
-    yield Section("ranking", "Exact methods, ranked", text + marks, table, figure)
+    yield Section("ranking", "Exact methods, ranked", text + marks, table, figure, ("runs",))
 
     text = (
         "The error is how far a value lies above the best known one, on the instances where "
@@ -75,17 +77,20 @@ def _rankings(
     table = ranking.ranking_table(errors)
     label = "percentage points worse than the first method, with the 95% interval"
     figure = figures.intervals(table, "mean difference (points)", label, log=False)
-    yield Section("ranking-errors", "Schedules, ranked", text, table, figure)
+    yield Section("ranking-errors", "Schedules, ranked", text, table, figure, ("runs",))
 
     text = "A ratio above 1 means that the method took longer than the one that it is set against."
-    yield Section("pairs", "Times, pair by pair", text + marks, ranking.pair_table(times))
+    table = ranking.pair_table(times)
+    yield Section("pairs", "Times, pair by pair", text + marks, table, last_in_csv=("instances",))
     text = "A difference above 0 means that the method's schedules were worse."
-    yield Section("pairs-errors", "Errors, pair by pair", text, ranking.pair_table(errors))
+    table = ranking.pair_table(errors)
+    yield Section("pairs-errors", "Errors, pair by pair", text, table, last_in_csv=("instances",))
 
 
 def _speed(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
     text = "The exact methods are ranked as above, at each size by itself."
-    yield Section("fastest", "Fastest at each size", text, summaries.fastest(runs))
+    table = summaries.fastest(runs)
+    yield Section("fastest", "Fastest at each size", text, table, last_in_csv=("runs",))
 
     text = (
         "What became of every run of an exact method. Under “other” are runs that ended early "
@@ -108,15 +113,18 @@ def _speed(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
         "The share of its runs in which a method had a proof within some factor of the fastest "
         "method's time (Dolan and Moré, 2002). Higher is better."
     )
-    figure = figures.profiles(runs, styles)
-    yield Section("profiles", "Performance profiles", text, summaries.profile(runs), figure)
+    table, figure = summaries.profile(runs), figures.profiles(runs, styles)
+    yield Section("profiles", "Performance profiles", text, table, figure, ("runs",))
 
     text = (
         "Each repeat has its own seed and order of jobs, and gives one SGM and one mean error. The "
         "table has the mean and the standard deviation (sd) of those. The last figure is the "
         "median, over instances, of the slowest repeat's time divided by the fastest one's."
     )
-    yield Section("repeats", "Spread over repeats", text, summaries.repeats(runs))
+    table = summaries.repeats(runs)
+    yield Section(
+        "repeats", "Spread over repeats", text, table, last_in_csv=("runs", "most proofs")
+    )
 
 
 def _groups(runs: pd.DataFrame) -> Iterator[Section]:
@@ -193,7 +201,8 @@ def _models(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
     yield Section("root-gaps", "Root gaps", text, table, figure)
 
     text = "The sizes are those before presolve. The solve time is of proofs only."
-    yield Section("models", "Model size, build and solve time", text, diagnostics.models(runs))
+    table = diagnostics.models(runs)
+    yield Section("models", "Model size, build and solve time", text, table, last_in_csv=("runs",))
     text = "Sizes before and after presolve, over the runs in which the solver reported them."
     yield Section("presolve", "Presolve", text, diagnostics.presolve(runs))
 

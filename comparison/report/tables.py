@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from ...models.files.output import replacing, write_csv
 from ...models.files.text import visible
+from .csv_table import csv_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,9 +56,11 @@ class Statistic(float):
         return statistic
 
 
-def write_table(table: pd.DataFrame, stem: Path, formats: Formats | None = None) -> None:
+def write_table(
+    table: pd.DataFrame, stem: Path, formats: Formats | None = None, last_in_csv: Sequence[str] = ()
+) -> None:
     """Write STEM.csv with the values in full, and STEM.tex with them as `formats` shows them."""
-    full = table.assign(**_beside_statistics(table))
+    full = csv_table(table, last_in_csv)
     rows = full.astype(object).where(full.notna(), None).itertuples(index=False, name=None)
     write_csv(stem.with_name(f"{stem.name}.csv"), map(str, full.columns), rows)
     with replacing(stem.with_name(f"{stem.name}.tex")) as draft:
@@ -104,17 +107,6 @@ def _cell(value: object, style: Callable[[Any], str], runs_of_row: int | None) -
     if isinstance(value, Statistic) and value.runs and runs_of_row not in (None, value.runs):
         return f"{style(value)} ({value.runs:,} {'run' if value.runs == 1 else 'runs'})"
     return style(value)
-
-
-def _beside_statistics(table: pd.DataFrame) -> dict[str, Any]:
-    """Columns for what a page says within a cell, so that in CSV a number stays a number."""
-    columns = {}
-    for name, cells in table.items():
-        for attribute, heading in (("truth", f"{name} is"), ("runs", f"runs in {name}")):
-            values = [getattr(cell, attribute, None) for cell in cells]
-            if any(value is not None for value in values):
-                columns[heading] = values
-    return columns
 
 
 def _plain(value: object) -> str:
