@@ -116,7 +116,7 @@ class Result:
         return relative_gap(self.value, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys and values that `--json` prints."""
+        """The keys and values that `--json` prints. It adds two keys, `read` and `warnings`."""
         jobs = None if self.schedule is None else [job._asdict() for job in self.schedule.jobs]
         return {
             "instance": self.instance,
