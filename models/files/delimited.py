@@ -10,8 +10,8 @@ from functools import cache
 
 from ..errors import InputError
 from ..tables.grid import Exact, Grid, Row, over_limit
-from ..tables.header import PERFECT_FIT, find_header
-from .output import FORMULA
+from ..tables.header import JOB, PERFECT_FIT, find_header
+from .output import FORMULA, quoted
 
 MAX_COLUMNS = 16_384  # As many as a spreadsheet has.
 
@@ -23,23 +23,25 @@ _LATEX_TABLE = re.compile(
 )
 _LATEX_SPAN = re.compile(r"\\multicolumn\{(\d\d?)\}\{[^{}]*\}\{([^&]*)\}")
 _LATEX_MARKUP = re.compile(
-    r"\\\\|\\hline|\\(begin|end|(top|c?mid|bottom)rule|cline|caption|label|centering)\b[^\r\n]*"
+    r"\\\\|\\(hline|(top|c?mid|bottom)rule|cline)\b(\(\w*\)|\[\w*\]|\{[\d-]*\})*"
+    r"|\\(begin|end|caption|label|centering)\b[^\r\n]*"
 )
+_LATEX_COMMENT = re.compile(r"^[ \t]*%", re.MULTILINE)
 
 
 def grid_of_text(text: str, source: str) -> Grid:
     """Split the text at the delimiter that reveals its header and, if any does, lines it up."""
     declared = _SEP_LINE.match(text)
     candidates = [declared[1]] if declared else []
-    if _LATEX_TABLE.search(text, 0, 2**14):
-        text = _LATEX_SPAN.sub(lambda span: span[2] + "&" * (int(span[1]) - 1), text)
-        text, candidates = _LATEX_MARKUP.sub("", text), ["&"]
+    if latex := _as_latex(text, source):
+        text, candidates = latex, ["&"]
     candidates += [delimiter for delimiter in ",;\t|" if delimiter in text] + list(_GAPS)
     fit = cache(lambda delimiter: _fit(text, delimiter, source))
     best = PERFECT_FIT if PERFECT_FIT in map(fit, candidates) else max(map(fit, candidates))
     grids = []
     for delimiter in (candidate for candidate in candidates if fit(candidate) == best):
         grids.append(grid := Grid(source, _split(text, delimiter, source), delimiter))
+        grid.vouches_for_names = text.startswith(f"{quoted(JOB)}{delimiter}u1")
         header = find_header(grid.rows)
         if not header.times or len({len(row.cells) for row in grid.rows[header.depth :]}) == 1:
             return grid
@@ -56,6 +58,16 @@ def unpacked(grid: Grid) -> Grid:
     return grid_of_text("\n".join(lines), grid.source)
 
 
+def _as_latex(text: str, source: str) -> str | None:
+    """The text without its markup, if it is a LaTeX table and not one with LaTeX in a name."""
+    if not _LATEX_TABLE.search(text, 0, 2**14):
+        return None
+    bare = _LATEX_SPAN.sub(lambda span: span[2] + "&" * (int(span[1]) - 1), text)
+    bare = _LATEX_COMMENT.sub("# ", _LATEX_MARKUP.sub("", bare))
+    is_delimited = max(_fit(text, x, source) for x in ",;\t") > _fit(bare, "&", source)
+    return None if is_delimited else bare
+
+
 def _fit(text: str, delimiter: str, source: str) -> tuple[int, int]:
     try:
         return find_header(_split(text, delimiter, source)).fit
@@ -69,8 +81,8 @@ def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
     indent = r"[ \t]*" if spaced else ""
     blank_lines = re.compile(rf"([\s{re.escape(delimiter[0])}]*[\r\n])?{indent}")
     # Quotation marks count only if they enclose the whole cell. A stray one is part of the text.
-    quoted = r' *+"(?P<quoted>(?:[^"]++|"")*+)" *?'
-    cell = re.compile(rf"(?:{quoted}|(?P<bare>[^\r\n]*?))(?:(?P<gap>{gap})|(?=[\r\n]|\Z))")
+    in_quotes = r' *+"(?P<quoted>(?:[^"]++|"")*+)" *?'
+    cell = re.compile(rf"(?:{in_quotes}|(?P<bare>[^\r\n]*?))(?:(?P<gap>{gap})|(?=[\r\n]|\Z))")
     number, position = 1, 0
     while position < len(text) and (blank := blank_lines.match(text, position)):
         breaks = blank[0].replace("\r\r\n", "\n").replace("\r\n", "\n")

@@ -20,6 +20,10 @@ _LONGEST_NAME = 255
 _SHARING_VIOLATION = 32  # The error code of Windows.
 
 
+class Quoted(str):
+    """Text that gets quotation marks in CSV, even if it needs none."""
+
+
 def require_writable(path: PathLike) -> None:
     """Raise InputError unless a file can be written at `path`. Nothing is created."""
     path = Path(path)
@@ -94,7 +98,7 @@ def _csv_cell(value: object) -> str:
         return "" if value is None or value != value else str(value)  # NaN is unequal to itself.
     if FORMULA.match(value):
         return quoted("'" + value)
-    return quoted(value) if _NEEDS_QUOTES.search(value) else value
+    return quoted(value) if type(value) is Quoted or _NEEDS_QUOTES.search(value) else value
 
 
 def quoted(text: str) -> str:

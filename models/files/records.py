@@ -13,6 +13,7 @@ from ..tables.header import CLEAN_HEADER, JOB, Header, column_of, header_in, squ
 
 #: How a JSON table begins, and no title row does.
 JSON_OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_OUR_OPENING = ('[\n{"job": ', '[\r\n{"job": ')  # Other programs indent, or break no line.
 _NO_SPACE = re.compile(r"\S")
 
 
@@ -38,7 +39,9 @@ def grid_of_json(text: str, source: str) -> Grid:
     except ArithmeticError:
         raise InputError(f"{source}: a number's exponent is too large; write never") from None
     if _all(table, _Object):
-        return Grid(source, _rows_of_objects(table, source))
+        grid = Grid(source, _rows_of_objects(table, source))
+        grid.vouches_for_names = text.startswith(_OUR_OPENING)
+        return grid
     if _all(table, list):
         rows = enumerate(table)
         return Grid(source, (Row(k or "of headings", [*map(cell_of, row)]) for k, row in rows))

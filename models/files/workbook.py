@@ -36,7 +36,8 @@ MAX_MEGABYTES, MAX_SECONDS = 600, 60  # For calamine's process.
 _LAST_ROW = 2**20
 _NO_RESULT = Unusable("the formula has no stored result; recalculate the workbook and save it")
 _PADDED_FORMAT = re.compile(r'((?:"[^"]*"|\\.|-)*)(0+)(?:\.(0+))?')
-_UNIT_FORMAT = re.compile(r'[0#l]((?:"[^"]*"|\\.| |[^\0-\x7f])+)$')  # As in 0.0 "min".
+# The text of a number format, as in 0.0 "min", 0\h or [$h]0. Padding, as in _), matches with none.
+_FORMAT_TEXT = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)|([^\0-\x7f])|[_*].')
 _HIDDEN_TAG = re.compile(rb'<(?:\w+:)?(row|col)((?= )(?=[^<>]* hidden="(?:1|true)")[^<>]*)>')
 _LONG_DURATION = re.compile(r"^PT(\d+)H(\d\d)M([\d.]+)S$")  # calamine leaves 24 hours or more so.
 
@@ -92,7 +93,7 @@ def _read_xlsx(data: bytes, source: str, choice: str | None) -> Grid:
     previews = [Sheet(x.title, x.sheet_state == "visible", _rows(x, set(), source)) for x in sheets]
     k, place = job_sheet(previews, source, choice)
     grid = unpacked(Grid(place, _rows(sheets[k], _uncalculated(sheets[k], data, place), place)))
-    grid.sheet = sheets[k].title
+    grid.sheet, grid.vouches_for_names = sheets[k].title, True
     grid.hidden = _hidden_in(zipfile.ZipFile(io.BytesIO(data)).read(sheets[k]._worksheet_path))
     return grid
 
@@ -157,10 +158,11 @@ def _as_formatted(figure: Figure, number_format: str) -> Figure:
     """The job that a sheet shows as 007 is often the number 7 in the format 000."""
     if number_format.endswith("%"):
         return Figure(f"{100 * figure.value:.12g}%", figure.value, "%")
-    if unit := _UNIT_FORMAT.search(number_format.partition(";")[0]):
-        return Figure(figure, figure.value, re.sub(r'["\\]', "", unit[1]).strip())
+    unit = "".join(chain.from_iterable(_FORMAT_TEXT.findall(number_format.partition(";")[0])))
+    figure = Figure(figure, figure.value, unit.strip())
     if not (form := _PADDED_FORMAT.fullmatch(number_format)):
         return figure
     prefix, places = re.sub(r'["\\]', "", form[1]), len(form[3] or "")
     digits = f"{figure.value:0{len(form[2]) + places + bool(places)}.{places}f}"
-    return Figure(prefix + digits, figure.value) if float(digits) == figure.value else figure
+    shown = prefix + digits if float(digits) == figure.value else figure
+    return Figure(shown, figure.value, figure.unit)

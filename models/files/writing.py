@@ -13,7 +13,8 @@ from ..schedule import Schedule
 from ..tables.grid import cited
 from ..tables.header import JOB
 from ..tables.numerals import readings
-from .output import PathLike, csv_text, replacing, require_writable, write_csv
+from ..tables.summaries import may_hold_summaries
+from .output import PathLike, Quoted, csv_text, replacing, require_writable, write_csv
 
 _MISLEADING_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".parquet", ".gz", ".zip")
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|x005F_|_x000D_")
@@ -38,7 +39,7 @@ def write(instance: Instance, path: PathLike) -> None:
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}, and then a path")
-    write_table(path, (JOB, *instance.named_columns), _rows(instance))
+    write_table(path, *_table_of(instance))
 
 
 def write_schedule(schedule: Schedule, path: PathLike) -> None:
@@ -48,7 +49,7 @@ def write_schedule(schedule: Schedule, path: PathLike) -> None:
 
 def csv_of(instance: Instance) -> str:
     """The text of an instance's CSV file."""
-    return csv_text((JOB, *instance.named_columns), _rows(instance))
+    return csv_text(*_table_of(instance))
 
 
 def require_table(path: PathLike) -> None:
@@ -58,9 +59,13 @@ def require_table(path: PathLike) -> None:
     require_writable(path)
 
 
-def _rows(instance: Instance) -> Iterator[tuple[object, ...]]:
+def _table_of(instance: Instance) -> tuple[Sequence[str], Iterator[tuple[object, ...]]]:
+    """The header and the rows. Quotation marks tell the reader that no job is a total."""
+    names = [JOB, *instance.names]
+    if may_hold_summaries(instance.names, instance.named_columns):
+        names = list(map(Quoted, names))
     columns = (map(_tidy, column.tolist()) for column in instance.named_columns.values())
-    return zip(instance.names, *columns, strict=True)
+    return (names[0], *instance.named_columns), zip(names[1:], *columns, strict=True)
 
 
 def _tidy(time: float) -> object:

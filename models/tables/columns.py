@@ -1,6 +1,7 @@
 """Which column names the jobs, what the unused columns may mean, and which units there are."""
 
 import re
+from collections import defaultdict
 
 from .grid import Figure, Grid, Row, cited
 from .header import JOB, UNIT, Header, column_of
@@ -20,9 +21,13 @@ _INDEX = re.compile(r"(machine|[\Wijm])*\d[\W\dij]*")  # In brackets, but no uni
 
 def unused_columns(rows: list[Row], header: Header) -> dict[int, list[str]]:
     """The cells of each column that holds something, and is not used. They go by position."""
-    filled = {k for row in rows for k, cell in enumerate(row.cells) if cell.strip()}
-    unused = sorted(filled.difference(*header.positions.values()))
-    return {k: [row.cells[k].strip() for row in rows if k < len(row.cells)] for k in unused}
+    used = set().union(*header.positions.values())
+    columns = defaultdict(list)
+    for row in rows:
+        for k, cell in enumerate(row.cells):
+            if k not in used:
+                columns[k].append(cell.strip())
+    return {k: cells for k, cells in columns.items() if any(cells)}
 
 
 def column_of_names(rows: list[Row], header: Header) -> int | None:

@@ -73,6 +73,8 @@ class Grid:
     #: The last row and column in use, for a format in which an error passes for an empty cell.
     unsure_up_to: tuple[int, int] | None = None
     place: str | None = None  # Where the jobs stand, as in "rows 2 to 7".
+    #: Whether a name that is `Exact` marks its row as a job, as in the files that we write.
+    vouches_for_names = False
     row, column = "row", "column"  # The words change places if the jobs run across.
 
     def __init__(self, source: str, rows: Iterable[Row], delimiter: str | None = None) -> None:

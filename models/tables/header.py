@@ -77,7 +77,8 @@ def _holds_headings(side: Header, rows: list[Row]) -> bool:
     names = [*filter(None, map(str.strip, names))]
     # Machines seldom outnumber jobs, and T1 is a job unless the line above has the names of jobs.
     are_jobs = all(map(_JOB_NAME.fullmatch, names)) or all(map(str.islower, headings))
-    return MACHINE in corner.lower() or (are_jobs and len(names) >= side.machines)
+    are_enough = len(names) >= side.machines or (names and side.machines == 2)
+    return MACHINE in corner.lower() or bool(are_jobs and are_enough)
 
 
 def is_like_a_name(heading: str) -> bool:
@@ -146,7 +147,7 @@ def _number_bare_columns(found: _Found, row_per_machine: bool) -> bool:
     numbered = [min(found[c][min(found[c])]) for c in found if _COLUMN.fullmatch(c)]
     is_only_machine = len(bare[0]) == 1 and not numbered
     are_complete = len(bare[0]) == len(bare[1]) == len(bare[2]) > 0
-    if is_only_machine and row_per_machine:
+    if len(bare[0]) == 1 and row_per_machine:
         return False
     if is_only_machine or (are_complete and bare[0][0] > max(numbered, default=-1)):
         first = _machines_in(found) + 1 if numbered else 1
@@ -159,12 +160,13 @@ def _number_bare_columns(found: _Found, row_per_machine: bool) -> bool:
 def _machines_in(found: _Found) -> int:
     """The last machine that the headings name. Beside u1 and u2, a lone T3 or M8 names none."""
     named = [int(match[2]) for match in map(_COLUMN.fullmatch, found) if match]
-    as_the_first = max(min(found.get("u1", [_HINTED])), _WITH_UNIT)
+    as_the_first = min(found.get("u1", [_HINTED]))
 
     def is_machine(m: int) -> bool:
         rank = min(found.get(f"u{m}", [_EXACT]))
         is_next = m - 1 in named and rank < _HINTED
-        return m <= 2 or rank <= as_the_first or is_next or named.count(m) > 1
+        is_near = rank <= as_the_first and (m - 1 in named or m - 2 in named)
+        return m <= 2 or rank <= _WITH_UNIT or is_next or is_near or named.count(m) > 1
 
     return min(max([1, *filter(is_machine, named)]), MAX_MACHINES + 1)
 
@@ -197,6 +199,7 @@ def column_of(heading: str) -> tuple[str, int] | None:
     if word is None or (parts and (word[JOB] or word[WEIGHT])):
         return None
     if parts is None:
-        return str(word.lastgroup), _DESCRIBED
+        is_synonym = "station" in word[0] or "workcent" in word[0]  # It yields to "machine".
+        return str(word.lastgroup), _HINTED if is_synonym else _DESCRIBED
     column = ("u" if word[MACHINE] else str(word.lastgroup)) + str(int(parts[3]))
     return column, _HINTED if word[0] in ("p", "t") and not parts[2] else _DESCRIBED

@@ -34,7 +34,7 @@ from .header import (
     transposed,
 )
 from .numerals import readings
-from .summaries import TOTAL, rows_of, without_summaries
+from .summaries import LABEL, rows_of, without_summaries
 
 _CORNER = re.compile("(jobs?|machines?)*")  # Empty, or as in "Machine / Job".
 
@@ -45,6 +45,7 @@ def plain_table(grid: Grid) -> Table:
     if header.across:
         rows, grid.row, grid.column = list(transposed(rows)), grid.column, grid.row
     titles, below = rows[: header.depth], rows[header.depth + 1 :]
+    header = _without_empty_machines(header, below, grid)
     _require_understood(grid, header, below)
     _mention_doubts(grid, header, titles, below)
     units = below.pop(0) if below and body.is_units(below[0], header) else None
@@ -65,7 +66,7 @@ def plain_table(grid: Grid) -> Table:
         table[WEIGHT] = [entry._replace(cell=twice) for entry in table[WEIGHT]]
     if grid.place is None:  # Or else the format is one that has nothing but jobs.
         table = without_summaries(table, _other_rows(below, rows_of(table), header), grid)
-        used = {id(entry.row) for entries in table.values() for entry in entries}
+        used = {id(entry.row) for c in table if c.startswith("u") for entry in table[c]}
         rows = [row for row in rows if id(row) in used]
         span = f"s {rows[0].number} to " if len(rows) > 1 else " "
         grid.place = f"{grid.row}{span}{rows[-1].number}"
@@ -80,6 +81,21 @@ def _other_rows(below: list[Row], jobs: list[Row], header: Header) -> list[int]:
     used = set(map(id, jobs))
     others = (row for row in below if id(row) not in used and not body.is_ruling(row, header))
     return [row.number for row in others if isinstance(row.number, int)]
+
+
+def _without_empty_machines(header: Header, rows: list[Row], grid: Grid) -> Header:
+    """A template may have headings for more machines than are in use."""
+    while 2 < header.machines <= MAX_MACHINES and rows:
+        last = set(columns_of(header.machines)[-len(QUANTITIES) :]).intersection(header.times)
+        if not last or any(readings(header.cell(row, column)) for row in rows for column in last):
+            break
+        grid.warn(f"machine {header.machines} has no times, and was left out", header.row)
+        header = header._replace(
+            positions={c: places for c, places in header.positions.items() if c not in last},
+            times=[column for column in header.times if column not in last],
+            machines=header.machines - 1,
+        )
+    return header
 
 
 def _require_understood(grid: Grid, header: Header, rows: list[Row]) -> None:
@@ -183,7 +199,7 @@ def _is_total(rows: list[Row], header: Header) -> bool:
     *others, name = (header.cell(row, JOB).strip() for row in rows)
     if not name:
         return not header.cell(rows[-1], MACHINE).strip()
-    return TOTAL.fullmatch(name) is not None and name not in others
+    return LABEL.fullmatch(name) is not None and name not in others
 
 
 def _machines_in_order(places: list[str], grid: Grid) -> list[str]:

@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 
 from .grid import Entry, Figure, Grid, Unusable, cited
 
+#: A value under each decimal mark.
+Readings = dict[str, float]
+
 NEVER = ("inf", "+inf", "infinity", "never", "∞")
 _DATE_ADVICE = (
     "subtract the start of the plan and multiply by the time units in a day, as in "
@@ -49,7 +52,7 @@ _NUMERALS = {".": _numeral(".", ","), ",": _numeral(",", ".")}
 _UNGROUPED = {a: str.maketrans(a, ".", b + _SPACERS) for a, b in (".,", ",.")}
 
 
-def readings(cell: str) -> dict[str, float]:
+def readings(cell: str) -> Readings:
     """The cell's value under each decimal mark with which it is a number. 1:30 gives seconds."""
     if type(cell) is Figure:
         return {".": cell.value, ",": cell.value}
@@ -70,22 +73,32 @@ def _plain(text: str) -> str:
     return (text if text.isascii() else text.translate(_PLAIN)).strip()
 
 
-def decimal_mark(options: list[dict[str, float]], grid: Grid) -> str:
-    """The mark with which most of these readings are numbers, or else the delimiter's custom."""
-    custom = "," if grid.delimiter == ";" else "."
-    votes = Counter(mark for option in options if len(option) == 1 for mark in option)
-    return max(custom + ".,", key=votes.__getitem__)
+def numbers_in(cells: Sequence[str], grid: Grid) -> tuple[list[float], dict[int, Readings], str]:
+    """The cells' numbers or NaN, the readings of those that are not just digits, and the mark.
+
+    The decimal mark is that with which most cells are numbers, or else the delimiter's custom.
+    """
+    options = {k: readings(cell) for k, cell in enumerate(cells) if not cell.isdecimal()}
+    votes = Counter(mark for option in options.values() if len(option) == 1 for mark in option)
+    mark = max(_custom(grid) + ".,", key=votes.__getitem__)
+    values = [
+        options[k].get(mark, math.nan) if k in options else float(cell)
+        for k, cell in enumerate(cells)
+    ]
+    return values, options, mark
+
+
+def _custom(grid: Grid) -> str:
+    return "," if grid.delimiter == ";" else "."
 
 
 def values_of(entries: Sequence[Entry], grid: Grid) -> list[float]:
     """Each entry's number, or NaN where a fault was recorded."""
-    pairs = [(entry, readings(entry.cell)) for entry in entries]
-    clear = [(entry, option) for entry, option in pairs if len(option) == 1]
-    witnesses = {mark: [entry for entry, option in clear if mark in option] for mark in ".,"}
-    custom, mark = decimal_mark([], grid), decimal_mark([option for _, option in clear], grid)
-    values = [option.get(mark, math.nan) for _, option in pairs]
-    guesses, dates = [], []
-    for k, (entry, option) in enumerate(pairs):
+    values, options, mark = numbers_in([entry.cell for entry in entries], grid)
+    witnesses = [entries[k] for k, option in options.items() if option.keys() == {mark}]
+    custom, guesses, dates = _custom(grid), [], []
+    for k, option in options.items():
+        entry = entries[k]
         if len(option) == 2 and option["."] == option[","]:
             continue
         if not option and _CALENDAR.fullmatch(entry.cell.strip()):
@@ -93,10 +106,10 @@ def values_of(entries: Sequence[Entry], grid: Grid) -> list[float]:
         elif not option:
             grid.fault(_no_number(entry), entry.row, entry.column)
         elif mark not in option:
-            fault = f"{cited(entry.cell)} does not fit {cited(witnesses[mark][0].cell)}"
+            fault = f"{cited(entry.cell)} does not fit {cited(witnesses[0].cell)}"
             grid.fault(f"{fault}; use one decimal mark throughout", entry.row, entry.column)
         elif len(option) == 2:
-            grouped, settled = mark not in _plain(entry.cell), bool(witnesses[mark])
+            grouped, settled = mark not in _plain(entry.cell), bool(witnesses)
             if grouped and not settled and grid.delimiter != ",":
                 grid.fault(_ambiguity(entry.cell, mark), entry.row, entry.column)
                 values[k] = math.nan

@@ -95,6 +95,8 @@ def _names(entries: list[Entry], grid: Grid) -> list[str]:
 
 def _weights(entries: list[Entry], problem: Problem, grid: Grid) -> list[float] | None:
     """Where weights do not count, a column of other things, such as kilograms, is no fault."""
+    if not (problem.goal.is_weighted or any(entry.cell.strip() for entry in entries)):
+        return None
     weights = []
     for row, column, cell in entries:
         values = set(readings(cell).values()) if ":" not in cell else set()

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from stepshop import InputError, Instance, generate, read
+from stepshop import InputError, Instance, generate, read, write
 from stepshop.models.files.reading import reading_of
 from stepshop.models.generator import FAMILIES
 from support import brute_force, heard
@@ -97,7 +97,8 @@ def test_no_summary_is_a_job_in_silence(load, across, statistic, columns, is_las
     [
         [*JOBS, summary("平均", np.mean)],
         [*JOBS, summary("Razem", np.sum), summary("Średnia", np.mean)],
-        [*JOBS[:2], summary("Kaikki", np.sum), *JOBS[2:]],
+        [*JOBS[:2], summary("**Summe**", np.sum), *JOBS[2:]],
+        [*JOBS, ["Kaikki", 39, 24, "", 57, 20, ""]],
         [*JOBS, [], summary("Lo", np.min), summary("Hi", np.max)],
         [*JOBS[:2], summary("Total", np.sum, JOBS[:2]), *JOBS[2:], summary("", np.sum, JOBS[2:])],
     ],
@@ -105,6 +106,72 @@ def test_no_summary_is_a_job_in_silence(load, across, statistic, columns, is_las
 def test_plain_summaries_are_left_out(load, rows):
     instance, said = heard(load, text_of([HEADER, *rows]))
     assert instance.names == NAMES and "was left out" in said[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*JOBS[:2], summary("Kaikki", np.sum), *JOBS[2:]],
+        [*JOBS[:2], summary("Suurin", np.max), *JOBS[2:]],
+        [*JOBS, ["Lkm", 4, 4, 4, 4, 4, 4], summary("Kaikki", np.sum)],
+        [*JOBS, summary("Total", np.max)],
+    ],
+)
+def test_numbers_alone_get_a_warning_but_take_out_no_job(load, rows):
+    instance, (said,) = heard(load, text_of([HEADER, *rows]))
+    assert len(instance) == len(rows) and "of other jobs), but was taken as a job" in said
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".json", ".xlsx"])
+@pytest.mark.parametrize(
+    "last",
+    [
+        summary("Total", np.sum),
+        summary("Avg", np.mean),
+        summary("Rush", np.max),
+        ["Median", *JOBS[0][1:]],
+        [r"\begin{tabular}", *JOBS[0][1:]],
+    ],
+)
+def test_our_own_files_are_never_doubted(tmp_path, suffix, last):
+    names, *columns = zip(*JOBS, last, strict=True)
+    write(instance := Instance(*columns, names), path := tmp_path / f"own{suffix}")
+    assert heard(read, path) == (instance, [])
+
+
+def test_a_total_is_found_below_our_own_file_and_in_quotation_marks(load, tmp_path):
+    names, *columns = zip(*JOBS[:3], ["Avg", *JOBS[3][1:]], strict=True)
+    write(Instance(*columns, names), path := tmp_path / "own.csv")
+    total = summary("Total", np.sum)
+    assert heard(load, path.read_text() + text_of([total]))[0].names == names
+    rows = [[f'"{cell}"' for cell in row] for row in (HEADER, *JOBS, total)]
+    assert heard(load, text_of(rows))[0].names == NAMES
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("job,u1,v1,ld1,u2,v2,ld2,u3,v3,ld3\nA,5,5,0,8,8,0,,,\n", "machine 3 has no times"),
+        ("Job,Machine 1,Machine 2,Machine 3\nA,5,8,idle\n", "machine 3 has no times"),
+        ("Job,Machine 1,Machine 2,M8\nA,5,8,4\n", "ignored: 'M8'"),
+        ("job,machine,station,time\nA,1,Hall,5\nA,2,Yard,8\n", "ignored: 'station'"),
+        ("M8,job,machine,u,v,ld\nx,A,1,5,5,0\nx,A,2,8,8,0\n", "ignored: 'M8'"),
+        ("Job,A\np1,5\np2,8\n", "'p1' was taken for a machine"),
+        ("job,u1,v1,ld1,u2,v2,ld2,weight\nA,5,5,0,8,8,0,\n", None),
+    ],
+)
+def test_two_machines_stay_two_beside_other_columns(load, content, warning):
+    instance, said = heard(load, content)
+    assert (instance.names, instance.u.tolist()) == (("A",), [[5], [8]])
+    assert warning in said[0] if warning else not said
+
+
+def test_in_latex_a_rule_hides_no_job_and_a_comment_does(load):
+    starts = ["", r"\midrule ", r"\cmidrule(lr){1-2} ", "% ", ""]
+    rows = zip(starts, [HEADER, *JOBS], strict=True)
+    text = "".join(start + " & ".join(map(str, row)) + " \\\\\n" for start, row in rows)
+    instance, (said,) = heard(load, text)
+    assert instance.names == ("Axle", "Bolt", "Disc") and "left out as a comment" in said
 
 
 def test_a_summary_of_each_machine_is_found_in_a_long_table(load):
@@ -131,7 +198,7 @@ def test_what_is_set_apart_is_read_aloud(load, rows, warning, across):
     assert warning in said[0] if warning else not said
 
 
-@pytest.mark.parametrize(("last", "jobs"), [("Rush,5,8", 4), ("Keskiarvo,5.33,8.33", 3)])
+@pytest.mark.parametrize(("last", "jobs"), [("Rush,5,8", 4), ("Promedio,5.33,8.33", 3)])
 def test_a_row_that_chance_may_have_made_the_mean_stays(load, last, jobs):
     instance, said = heard(load, f"Job,M1,M2\nA,5,9\nB,3,9\nC,8,7\n{last}\n")
     assert len(instance) == jobs and "the mean of other jobs" in said[0]
@@ -240,7 +307,9 @@ def test_a_sheet_of_numbers_under_unknown_headings_is_mentioned(load):
     assert "'Sheet' has numbers too, but was not read" in said
 
 
-@pytest.mark.parametrize("form", ['0 "Std."', r"0\ \h;@", '0"小时"', "0%"])
+@pytest.mark.parametrize(
+    "form", ['0 "Std."', r"0\ \h;@", '0"小时"', "0%", '"h "0', '0.0" h"_)', "0 [$h-407]"]
+)
 def test_every_cells_unit_counts_in_any_language(load, form):
     def change(sheet):
         sheet["G5"].number_format = form
