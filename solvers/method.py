@@ -136,7 +136,7 @@ class Method:
             return partial(target, **self.arguments)
         module, _, function = target.partition(":")
         fixed = {key: value for key, value in self.arguments.items() if not self._kind_of(key)}
-        _warm_up(module, **fixed)
+        _warm_up(module, **fixed, **({"problem": problem} if target == self.variant_target else {}))
         return partial(getattr(_import(module), function), **self.arguments)
 
     def _kind_of(self, key: str) -> type | tuple[str, ...] | None:
@@ -188,7 +188,7 @@ def _import(module: str) -> object:
 
 
 @cache
-def _warm_up(module: str, **fixed: Option) -> None:
+def _warm_up(module: str, **fixed: Option | Problem) -> None:
     """Call the module's `warm_up`, which runs each of its kernels and libraries once."""
     warm_up = getattr(_import(module), "warm_up", None)
     if warm_up is not None:

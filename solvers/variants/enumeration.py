@@ -4,6 +4,7 @@ import numpy as np
 
 from ...models.generator import generate
 from ...models.instance import Instance
+from ...models.problem import Problem
 from ..result import Claim
 from ..runtime.compiled import allocating_kernel, expired
 from ..runtime.run import FOREVER, VALUE, Run
@@ -41,7 +42,7 @@ def try_all(
         else:
             nodes += 1
             order[depth], order[next_pick[depth]] = order[next_pick[depth]], order[depth]
-            end = advance(shop, order[depth], ends[depth], ends[depth + 1])
+            end = advance(shop, order[depth], ends[depth], ends[depth + 1], shop.allow_idle)
             values[depth + 1] = with_job(shop, values[depth], order[depth], end)
             if depth + 1 < n:
                 depth += 1
@@ -56,5 +57,5 @@ def try_all(
     return best, nodes, True
 
 
-def warm_up() -> None:
-    solve(generate(2, machines=1), Run())
+def warm_up(problem: Problem) -> None:
+    solve(generate(2, machines=problem.machines), Run())

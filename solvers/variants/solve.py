@@ -1,18 +1,32 @@
 """The uses of the search: `bnb`, `auto`, `search`, a warm start, and a challenge to a bound."""
 
-from fractions import Fraction
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from ...models.errors import InputError
 from ...models.generator import generate
 from ...models.instance import Instance
+from ...models.problem import Problem
+from ..bnb import solve as papers
+from ..heuristics import search as papers_search
 from ..result import Claim
 from ..runtime.run import FOREVER, Run, WarmStart
+from ..sequencing.memory import DEFAULT_MEGABYTES
 from ..sequencing.random_numbers import random_stream
-from .shop import shop_of, value_of
-from .tree import descend, search_tree
+from .annealing import first_order, improve
+from .makespan.prover import MakespanProver
+from .sums.prover import SumProver
+from .task import MAX_JOBS_FOR_TREE, Task, interleaved
 
-CHALLENGE_NODES = 1_000_000
+#: The heuristic works as much as the proof at this size. Its share goes with the size's square.
+JOBS_FOR_EQUAL_SHARES, LEAST_SHARE, LARGEST_SHARE = 80, 0.15, 3
+#: `search` and a warm start stop after this much work, times the square of the job count.
+SEARCH_WORK, WARM_START_WORK = 2_000_000, 200_000
+#: The share of the time left that a warm start may take at most.
+WARM_START_SHARE = 0.1
+CHALLENGE_WORK = 300_000_000
 
 
 def bnb(
@@ -21,59 +35,110 @@ def bnb(
     node_limit: int = FOREVER,
     warm_start: bool = True,
     threads: int = 1,
-    memory: int = 0,
+    memory: int = DEFAULT_MEGABYTES,
 ) -> Claim:
-    """Prove an optimum."""
-    shop, n = shop_of(instance, run.allow_idle), len(instance)
-    order = np.arange(n) if run.start is None else np.array(run.start.order, np.int64)
-    free, clock = np.zeros(instance.machines, np.int64), (run.shared, run.deadline())
-    descend(
-        shop,
-        order,
-        free,
-        min(20 * n * n, 50_000) if warm_start else 0,
-        random_stream(run.seed),
-        *clock,
-    )
-    best = int(value_of(shop, order, free))
-    run.offer(order.tolist(), best)
-    ratios = [list(map(Fraction, times, shop.weights.tolist())) for times in shop.v.T.tolist()]
-    by_ratio = np.array([sorted(range(n), key=row.__getitem__) for row in ratios], np.int64)
-    bound, nodes = search_tree(shop, by_ratio, best, order, node_limit, *clock)
-    best = int(value_of(shop, order, free))
-    run.offer(order.tolist(), best)
-    run.show(lower_bound=bound)
-    return Claim(order.tolist(), best, int(bound), nodes)
+    """Prove an optimum. Without `warm_start`, the proof has to find every sequence by itself."""
+    if padded := _as_papers(instance):
+        return papers.bnb(padded, run, node_limit, warm_start, threads, memory)
+    if len(instance) > MAX_JOBS_FOR_TREE and node_limit < FOREVER:
+        raise InputError(f"bnb searches no tree past {MAX_JOBS_FOR_TREE:,} jobs; give a time limit")
+    task = Task(instance, run, node_limit, threads, memory)
+    _work_on(task, run, is_exact=True, is_heuristic=warm_start or not task.has_tree)
+    return task.incumbent.claim(task.nodes)
 
 
 def auto(
-    instance: Instance, run: Run, warm_start: bool = True, threads: int = 1, memory: int = 0
+    instance: Instance,
+    run: Run,
+    warm_start: bool = True,
+    threads: int = 1,
+    memory: int = DEFAULT_MEGABYTES,
 ) -> Claim:
     """Stop at a proof, or at the time limit with a schedule and a bound."""
-    return bnb(instance, run, warm_start=warm_start)
+    if padded := _as_papers(instance):
+        return papers.auto(padded, run, warm_start, threads, memory)
+    return bnb(instance, run, FOREVER, warm_start, threads, memory)
 
 
 def search(instance: Instance, run: Run, threads: int = 1) -> Claim:
-    """Improve a sequence for an amount of work that grows with the instance."""
-    claim = bnb(instance, run, node_limit=0)
-    return Claim(claim.order, claim.value, claim.lower_bound)
+    """Improve a sequence for an amount of work that grows with the instance, and give a bound."""
+    if padded := _as_papers(instance):
+        return papers_search.solve(padded, run, threads)
+    task = Task(instance, run, threads=threads)
+    _work_on(task, run, is_exact=False, work=SEARCH_WORK * len(instance) ** 2)
+    return task.incumbent.claim()
 
 
 def find_warm_start(instance: Instance, run: Run) -> WarmStart:
     """What `search` finds briefly on the run's clock."""
-    return _as_start(search(instance, run))
+    if padded := _as_papers(instance):
+        return papers_search.find_warm_start(padded, run)
+    task = Task(instance, run)
+    task.end = run.elapsed + WARM_START_SHARE * run.remaining
+    _work_on(task, run, is_exact=False, work=WARM_START_WORK * len(instance) ** 2)
+    return _as_start(task)
 
 
 def challenge(instance: Instance, run: Run, claimed_bound: int) -> WarmStart:
-    """Our best sequence and our own bound, after a brief attempt to get below `claimed_bound`."""
-    return _as_start(bnb(instance, Run(run.allow_idle), CHALLENGE_NODES))
+    """Our best sequence and our own bound, after a brief attempt to get below `claimed_bound`.
+
+    Only the idle rule is taken from `run`, so the attempt repeats exactly.
+    """
+    if padded := _as_papers(instance):
+        return papers.challenge(padded, run, claimed_bound)
+    run = Run(run.allow_idle)
+    task = Task(instance, run, cutoff=claimed_bound)
+    _work_on(task, run, is_exact=True, work=CHALLENGE_WORK)
+    return _as_start(task)
 
 
-def _as_start(claim: Claim) -> WarmStart:
-    assert claim.order is not None and claim.value is not None and claim.lower_bound is not None
-    return WarmStart(list(claim.order), claim.value, claim.lower_bound)
+def _reduces_to_papers(problem: Problem) -> bool:
+    return problem.machines == 1 and not problem.goal.is_sum
 
 
-def warm_up() -> None:
-    """Compile the kernels, by using each on a tiny instance."""
-    bnb(generate(3, machines=1), Run())
+def _as_papers(instance: Instance) -> Instance | None:
+    """The makespan of one machine is the paper's problem with no work on machine 2."""
+    if not _reduces_to_papers(instance.problem):
+        return None
+    return Instance(*instance.in_ticks.columns, *np.zeros((3, len(instance))))  # type: ignore[arg-type]
+
+
+def _prover(task: Task) -> SumProver | MakespanProver:
+    return SumProver(task) if task.shop.is_sum else MakespanProver(task)
+
+
+def _as_start(task: Task) -> WarmStart:
+    return WarmStart(task.incumbent.order.tolist(), task.incumbent.value, int(task.incumbent.bound))
+
+
+def _work_on(
+    task: Task, run: Run, is_exact: bool, is_heuristic: bool = True, work: float = math.inf
+) -> None:
+    """The first thread takes turns at the proof and the heuristic. Any others run the heuristic."""
+    if is_heuristic:
+        task.incumbent.offer(first_order(task))
+    prover = _prover(task)
+    shares: dict[Iterator[int], float] = {prover.proofs() if is_exact else prover.bounds(): 1}
+    streams = [random_stream(run.seed + thread * 2**32) for thread in range(task.threads)]
+    heuristics = [improve(task, stream) for stream in streams if is_heuristic]
+    if heuristics:
+        share = (len(task.instance) / JOBS_FOR_EQUAL_SHARES) ** 2 if is_exact else LARGEST_SHARE
+        shares[heuristics[0]] = min(max(LEAST_SHARE, share), LARGEST_SHARE)
+
+    def carry_out(procedure: Iterator[int]) -> None:
+        work_left = work
+        while work_left > 0 and not task.should_stop():
+            work_left -= next(procedure, math.inf)
+
+    task.for_each(carry_out, [interleaved(shares), *heuristics[1:]])
+
+
+def warm_up(problem: Problem) -> None:
+    """Compile the kernels that this problem needs, by using each on a tiny instance."""
+    if _reduces_to_papers(problem):
+        papers.warm_up()
+        return
+    task = Task(generate(4, machines=1, objective=problem.objective), Run())
+    first_order(task)
+    _prover(task).warm_up()
+    next(improve(task, random_stream(0)))

@@ -1,0 +1,1 @@
+"""The proof of a sum: walks over the clocks, which bound a tree and are refined in a graph."""
