@@ -130,7 +130,7 @@ def _work_on(
         while work_left > 0 and not task.should_stop():
             work_left -= next(procedure, math.inf)
 
-    task.for_each(carry_out, [interleaved(shares), *heuristics[1:]])
+    papers_search.for_each(carry_out, [interleaved(shares), *heuristics[1:]], task.threads)
 
 
 def warm_up(problem: Problem) -> None:

@@ -72,7 +72,7 @@ class Dual:
         return (
             (shift == 0 or 2**shift <= LONGEST_CELL * shop.u.mean())
             and self._pass_work(shift, self._band) <= LONGEST_PASS_WORK
-            and 8 * cells <= self._task.memory.share(0.4).bytes
+            and 8 * cells <= self._task.budget.share(0.4).bytes
             and largest < 2**60
         )
 

@@ -39,13 +39,13 @@ class Sublimation:
                 yield from self._decide(min(target, task.highest_target))
             except GraphTooLarge:
                 too_high = min(target, task.highest_target)
-                yield task.memory.bytes
+                yield task.budget.bytes
             margin = min(margin * MARGIN_GROWTH, task.ceiling)
 
     def _decide(self, target: int) -> Iterator[int]:
         """Find the optimum if it is no higher than the target, or else raise the bound past it."""
         task, n = self._task, len(self._task.shop.u)
-        self._target, self._room = target, Room.within(task.memory.share(0.5))
+        self._target, self._room = target, Room.within(task.budget.share(0.5))
         self._rewards = np.append(self._walks.rewards[0], 0)
         graph = yield from first_graph(task.shop, self._walks, target, self._room)
         is_open, steps = np.ones(n, bool), FIRST_STEPS
