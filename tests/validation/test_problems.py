@@ -69,6 +69,7 @@ def test_a_misread_problem_is_named_first(cause):
 def test_the_general_template_passes(problem, small_suites):
     report = stepshop.validate(template.build, max_jobs=4, **problem)
     assert report.passed, report
+    assert not report.doubts
     assert report.to_dict()["results"][0]["machines"] == problem["machines"]
 
 

@@ -1,6 +1,7 @@
 """The checks of a formulation: its optimum, and its feasible set one sequence at a time."""
 
 import math
+from collections import deque
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from random import Random
@@ -185,12 +186,19 @@ class Checker:
     def partly_fixed(self, program: Program, case: Case) -> Finding | None:
         """With a few neighbouring positions left free, the model may only rearrange their jobs."""
         rng, n = Random(str(case.rows)), len(case)
-        for first in range(0, n - 1, WINDOW - 1):
-            window = range(first, min(first + WINDOW, n))
+        windows = deque(range(k, min(k + WINDOW, n)) for k in range(0, n - 1, WINDOW - 1))
+        while windows:
+            window = windows.popleft()
             free = program.with_window(case.order, window)
             free = free.near(case, case.order, 2 * NEAR) if _is_slow_to_fix(program) else free
             best = min(map(case.value, rearrangements(case.order, window)))
-            answer = self._settle(Check.SEQUENCE, free, best, sure=False)
+            try:
+                answer = self._settle(Check.SEQUENCE, free, best, sure=False)
+            except Undecided:
+                if len(window) == 2:
+                    raise
+                windows += [window[:-1], window[1:]]  # A weak model is spared a hard solve.
+                continue
             if answer.value < best and not agree(answer.value, best):
                 order = _order_at(program, answer)
                 finding = order and self.smallest(program, case, order)
