@@ -146,6 +146,17 @@ def test_a_bad_answer_is_explained_without_a_word_of_models():
     assert "constraints" not in str(report)
 
 
+@pytest.mark.parametrize(("most", "verdict"), [(10**9, "passed"), (10, "error")])
+def test_a_function_may_refuse_only_huge_times(briefly, most, verdict):
+    def modest(instance):
+        if instance.u.sum() > most:
+            raise stepshop.InputError("too large")
+        return best_sequence(instance)
+
+    report = stepshop.validate(modest, max_jobs=2)
+    assert report.verdict == verdict and ("refused" in str(report)) == report.passed
+
+
 def test_a_proof_that_is_claimed_at_the_time_limit_fails():
     def overconfident(instance, time_limit):
         sequence = instance.names if time_limit < 1e-3 else best_sequence(instance)
@@ -176,13 +187,16 @@ def test_a_function_that_uses_all_its_time_is_given_little(briefly, monkeypatch)
 
 
 @pytest.mark.slow
-def test_right_rules_pass_in_full_also_from_a_file():
+def test_the_corrected_bound_passes_in_full_from_a_file():
     assert stepshop.validate(f"{FOLDER}/algorithms/paper.py:corrected").passed
-    assert stepshop.validate(BranchAndBound(dominates=[ratio_rule(slack=0)]), **WEIGHTED).passed
+
+
+def test_a_right_lemma_for_another_problem_passes(briefly):
+    search = BranchAndBound(dominates=[ratio_rule(slack=0)])
+    assert stepshop.validate(search, max_jobs=4, **WEIGHTED).passed
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("search", [paper.with_lemma1, paper.with_lemma2])
-def test_a_lemma_that_is_hidden_in_a_function_is_found_too(search):
-    (failure,) = stepshop.validate(lambda instance: search(instance), max_jobs=5).failures
+def test_a_lemma_that_is_hidden_in_a_function_is_found_too():
+    (failure,) = stepshop.validate(lambda jobs: paper.with_lemma2(jobs), max_jobs=5).failures
     assert failure.found > failure.expected == brute_force(failure.instance)

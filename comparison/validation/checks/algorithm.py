@@ -16,13 +16,15 @@ from ..instances.case import Case
 from ..instances.for_algorithms import AlgorithmSuite
 from ..instances.stages import trial_case
 from ..settings import ValidationSettings
-from .method import HEURISTIC, MethodSubject
+from .method import HEURISTIC, REFUSED, MethodSubject
 from .rules import RulesSubject, Watched
 from .subject import Check, Diagnosis, Finding, Subject
 
 #: A function gets the long limit, until it shows that it uses whatever time it is given.
 LONG_SECONDS, SHORT_SECONDS, NO_SECONDS = 4.0, 0.02, 1e-6
 JOBS_OF_NO_EFFORT = 3
+#: A function may refuse an instance whose times add up to more than this.
+HUGE_TICKS = 10**7
 #: Up to this many rules, each gets the whole budget. More of them share it.
 WHOLE_BUDGETS = 3
 
@@ -33,6 +35,10 @@ UNPROVED = "Its bound fell short of the optimum on {count} of the instances."
 FALSE_BOUND = (
     "A sequence beats its bound. The likely cause is a lower bound that is too high, a rule that "
     "skips this sequence, or a search that stopped early and claimed a proof."
+)
+MAY_REFUSE = (
+    " These times are huge, so suspect an overflow, rounding or a solver's limits. A function may "
+    "refuse such an instance by raising stepshop.InputError."
 )
 NOT_OPTIMAL = "It misses the optimum. If it is not meant to be exact, validate it with --heuristic."
 
@@ -93,6 +99,10 @@ class AlgorithmSubject(MethodSubject):
 
     def examine(self, case: Case, checks: Collection[Check]) -> Iterator[Finding]:
         cold = self._execute(case, self._limit)
+        raised = cold.claim.cause and cold.claim.cause.__cause__
+        if case.work > HUGE_TICKS and isinstance(raised, InputError):
+            self.remarks[REFUSED] += 1
+            return
         if cold.result.schedule is None and self._limit < LONG_SECONDS:
             cold = self._execute(case, LONG_SECONDS)
         seconds = cold.result.seconds
@@ -115,7 +125,8 @@ class AlgorithmSubject(MethodSubject):
                     self.remarks[FAILS_IN_A_HURRY + self._failure_in_a_hurry] += 1
 
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
-        return finding, Diagnosis(finding.detail or "")
+        hint = MAY_REFUSE if finding.case.work > HUGE_TICKS else ""
+        return finding, Diagnosis(f"{finding.detail}{hint}")
 
     def _judge(self, case: Case, execution: Execution, given: str) -> Iterator[Finding]:
         result, claim = execution.result, execution.claim
