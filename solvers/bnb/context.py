@@ -56,7 +56,8 @@ class SearchContext:
     ) -> None:
         self.incumbent, self.ceiling, self.end, self.nodes = incumbent, ceiling, run.time_limit, 0
         self.threads = threads if node_limit == FOREVER else 1  # Two could overshoot the limit.
-        self.memory = divide(MemoryBudget.of(megabytes), len(incumbent.order), self.threads)
+        self.memory = MemoryBudget.of(megabytes)
+        self.shares = divide(self.memory, len(incumbent.order), self.threads)
         self.seed = run.seed
         self._run, self._node_limit, self._counting = run, node_limit, threading.Lock()
 

@@ -30,9 +30,8 @@ KEY_PREFIX = 2
 
 
 class Decision(NamedTuple):
-    """A decision problem: is there a makespan up to `target`? None is below `lowest`."""
+    """A decision problem: is there a makespan up to `target`?"""
 
-    lowest: int
     target: int
     backward: bool
     lagrangian: LagrangianBound

@@ -26,7 +26,7 @@ from ..sequencing.incumbent import Incumbent
 from ..sequencing.memory import DEFAULT_MEGABYTES
 from .context import SearchContext
 from .decomposition.search import Decomposition
-from .depth_first import FOUND, REFUTED
+from .depth_first import FOUND, REFUTED, UNDECIDED
 from .parameters import BnbParameters
 from .tree import Tree
 
@@ -67,6 +67,7 @@ class Portfolio:
             self.search = Search(presorted, self.incumbent, run, self._context.threads)
         self.dual: LagrangianDual | None = None
         self._trees: dict[bool, Tree] = {}
+        self._tree_is_strong = False
         self._decomposition: Decomposition | None = None
         self._logged: tuple[int | None, ...] = ()
         self._work = parameters.first_work * n**2
@@ -115,7 +116,7 @@ class Portfolio:
             ("dual", self._improve_dual),
             ("stalling", self._stall),
             *(("trees", partial(self._branch, backward)) for backward in self._directions),
-            *[("decomposition", self._decompose)] * context.memory.workers,
+            *[("decomposition", self._decompose)] * context.shares.workers,
         ]
 
     def _use(self, technique: Technique) -> None:
@@ -146,7 +147,7 @@ class Portfolio:
 
     @property
     def _lagrangian_work(self) -> float:
-        """The dual's share of a round, which passes to the forward tree once it has converged."""
+        """The dual's share of a round."""
         tuning, n = self._parameters, len(self._presorted.jobs)
         return tuning.dual_share * min(1, tuning.jobs_for_full_dual_share / n) ** 2 * self._work
 
@@ -155,7 +156,7 @@ class Portfolio:
         if len(jobs) > tuning.max_jobs_for_dual or self._work < tuning.dual_work * len(jobs) ** 2:
             return
         # The trees aim a little higher than the dual, and their tables must fit too.
-        bound, memory = int(self.incumbent.bound), context.memory.state_space.share(0.8)
+        bound, memory = int(self.incumbent.bound), context.shares.state_space.share(0.8)
         if not has_room(jobs, bound, bound + 1, memory):
             return
         if self.dual is None:
@@ -179,17 +180,23 @@ class Portfolio:
         if dual is not None and not dual.converged and dual.multipliers.divisor == 1:
             return  # While a quick dual converges, the trees wait for it.
         if backward not in self._trees:
-            self._trees[backward] = Tree(self._presorted, context, tuning, context.memory.tree)
-        verdict = FOUND
-        while verdict == FOUND and not context.should_stop():
-            target = self._trees_target()
+            self._trees[backward] = Tree(self._presorted, context, tuning, context.shares.tree)
+        work = (tuning.tree_share if self._decomposition else 1) * self._work
+
+        def verdict_on(target: int) -> int:
             multipliers = self._multipliers_for(target)
-            work = (tuning.tree_share if self._decomposition else 1) * self._work
-            if multipliers is not None and not backward:
-                work = max(work, self._lagrangian_work)
             verdict = self._trees[backward].decide(backward, target, int(work), multipliers)
             if verdict == REFUTED:
                 self.incumbent.raise_bound(target + 1)
+            return verdict
+
+        # The forward tree inherits the dual's share if its own is enough for a third of the gap.
+        if not backward and dual is not None and dual.converged:
+            near = (2 * dual.bound + self._trees_target()) // 3
+            if self._tree_is_strong or verdict_on(near) != UNDECIDED:
+                self._tree_is_strong, work = True, max(work, self._lagrangian_work)
+        while not context.should_stop() and verdict_on(self._trees_target()) == FOUND:
+            pass
 
     def _trees_target(self) -> int:
         """The highest target, or a lower one if all schedules in between would have to wait."""
@@ -203,7 +210,7 @@ class Portfolio:
         if self.dual is None or not self.dual.converged:
             return None
         multipliers = self.dual.multipliers  # Read once, since another thread may refine them.
-        jobs, memory = self._presorted.jobs, self._context.memory.state_space
+        jobs, memory = self._presorted.jobs, self._context.shares.state_space
         return multipliers if has_room(jobs, target, multipliers.divisor, memory) else None
 
 

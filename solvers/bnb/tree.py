@@ -4,7 +4,6 @@ import numpy as np
 
 from ..bounds.job_sets import all_jobs
 from ..bounds.lagrangian import (
-    LagrangianBound,
     Multipliers,
     bound_after_prefix,
     bound_before_suffix,
@@ -14,7 +13,7 @@ from ..bounds.one_machine import new_knapsack
 from ..bounds.windows import PresortedJobs
 from ..sequencing.evaluator import Jobs
 from ..sequencing.memory import MemoryBudget
-from .branching import MAX_CHILDREN_PER_JOB, NODE, Nodes, twins_of
+from .branching import MAX_CHILDREN_PER_JOB, NODE, twins_of
 from .context import SearchContext
 from .depth_first import (
     DEPTH,
@@ -52,13 +51,11 @@ class Tree:
         # Trees may run side by side, so each has a knapsack of its own.
         self._presorted = presorted._replace(knapsack=new_knapsack(n))
         self._context, self._parameters, self._max_bytes = context, parameters, memory.bytes
-        self._everything, self._entries = all_jobs(n), n**2
-        self._stack_above_roots = MAX_CHILDREN_PER_JOB * (n * (n + 1) // 2 + 1)
-        key_length = KEY_PREFIX + len(self._everything)
+        self._entries, key_length = n**2, KEY_PREFIX + len(all_jobs(n))
         self._workspace = Workspace(
             jobs=jobs,
             twins=twins_of(jobs),
-            stack=np.empty(1 + self._stack_above_roots, NODE),
+            stack=np.empty(1 + MAX_CHILDREN_PER_JOB * (n * (n + 1) // 2 + 1), NODE),
             path=np.empty(n + 1, np.int64),
             work_before=np.empty(n + 1, np.int64),
             key=np.empty(key_length, np.int64),
@@ -76,7 +73,7 @@ class Tree:
     ) -> int:
         """REFUTED, FOUND, or UNDECIDED if that much work is not enough."""
         decision = self._decision(backward, target, multipliers)
-        self._start_at(self._roots(decision))
+        self._start(decision)
         verdict = self._search(decision, self.work + work)
         if verdict == FOUND:
             order = self._workspace.stack["job"][self._workspace.path[1:]]
@@ -85,48 +82,37 @@ class Tree:
 
     def _decision(self, backward: bool, target: int, multipliers: Multipliers | None) -> Decision:
         jobs, allow_idle = self._workspace.jobs, self._presorted.allow_idle
-        lowest = min(target, int(self._context.incumbent.bound))
         if multipliers is None:
             bound, work = no_multipliers(len(jobs)), 0
         elif backward:
             bound, work = bound_before_suffix(jobs, allow_idle, multipliers, target)
         else:
+            lowest = min(target, int(self._context.incumbent.bound))
             bound, work = bound_after_prefix(jobs, allow_idle, multipliers, lowest, target)
         self._workspace.tally[WORK] += work
         mean_time = np.mean(self._presorted.jobs["v1"] + self._presorted.jobs["v2"])
         scale = float(mean_time) * bound.resolution / bound.divisor if work else 1.0
         ranks = np.argsort(self._presorted.johnson) / len(jobs)
         preferences = self._parameters.preference * scale * (ranks if backward else -ranks)
-        return Decision(lowest, target, backward, bound, preferences)
+        return Decision(target, backward, bound, preferences)
 
     def _search(self, decision: Decision, until: int) -> int:
         context, tally, verdict = self._context, self._workspace.tally, UNDECIDED
-        while verdict == UNDECIDED and self.work < until and context.is_open(decision.target):
+        while verdict == UNDECIDED and self.work < until and not context.should_stop():
+            if decision.target > context.highest_target:
+                break
             self._grow_table()
             tally[NODES], pause = 0, min(until, self.work + self._parameters.work_between_pauses)
             verdict = descend(self._presorted, decision, self._workspace, context.nodes_left, pause)
             context.count_nodes(int(tally[NODES]))
         return verdict
 
-    def _roots(self, decision: Decision) -> Nodes:
-        """The empty prefix, or the empty suffixes with the most promising last."""
-        target, bound = decision.target, decision.lagrangian
-        owed = bound.lengths.sum()
-        if not decision.backward:
-            return np.array([(0, 0, 0, 0, 0, owed, 0)], NODE)
-        if not bound.is_exact:
-            return np.array([(0, 0, target, 0, target, owed, 0)], NODE)
-        ends1 = possible_ends1(bound, int(self._presorted.jobs["v1"].sum()), target)
-        return np.array([(0, end, end, decision.lowest, target, owed, 0) for end in ends1], NODE)
-
-    def _start_at(self, roots: Nodes) -> None:
-        if len(self._workspace.stack) < len(roots) + self._stack_above_roots:
-            stack = np.empty(len(roots) + self._stack_above_roots, NODE)
-            self._workspace = self._workspace._replace(stack=stack)
-        workspace = self._workspace
-        workspace.stack[: len(roots)] = roots
-        workspace.key[KEY_PREFIX:] = self._everything
-        workspace.tally[TOP], workspace.tally[DEPTH] = len(roots) - 1, 0
+    def _start(self, decision: Decision) -> None:
+        """Put the empty prefix on the stack, or the empty suffix."""
+        workspace, high = self._workspace, decision.target if decision.backward else 0
+        workspace.stack[0] = (0, 0, high, 0, high, decision.lagrangian.lengths.sum(), 0)
+        workspace.key[KEY_PREFIX:] = all_jobs(len(workspace.jobs))
+        workspace.tally[TOP] = workspace.tally[DEPTH] = 0
 
     def _grow_table(self) -> None:
         """Swap the table for a larger, empty one, while it is cheap to lose what it holds."""
@@ -135,13 +121,3 @@ class Tree:
             self._entries = self._parameters.nogood_growth * stored
             table = new_table(self._entries, len(self._workspace.key), self._max_bytes)
             self._workspace = self._workspace._replace(nogoods=table)
-
-
-def possible_ends1(bound: LagrangianBound, earliest: int, target: int) -> list[int]:
-    """The ends of machine 1 that an exact backward bound allows, by rising slack."""
-    ends = np.arange(earliest, target + 1)
-    lags = np.minimum(target - ends, bound.table.shape[1] - 1)
-    slacks = bound.table[ends, lags] - bound.lengths.sum()
-    order = np.argsort(slacks, kind="stable")
-    possible: list[int] = ends[order][slacks[order] >= 0].tolist()
-    return possible

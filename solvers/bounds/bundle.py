@@ -69,8 +69,6 @@ class Bundle:
             if tuning.good_gain * self.predicted_gain < value - self.value < np.inf:
                 self._step *= tuning.step_growth
             self.centre, self.value = self.trial, value
-        elif constant + slope @ self.centre - self.value > tuning.far_cut * self.predicted_gain:
-            self._step *= tuning.step_decay
         self._store(constant, slope)
 
         hessian = self._step * self._products

@@ -34,15 +34,11 @@ class LagrangianBound(NamedTuple):
     divisor: int
     #: By how many cells a node's times are raised before the table is read.
     shift: int
-    #: Whether the table tells apart the exact times at which machine 1 ends.
-    is_exact: bool
 
 
 def no_multipliers(n: int) -> LagrangianBound:
     """A bound that prunes nothing."""
-    return LagrangianBound(
-        np.zeros(n, np.float32), np.zeros((1, 1), np.float32), 1.0, 2**62, 0, False
-    )
+    return LagrangianBound(np.zeros(n, np.float32), np.zeros((1, 1), np.float32), 1.0, 2**62, 0)
 
 
 @kernel
@@ -66,8 +62,7 @@ def bound_after_prefix(
     space = StateSpace(jobs, allow_idle, target, multipliers.divisor)
     lengths, resolution = whole_lengths(multipliers.values, space.horizon)
     table = space.ahead(lengths, np.zeros(space.horizon + 1), lowest)
-    bound = LagrangianBound(lengths, table, resolution, multipliers.divisor, 0, not space.may_wait)
-    return bound, 2 * space.work
+    return LagrangianBound(lengths, table, resolution, space.divisor, 0), 2 * space.work
 
 
 def bound_before_suffix(
@@ -77,38 +72,34 @@ def bound_before_suffix(
     space = StateSpace(jobs, allow_idle, target, multipliers.divisor)
     lengths, resolution = whole_lengths(multipliers.values, space.horizon)
     table = space.behind(lengths)
-    include_earlier_states(table, space.may_wait)
-    divisor, shift = multipliers.divisor, space.allowance
-    bound = LagrangianBound(lengths, table, resolution, divisor, shift, not space.may_wait)
+    include_earlier_states(table)
+    bound = LagrangianBound(lengths, table, resolution, space.divisor, space.allowance)
     return bound, 3 * space.work
 
 
 @kernel
-def include_earlier_states(table: Lengths, on_both_machines: bool) -> None:
-    """Raise each entry to the best with an earlier t2, and if asked an earlier t1 too."""
+def include_earlier_states(table: Lengths) -> None:
+    """Raise each entry to the best with an earlier t1 or t2."""
     rows, width = table.shape
     for t1 in range(rows):
         best = table[t1, 0]
         for lag in range(width):
             best = longer(best, table[t1, lag])
-            if on_both_machines and t1 > 0:
+            if t1 > 0:
                 best = longer(best, table[t1 - 1, min(lag + 1, width - 1)])
             table[t1, lag] = best
 
 
-def root_lagrangian_bound(
-    jobs: Jobs, allow_idle: bool, multipliers: Multipliers, lowest: int, target: int
-) -> tuple[int, int]:
-    """The earliest end of a walk as long as all jobs, or `target` + 1 if later, and the work.
+def root_lagrangian_bound(space: StateSpace, values: Floats, lowest: int) -> int:
+    """The earliest end of a walk as long as all jobs, or the space's target + 1 if that is later.
 
     No makespan may be below `lowest`.
     """
-    space = StateSpace(jobs, allow_idle, target, multipliers.divisor)
-    lengths, _ = whole_lengths(multipliers.values, space.horizon)
+    lengths, _ = whole_lengths(values, space.horizon)
     is_long = space.behind(lengths) >= lengths.sum()
     is_long[: space.earliest_end1] = False
     for end in range(max(space.earliest_end1, 0 if space.may_wait else lowest), space.horizon + 1):
         # The states with t2 = end lie on a diagonal of the table.
         if is_long[end::-1].diagonal().any():
-            return (end - space.allowance) * multipliers.divisor, 3 * space.work
-    return target + 1, 3 * space.work
+            return (end - space.allowance) * space.divisor
+    return space.target + 1

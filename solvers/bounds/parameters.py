@@ -24,10 +24,6 @@ class BoundParameters(NamedTuple):
 
     #: The dual's first target is this far above the bound, as a share of an operation's least time.
     first_margin: float = 0.35
-    #: Its first band allows a lag of this many of machine 2's longest operation.
-    lag_in_jobs: int = 2
-    #: The band is widened if it overstates the bound by more than this share of the first margin.
-    band_tolerance: float = 0.5
     #: It chooses its core of arcs again after this many steps.
     steps_per_core: int = 20
     #: It stops when a step is predicted to gain less than this, in cells, or after so many steps.
@@ -41,13 +37,10 @@ class BoundParameters(NamedTuple):
 
     #: How much more readily the multipliers move together than alone.
     shared_spread: float = 5
-    #: The bundle method's first step size. It grows after a good share of the predicted gain, and
-    #: decays after a cut that passes far above the centre, as a multiple of that gain.
+    #: The bundle method's first step size. It grows after a good share of the predicted gain.
     first_step: float = 0.3
     good_gain: float = 0.3
     step_growth: float = 1.5
-    far_cut: float = 3
-    step_decay: float = 0.95
     #: A cut is forgotten after this many steps without weight.
     max_idle_steps: int = 20
     #: The master problem is solved to this share of the predicted gain.

@@ -12,7 +12,6 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..runtime.run import FOREVER
 from ..sequencing.evaluator import Floats, Ints, Jobs
 from ..sequencing.memory import MemoryBudget
 from . import arcs
@@ -61,7 +60,7 @@ def by_mode(lengths: Lengths) -> Lengths:
 class StateSpace:
     """The states and arcs for makespans up to `target`, in *cells* of `divisor` ticks.
 
-    With a `max_lag`, or after `core`, it lacks states that a schedule may need, and proves nothing.
+    After `core` it lacks states that a schedule may need, and proves nothing.
 
     Attributes
     ----------
@@ -72,9 +71,8 @@ class StateSpace:
         Whether machines may wait. They may after any rounding, so that shorter is never worse.
     """
 
-    def __init__(
-        self, jobs: Jobs, allow_idle: bool, target: int, divisor: int, max_lag: int = FOREVER
-    ) -> None:
+    def __init__(self, jobs: Jobs, allow_idle: bool, target: int, divisor: int) -> None:
+        self.target, self.divisor = target, divisor
         self.jobs = (jobs.view(np.int64) // divisor).view(jobs.dtype)
         self.allowance = int((self.jobs["v1"] == 0).sum())
         self.may_wait = allow_idle or divisor > 1 or self.allowance > 0
@@ -82,17 +80,13 @@ class StateSpace:
         if self.horizon > MAX_SIDE + self.allowance or 4 * len(jobs) > MAX_SIDE:
             raise ValueError(f"{len(jobs)} jobs and {self.horizon} cells a side are too many")
         self.earliest_end1 = int(least_times(self.jobs, self.horizon)[0].sum())
-        t1 = np.arange(self.horizon + 1)
-        lags = np.minimum(latest_ends(self.jobs, self.horizon) - t1, max_lag)
-        self.width = max(0, int(lags.max())) + 1
+        self._latest2, rows = latest_ends(self.jobs, self.horizon), self.horizon + 1
+        self.width = max(0, int((self._latest2 - np.arange(rows)).max())) + 1
         for column in ("u1", "v1"):
             self.jobs[column] = np.maximum(self.jobs[column], 1)
-        self._latest2, self._max_runs = (
-            t1 + lags,
-            arcs.MAX_RUNS_PER_JOB_AND_ROW * len(jobs) * len(t1),
-        )
+        self._max_runs = arcs.MAX_RUNS_PER_JOB_AND_ROW * len(jobs) * rows
         #: The size of the runs and of one table. Neither is made until it is needed.
-        self.bytes = self._max_runs * arcs.RUN.itemsize + 4 * len(t1) * self.width
+        self.bytes = self._max_runs * arcs.RUN.itemsize + 4 * rows * self.width
 
     @cached_property
     def _runs(self) -> arcs.Runs:

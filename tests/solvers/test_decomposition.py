@@ -175,7 +175,7 @@ def closed_alone(instance, allow_idle, tuning, multipliers=None):
         incumbent, int(presorted.jobs["u1"].sum() + presorted.jobs["u2"].sum()), run
     )
     if tuning is TUNINGS[-1]:  # It also remembers only a few subproblems.
-        context.memory = context.memory._replace(subproblems=MemoryBudget(3000))
+        context.shares = context.shares._replace(subproblems=MemoryBudget(3000))
     parameters = BnbParameters(decomposition=DecompositionParameters(**tuning))
     decomposition = Decomposition(presorted, context, parameters)
     for work, known in ((10**7, None), (FOREVER, multipliers)):

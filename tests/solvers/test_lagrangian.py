@@ -9,10 +9,10 @@ from schedule_cases import any_multipliers, cases, improved, thorough
 from stepshop import Instance, generate, solve
 from stepshop.solvers.bounds import lagrangian
 from stepshop.solvers.bounds.bundle import Bundle
-from stepshop.solvers.bounds.lagrangian import Multipliers, longest_walk
+from stepshop.solvers.bounds.lagrangian import longest_walk
 from stepshop.solvers.bounds.parameters import BoundParameters
 from stepshop.solvers.bounds.root import root_bound
-from stepshop.solvers.bounds.state_space import latest_ends
+from stepshop.solvers.bounds.state_space import StateSpace, latest_ends
 from stepshop.solvers.bounds.windows import presort_instance
 
 
@@ -31,7 +31,8 @@ def test_any_multipliers_admit_every_schedule(case, divisor, data):
     best = min(states[-1][1] for _, states, _ in paths)
     ahead, _ = lagrangian.bound_after_prefix(jobs, allow_idle, multipliers, best, target)
     behind, _ = lagrangian.bound_before_suffix(jobs, allow_idle, multipliers, target)
-    assert lagrangian.root_lagrangian_bound(jobs, allow_idle, multipliers, best, target)[0] <= best
+    space = StateSpace(jobs, allow_idle, target, divisor)
+    assert lagrangian.root_lagrangian_bound(space, multipliers.values, best) <= best
     for order, states, _ in paths:
         for count, state in enumerate(states):
             assert longest_walk(ahead, *state) >= ahead.lengths[order[count:]].sum()
@@ -40,7 +41,7 @@ def test_any_multipliers_admit_every_schedule(case, divisor, data):
 
 def test_a_job_that_would_end_late_unlearned_may_still_learn_behind_a_queue():
     jobs = presort_instance(Instance([1, 1], [1, 1], [0, 0], [5, 50], [5, 1], [0, 6]), False).jobs
-    assert lagrangian.root_lagrangian_bound(jobs, False, Multipliers(np.ones(2), 1), 0, 7)[0] == 7
+    assert lagrangian.root_lagrangian_bound(StateSpace(jobs, False, 7, 1), np.ones(2), 0) == 7
 
 
 @pytest.mark.parametrize(("family", "is_coarse"), [("correlated", False), ("fine", True)])

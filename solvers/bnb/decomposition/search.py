@@ -80,7 +80,7 @@ class Decomposition:
         is_refuted, spent = self._subproblems.try_at_best(node, problem)
         if is_refuted:
             return spent, []
-        children, vectors, work = expand(node, problem, self._tuning, self._context.memory.worker)
+        children, vectors, work = expand(node, problem, self._tuning, self._context.shares.worker)
         subproblems = [self._subproblems.of(vector, node.is_relaxed) for vector in vectors]
         if not children:
             return spent + work, subproblems

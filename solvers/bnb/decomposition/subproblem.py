@@ -54,7 +54,7 @@ class Subproblems:
         self._suffixes, self._stream = self._tuning.suffixes, random_stream(context.seed)
         self._known: dict[tuple[bytes, bool], Subproblem] = {}
         #: How many are remembered at most. As many again may wait in the frontiers.
-        self.capacity = context.memory.subproblems.bytes // (
+        self.capacity = context.shares.subproblems.bytes // (
             2 * (BYTES + BYTES_PER_JOB * len(self._jobs))
         )
 
@@ -115,7 +115,7 @@ class Subproblems:
             passes, spent = passes_knapsack(listed.tasks, target, may_wait)
             if not passes:
                 subproblem.bound = target + 1
-        memory = context.memory.worker
+        memory = context.shares.worker
         for suffix in self._suffixes:
             if not self._is_open(subproblem, target):
                 break
@@ -144,7 +144,7 @@ class Subproblems:
     def _search_trees(self, subproblem: Subproblem, target: int, work: int) -> int:
         """Search in both directions under the real idle rule, which `sequence` relaxes."""
         jobs, for_bounds = restricted(self._jobs, subproblem.vector, target)
-        presorted, memory = presort(for_bounds, self._allow_idle), self._context.memory.worker
+        presorted, memory = presort(for_bounds, self._allow_idle), self._context.shares.worker
         tree = Tree(presorted, self._context, self._parameters, memory, jobs)
         for backward in (False, True):
             if not self._is_open(subproblem, target):
