@@ -46,6 +46,8 @@ benchmark: $(VENV)/.has-test
 	$(BIN)/python benchmarks/methods.py --out out/benchmark
 	$(BIN)/python benchmarks/proofs.py --out out/benchmark/proofs
 	$(BIN)/python benchmarks/large.py --out out/benchmark/large.jsonl
+	$(BIN)/python benchmarks/extremes.py --out out/benchmark/extremes.jsonl
+	$(BIN)/python benchmarks/ablation.py --out out/benchmark/ablation.jsonl
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,6 +1,6 @@
 """The tables of docs/benchmark.md on how much `bnb` can prove, and how quickly.
 
-    python benchmarks/proofs.py --out DIR [--times K] [--only TABLE]
+    python benchmarks/proofs.py --out DIR [--times K] [--only TABLE] [--workers N]
 
 Instances are drawn in equal numbers from the paper's nine cells. It is a study like any other, so
 it resumes. It fails if a run fails or if two runs contradict each other.
@@ -8,10 +8,11 @@ it resumes. It fails if a run fails or if two runs contradict each other.
 
 import argparse
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import pandas as pd
+from journal import print_table
 
 from stepshop import Instance
 from stepshop.comparison.report import wording
@@ -54,10 +55,11 @@ class Benchmark:
         methods: Sequence[str],
         seconds: float,
         allow_idle: bool = False,
-        workers: int = 2,
+        workers: int | None = None,
     ) -> pd.DataFrame:
         """Run what the folder lacks, and return these runs."""
         settings = RunSettings(min(seconds, self._arguments.time_limit), allow_idle=allow_idle)
+        workers = workers or self._arguments.workers
         rows = run_study([(instances, methods)], settings, out=self._arguments.out, workers=workers)
         failures = wording.reasons(rows[rows["status"] == "error"], "failed on")
         if faults := contradictions(rows) + failures:
@@ -137,12 +139,6 @@ class Benchmark:
         print_table(["method", "jobs", "proved", "total (s)", "times that of `bnb`"], rows)
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    for row in (header, ["---", *["--:"] * (len(header) - 1)], *rows):
-        print("|", " | ".join(map(str, row)), "|")
-    print(flush=True)
-
-
 def main() -> None:
     tables = ["proofs", "scaling", "cpsat", "threads"]
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
@@ -150,6 +146,7 @@ def main() -> None:
     parser.add_argument("--times", type=int, default=1, help="this many times the instances")
     parser.add_argument("--only", choices=tables)
     parser.add_argument("--time-limit", type=float, default=60, help="cap every limit, for a trial")
+    parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=2027, help="seeds the instances")
     arguments = parser.parse_args()
     for table in [arguments.only] if arguments.only else tables:

@@ -1,0 +1,187 @@
+"""What each technique of `auto` is worth: the same instances, with one switched off at a time.
+
+    python benchmarks/ablation.py --out FILE [--seconds S] [--seed N]
+
+It runs one solve at a time, takes about a quarter of an hour, and resumes. It fails if two runs
+contradict each other.
+"""
+
+import argparse
+import math
+import statistics
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+import numpy as np
+from extremes import BARELY, CELLS, badly_scaled
+from journal import Journal, Record, print_table
+
+from stepshop import Instance, generate
+from stepshop.models.generator import FAMILIES
+from stepshop.solvers.bnb import rounds, solve
+from stepshop.solvers.bnb.decomposition.subproblem import Subproblems
+from stepshop.solvers.bnb.nogoods import new_table
+from stepshop.solvers.bnb.rounds import DEFAULTS, Portfolio
+from stepshop.solvers.bounds.one_machine import Knapsack
+from stepshop.solvers.heuristics.parameters import HeuristicParameters
+from stepshop.solvers.heuristics.search import Search
+from stepshop.solvers.runtime.run import FOREVER, Run
+
+#: Times are compared after adding this many seconds, so that the very shortest count for little.
+SHIFT = 0.01
+
+
+class Case(NamedTuple):
+    group: str
+    instance: Instance
+    allow_idle: bool
+    warm_start: bool = True
+
+
+def sample(seed: int) -> Iterator[Case]:
+    """The paper's nine cells for each group, or three if it is large. The idle rules take turns."""
+    groups = [("paper", jobs) for jobs in (20, 50, 100, 200, 400, 2000)]
+    groups += [(family, 40) for family in FAMILIES if family != "paper"]
+    for family, jobs in groups:
+        for number, cell in enumerate(CELLS if jobs <= 100 else CELLS[::4]):
+            instance = generate(jobs, *cell, seed, family=family)
+            yield Case(f"`{family}`, {jobs}", instance, number % 2 == 1, warm_start=jobs > 20)
+    for number, cell in enumerate(CELLS[::4]):
+        instance = badly_scaled(generate(25, *cell, seed), BARELY, [seed, number])
+        yield Case("badly scaled, 25", instance, False)
+
+
+def replaced(name: str, replacement: object) -> list[Any]:
+    return [patch(f"stepshop.solvers.{name}", replacement)]
+
+
+def tuned(**changes: Any) -> list[Any]:
+    return replaced(
+        "bnb.solve.Portfolio", partial(Portfolio, parameters=replace(DEFAULTS, **changes))
+    )
+
+
+def decomposition(**changes: Any) -> list[Any]:
+    return tuned(decomposition=DEFAULTS.decomposition._replace(**changes))
+
+
+def without_tree(backward: bool) -> list[Any]:
+    branch = Portfolio._branch
+    return [
+        patch.object(Portfolio, "_branch", lambda self, way: way == backward or branch(self, way))
+    ]
+
+
+def switches() -> dict[str, list[Any]]:
+    """For each technique, the patches that switch it off."""
+    one_cell = Knapsack(np.empty((2, 1), np.int64), np.zeros(1, np.int64))
+    only_annealing = partial(Search, parameters=HeuristicParameters(min_smoothed_work=FOREVER))
+
+    def one_bucket(_entries: int, key_length: int, _max_bytes: int) -> Any:
+        return new_table(0, key_length, 0)
+
+    def in_both(first: str, second: str, name: str, replacement: object) -> list[Any]:
+        return replaced(f"{first}.{name}", replacement) + replaced(f"{second}.{name}", replacement)
+
+    return {
+        "nothing": [],
+        "one-machine knapsack": in_both(
+            "bnb.tree", "bounds.windows", "new_knapsack", lambda _: one_cell
+        ),
+        "mode LP": replaced("heuristics.search.mode_bound", lambda _, bound, *__: bound),
+        "stalling bound": in_both(
+            "bnb.rounds", "bounds.root", "stalling_bound", lambda _, bound: bound
+        ),
+        "Lagrangian bound": tuned(max_jobs_for_dual=0),
+        "forward tree": without_tree(backward=False),
+        "backward tree": without_tree(backward=True),
+        "nogoods": in_both("bnb.tree", "bnb.decomposition.sequencing", "new_table", one_bucket),
+        "decomposition": tuned(max_jobs_for_decomposition=0),
+        "its low target": decomposition(max_step=0),
+        "its one-machine frontier": decomposition(head_start=FOREVER),
+        "its nodes at their best": [
+            patch.object(Subproblems, "try_at_best", lambda *_: (False, 0))
+        ],
+        "its branching on dates": decomposition(min_overrun=math.inf),
+        "its reduced costs": replaced("bnb.decomposition.problem.reduced_costs", lambda *_: None),
+        "its preemptive screening": replaced(
+            "bnb.decomposition.node.screen", lambda _, vectors, *__: (vectors, 0)
+        ),
+        "its knapsack bound": decomposition(max_knapsack_ticks=0),
+        "its repair of first jobs": [patch.object(Subproblems, "_repair", lambda *_: 0)],
+        "its trees for fixed modes": [patch.object(Subproblems, "_search_trees", lambda *_: 0)],
+        "iterated greedy": [patch.object(rounds, "Search", only_annealing)],
+        "annealing": replaced("heuristics.rounds.anneal", lambda *_: None),
+    }
+
+
+def measure(case: Case, patches: list[Any], seconds: float) -> Record:
+    with ExitStack() as stack:
+        for each in patches:
+            stack.enter_context(each)
+        run = Run(case.allow_idle, seconds)
+        claim = run.supervise(lambda: solve.auto(case.instance.in_ticks, run, case.warm_start))
+    return {"value": claim.value, "bound": claim.lower_bound, "seconds": min(run.elapsed, seconds)}
+
+
+def summary(cases: list[Case], records: list[Record], baseline: list[Record]) -> list[object]:
+    """How many were proved, the time against the baseline, where that is worst, and the gap."""
+    ratios: dict[str, list[float]] = {}
+    for case, record, base in zip(cases, records, baseline, strict=True):
+        ratio = (record["seconds"] + SHIFT) / (base["seconds"] + SHIFT)
+        ratios.setdefault(case.group, []).append(ratio)
+    means = {group: statistics.geometric_mean(each) for group, each in ratios.items()}
+    worst = max(means, key=means.__getitem__)
+    gaps = [100 * (1 - record["bound"] / (record["value"] or math.inf)) for record in records]
+    large = [gap for case, gap in zip(cases, gaps, strict=True) if len(case.instance) >= 200]
+    return [
+        gaps.count(0),
+        f"{statistics.geometric_mean(x for each in ratios.values() for x in each):.2f}",
+        "" if records == baseline else f"{means[worst]:.1f} ({worst})",
+        f"{statistics.mean(large):.2f}%",
+    ]
+
+
+def rows(journal: Journal, cases: list[Case], seconds: float) -> Iterator[list[object]]:
+    baseline: list[Record] = []
+    for name, patches in switches().items():
+        records = [
+            journal.record(
+                f"{name}, {case.instance.name}, {seconds:g} s",
+                partial(measure, case, patches, seconds),
+            )
+            for case in cases
+        ]
+        baseline = baseline or records
+        for case, *pair in zip(cases, records, baseline, strict=True):
+            if max(each["bound"] for each in pair) > min(each["value"] or FOREVER for each in pair):
+                sys.exit(f"{case.instance.name}: a bound is above a makespan, without {name}")
+        yield [name, *summary(cases, records, baseline)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--out", type=Path, required=True, help="the file that keeps the runs")
+    parser.add_argument("--seconds", type=float, default=2, help="the time limit")
+    parser.add_argument("--seed", type=int, default=2028, help="seeds the instances")
+    arguments = parser.parse_args()
+    solve.warm_up()
+    cases = list(sample(arguments.seed))
+    header = [
+        "switched off",
+        f"proved of {len(cases)}",
+        "time",
+        "time at worst",
+        "gap from 200 jobs",
+    ]
+    print_table(header, rows(Journal(arguments.out), cases, arguments.seconds))
+
+
+if __name__ == "__main__":
+    main()
