@@ -73,6 +73,7 @@ def test_the_general_template_passes(problem, small_suites):
     assert report.to_dict()["results"][0]["machines"] == problem["machines"]
 
 
+@pytest.mark.slow
 def test_the_printed_command_reproduces_the_failure(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     spec = f"{FOLDER.as_posix()}/templates/pulp_model.py:build"
@@ -127,7 +128,11 @@ def never_first(parts):
 
 
 @pytest.mark.parametrize(
-    ("rule", "title"), [(short_queue, "queues and runs"), (never_first, "an extreme job")]
+    ("rule", "title"),
+    [
+        pytest.param(short_queue, "queues and runs", marks=pytest.mark.slow),
+        (never_first, "an extreme job"),
+    ],
 )
 def test_a_rule_of_thumb_loses_an_optimum_on_an_extreme_instance(rule, title):
     def build(case):
