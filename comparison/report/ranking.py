@@ -60,8 +60,6 @@ class Ranking:
         A row for each instance and a column for each method, best first. Smaller is better.
     contrast_of
         Takes the mean scores of two methods to their ratio or their difference.
-    measure
-        The heading for the results of `contrast_of`.
     is_of_times
         The scores count an unfinished run at its time limit, and so may be too low.
     """
@@ -69,7 +67,6 @@ class Ranking:
     runs: pd.DataFrame
     scores: pd.DataFrame
     contrast_of: Callable[[Any, Any], Any]
-    measure: str
     is_of_times: bool = False
 
     @property
@@ -115,7 +112,7 @@ class Ranking:
         else:
             answer = "no"
         return {
-            self.measure: contrast.value,
+            "SGM ratio" if self.is_of_times else "mean difference (points)": contrast.value,
             "95% from": contrast.low,
             "95% to": contrast.high,
             "p (Holm)": contrast.p_value,
@@ -152,9 +149,7 @@ def by_time(runs: pd.DataFrame) -> Ranking | None:
     proofs = _by_instance(shared, shared["proved"]).mean().round(12)
     order = sorted(scores.columns, key=lambda method: (-proofs[method], scores[method].mean()))
     seconds = partial(from_log_seconds, shift=shared["shift"].iloc[0])
-    return Ranking(
-        shared, scores[order], lambda a, b: seconds(a) / seconds(b), "SGM ratio", is_of_times=True
-    )
+    return Ranking(shared, scores[order], lambda a, b: seconds(a) / seconds(b), is_of_times=True)
 
 
 def by_error(runs: pd.DataFrame) -> Ranking | None:
@@ -165,7 +160,7 @@ def by_error(runs: pd.DataFrame) -> Ranking | None:
         return None
     scores = _by_instance(shared, shared["error"])
     order = scores.mean().sort_values(kind="stable").index
-    return Ranking(shared, scores[order], lambda a, b: a - b, "mean difference (points)")
+    return Ranking(shared, scores[order], lambda a, b: a - b)
 
 
 def ranking_table(ranking: Ranking | None) -> pd.DataFrame:

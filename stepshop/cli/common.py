@@ -80,9 +80,11 @@ def table(*headers: str, numeric: tuple[str, ...] = ()) -> Table:
     return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
 
 
-def problem_given(shop: str | None, objective: str | None) -> dict[str, Any]:
-    """The keyword arguments for those of --shop and --objective that were given."""
-    options = {"shop": shop, "objective": objective}
+def problem_given(
+    shop: str | None, objective: str | None, machines: int | None = None
+) -> dict[str, Any]:
+    """The keyword arguments for those of --shop, --objective and --machines that were given."""
+    options = {"shop": shop, "objective": objective, "machines": machines}
     return {name: value for name, value in options.items() if value is not None}
 
 

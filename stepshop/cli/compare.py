@@ -99,9 +99,7 @@ def compare(
         raise InputError(f"{options} shape generated instances; give --jobs too")
     sources = gather(files or [], shop, objective)
     if jobs is not None:
-        problem = problem_given(shop, objective) | {"weights": weights}
-        if machines is not None:
-            problem["machines"] = machines
+        problem = problem_given(shop, objective, machines) | {"weights": weights}
         sources += map(InstanceSource, _generated(jobs, family, w1, w2, count, seed, problem))
     try:
         rows = run_study(

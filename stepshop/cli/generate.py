@@ -55,11 +55,8 @@ def generate(
 
     if count is not None and count < 1:
         raise InputError(f"the count must be 1 or more, not {count}")
-    problem = problem_given(shop, objective)
-    options = problem if machines is None else problem | {"machines": machines}
-    draw = partial(
-        generator.generate, jobs, w1, w2, seed, family=family, weights=weights, **options
-    )
+    options = problem_given(shop, objective, machines) | {"family": family, "weights": weights}
+    draw = partial(generator.generate, jobs, w1, w2, seed, **options)
     first = draw()
     if path is not None and _is_folder(path, count):
         require_writable_folder(path)
@@ -76,7 +73,9 @@ def generate(
         write(first, str(path))
         out.print(path)
     if (first.shop, first.objective) != (PAPER.shop, PAPER.objective):
-        flags = " ".join(f"--{name} {value}" for name, value in problem.items())
+        flags = " ".join(
+            f"--{name} {value}" for name, value in problem_given(shop, objective).items()
+        )
         err.print(f"note: a file holds only the jobs, so give {flags} when you read it")
 
 
