@@ -9,10 +9,10 @@ import math
 import re
 from bisect import bisect
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import IntEnum
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -32,7 +32,12 @@ LABEL = re.compile(
     re.IGNORECASE,
 )
 _SERIAL = re.compile(r"\d+|\b[A-Za-z]$")
-_STATISTICS = {"sum": np.sum, "mean": np.mean, "least": np.min, "largest": np.max}
+_STATISTICS: dict[str, Callable[..., Any]] = {
+    "sum": np.sum,
+    "mean": np.mean,
+    "least": np.min,
+    "largest": np.max,
+}
 _MOST_AT_AN_END = 4  # As in a sum, a mean, a least and a largest below the jobs.
 _MOST_SUSPECTS = 200  # Of the rows in the middle, those that look least like jobs are tried.
 _TAKEN = "but was taken as a job; delete it if it is none"

@@ -55,8 +55,10 @@ def generate(
 
     if count is not None and count < 1:
         raise InputError(f"the count must be 1 or more, not {count}")
-    options = problem_given(shop, objective, machines) | {"family": family, "weights": weights}
-    draw = partial(generator.generate, jobs, w1, w2, seed, **options)
+    options = problem_given(shop, objective, machines)
+    draw = partial(
+        generator.generate, jobs, w1, w2, seed, family=family, weights=weights, **options
+    )
     first = draw()
     if path is not None and _is_folder(path, count):
         require_writable_folder(path)
