@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 from stepshop import InputError, Instance, generate, solve
+from stepshop.solvers.bnb.context import SearchContext
 from stepshop.solvers.bnb.decomposition.inequalities import load_inequalities
 from stepshop.solvers.bnb.decomposition.problem import problem_of
+from stepshop.solvers.bnb.decomposition.search import Decomposition
 from stepshop.solvers.bnb.parameters import BnbParameters
 from stepshop.solvers.bnb.rounds import Portfolio
 from stepshop.solvers.bnb.solve import warm_up
@@ -20,6 +22,7 @@ from stepshop.solvers.bounds.state_space import StateSpace, has_room
 from stepshop.solvers.bounds.windows import presort_instance
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import Run
+from stepshop.solvers.sequencing.incumbent import Incumbent
 from stepshop.solvers.sequencing.memory import MemoryBudget
 from stepshop.solvers.solve import prepare
 
@@ -82,6 +85,24 @@ def test_the_multipliers_that_are_handed_out_are_those_that_were_found_to_fit():
     refining = {"multipliers": PropertyMock(side_effect=[coarse, refined, refined])}
     solver.dual = type("Dual", (SimpleNamespace,), refining)(converged=True)
     assert solver._multipliers_for(160_000) is coarse
+
+
+def test_reduced_costs_are_not_worked_out_for_a_target_that_was_overtaken():
+    instance = generate(12)
+    u = instance.u.copy()
+    u[1, 0] = 10**7
+    presorted, run = (
+        presort_instance(Instance.from_arrays(u, instance.v, instance.ld), False),
+        Run(),
+    )
+    context = SearchContext(Incumbent.of_makespan(presorted.jobs, run), 10**8, run)
+    decomposition = Decomposition(presorted, context, BnbParameters())
+    decomposition.allow(1)
+    decomposition.narrow(None)
+    assert max(decomposition._frontiers) > 10**7
+    context.incumbent.offer(np.arange(12)[::-1].copy())
+    decomposition.narrow(Multipliers(np.ones(12), 1))
+    assert max(decomposition._frontiers) == context.highest_target < 1000
 
 
 @pytest.mark.parametrize("allow_idle", [False, True])

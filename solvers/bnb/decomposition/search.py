@@ -49,9 +49,13 @@ class Decomposition:
         self._work_left = work
 
     def narrow(self, multipliers: Multipliers | None) -> None:
-        """Raise the lower bound and improve the incumbent, while there is work left."""
+        """Raise the lower bound and improve the incumbent, while there is work left.
+
+        The state space of the `multipliers` must fit into memory for the highest target.
+        """
         with self._lock:
             if multipliers is not None and multipliers.divisor == 1 and self._multipliers is None:
+                self._choose_targets()  # Those above the highest may have no room for a table.
                 self._multipliers = multipliers
                 for target, frontiers in self._frontiers.items():
                     self._aim(target, frontiers)
