@@ -11,7 +11,7 @@ from .prices import new_market
 from .tree import Tree, decide, expand
 from .window import new_window
 
-ROOT_STEPS, NODE_STEPS = 60, 10
+ROOT_STEPS, NODE_STEPS = 60, 2
 MIN_CELLS, MAX_CELLS = 32, 128
 #: A target near the lower bound is tried too: this share of the gap above it, with this share of
 #: the work.

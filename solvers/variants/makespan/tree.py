@@ -28,6 +28,9 @@ from ..stack import (
 from .prices import Market
 from .window import BACKWARD, FORWARD, Window, list_jobs, slack_after, slack_in
 
+#: Nodes meet more nogoods if they keep to one end, so the back counts as this much wider.
+BACKWARD_COST = 1.5
+
 
 class Tree(NamedTuple):
     """The arrays from `fronts` to `rises` are indexed by depth."""
@@ -56,23 +59,23 @@ def expand(shop: Shop, tree: Tree, left: Ints, depth: int, is_strict: bool) -> N
     for machine in range(len(rises)):
         copy_into(rises[machine], tree.rises[depth, machine])
     jobs = window.jobs[: list_jobs(window, left)]
-    slack, work = slack_in(shop, window, left, jobs, market, rises, tree.steps)
+    slack, work = slack_in(shop, window, jobs, market, rises, tree.steps)
     stack.tally[WORK] += work
     stack.sizes[depth] = 0
     if slack < 0:
         return
-    balance = 0.0
+    breadth = 0.0
     for k in range(len(jobs)):
         if is_strict:
             advance(shop, jobs[k], window.front, window.sides[FORWARD, k], False)
-        for way in (FORWARD, BACKWARD):
-            own = slack_after(shop, window, market, slack, k, way)
-            balance += (own >= 0) * (1 + own / (slack + 1)) * (1 if way == FORWARD else -1)
-    way = tree.ways[depth] = FORWARD if is_strict or balance <= 0 else BACKWARD
+        for way in range(2):
+            own = window.slacks[way, k] = slack_after(shop, window, market, slack, k, way)
+            if own >= 0:
+                breadth += (1 + own / (slack + 1)) * (1 if way == FORWARD else -BACKWARD_COST)
+    way = tree.ways[depth] = FORWARD if is_strict or breadth <= 0 else BACKWARD
     for k in range(len(jobs)):
-        own = slack_after(shop, window, market, slack, k, way)
-        if own >= 0 and is_next_twin(shop, jobs[k], left):
-            push(stack, depth, jobs[k], own)
+        if window.slacks[way, k] >= 0 and is_next_twin(shop, jobs[k], left):
+            push(stack, depth, jobs[k], window.slacks[way, k])
 
 
 @kernel

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...bounds.job_sets import contains
-from ...bounds.one_machine import Knapsack, Operations, fits, new_knapsack, operations_of
 from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
 from ...sequencing.evaluator import ZERO, Ints
@@ -16,8 +15,6 @@ from ..shop import Shop, advance, least_time, makes_parts, retreat
 from .prices import Market, list_modes, slack_of, worth
 
 FORWARD, BACKWARD = range(2)
-#: Past this size, the prices say as much as the knapsack, and far sooner.
-MAX_JOBS_FOR_KNAPSACK = 200
 
 
 class Window(NamedTuple):
@@ -28,21 +25,18 @@ class Window(NamedTuple):
     #: The jobs left are listed first. The k-th of them has the k-th row in the arrays below.
     jobs: Ints
     #: `sides[FORWARD, k]` is the front if that job goes first, and `sides[BACKWARD, k]` the back
-    #: if it goes last.
+    #: if it goes last. `slacks` has the slack that then remains.
     sides: Ints
+    slacks: Ints
     #: The time that each machine has left over, if every job takes its least time.
     spare: Ints
-    operations: Operations
-    knapsack: Knapsack
 
 
 def new_window(shop: Shop) -> Window:
     n, machines = shop.u.shape
     front, back, spare = np.zeros((3, machines), np.int64)
     jobs, sides = np.zeros(n, np.int64), np.zeros((2, n, machines), np.int64)
-    operations = np.array(list(map(operations_of, shop.u.T, shop.v.T, shop.dates.T)))
-    knapsack = new_knapsack(min(n, MAX_JOBS_FOR_KNAPSACK))
-    return Window(front, back, jobs, sides, spare, operations, knapsack)
+    return Window(front, back, jobs, sides, np.zeros((2, n), np.int64), spare)
 
 
 @kernel
@@ -84,7 +78,7 @@ def narrow(shop: Shop, window: Window, jobs: Ints) -> bool:
 
 @kernel
 def slack_in(
-    shop: Shop, window: Window, left: Ints, jobs: Ints, market: Market, rises: Ints, steps: int
+    shop: Shop, window: Window, jobs: Ints, market: Market, rises: Ints, steps: int
 ) -> tuple[int, int]:
     """A number that is negative only if the jobs do not fit, and the work that it took."""
     front, back, machines = window.front, window.back, len(window.front)
@@ -99,16 +93,9 @@ def slack_in(
             return -1, work
         window.spare[machine] = spare
     modes = list_modes(shop, jobs, front, back, market)
-    may_learn = modes > len(jobs)
-    steps *= may_learn
-    work += (steps + 1) * machines * (2 * modes + 2 * len(jobs) + 2 * rises.shape[1])
-    slack = slack_of(market, rises, len(jobs), front, back, steps)
-    if slack >= 0 and may_learn and len(window.jobs) <= MAX_JOBS_FOR_KNAPSACK:
-        for machine in range(machines):
-            operations = window.operations[machine]
-            if not fits(operations, left, front[machine], ZERO, back[machine], window.knapsack):
-                return -1, work
-    return slack, work
+    steps *= modes > len(jobs)  # With nothing to choose, prices only put the children in order.
+    work += (steps + 1) * machines * (3 * modes + 3 * len(jobs) + 3 * rises.shape[1])
+    return slack_of(market, rises, len(jobs), front, back, steps), work
 
 
 @kernel
