@@ -1,29 +1,25 @@
 """Simulated annealing over sequences (Kirkpatrick et al., 1983), for any shop and objective."""
 
-import itertools
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.compiled import expired, kernel
+from ..runtime.compiled import kernel
 from ..sequencing.evaluator import ZERO, Ints, copy_into
 from ..sequencing.random_numbers import Stream, random_below, random_fraction
-from .shop import Shop, advance, retreat, value_of, with_job
-from .task import Task
+from .shop import Shop, advance, retreat, with_job
 
 #: A delay of every machine is expected to keep at least this share of its size until the end.
 LASTING_SHARE = 0.5
-MAX_CANDIDATES, FIRST_HORIZONS = 2000, 12
-FIRST_SWEEPS, GROWTH, MAX_SWEEPS, SWEEPS_FOR_FULL_HEAT = 20, 1.5, 10_000, 1000
-SUM_HOT, SUM_COLD, HINT_WARMTH = 0.05, 0.1, 0.3
-HOT, WARM, COLD, BACK_SHARE = 0.3, 0.1, 0.02, 0.5
-STAGES, MIN_STAGE, MAX_STAGE, STAGE_WORK = 30, 20_000, 10_000_000, 20_000
 
 
 class Chain(NamedTuple):
-    """A sequence with the clocks and the value after each prefix, and room to try another."""
+    """A sequence with the clocks and the value after each prefix, and room to try another.
+
+    With a `target`, the sequence is reversed, and timed back from that makespan. Its value is then
+    the time that it needs. That depends on every job, whereas the makespan often hangs on one date.
+    """
 
     order: Ints
     clocks: Ints
@@ -114,68 +110,3 @@ def anneal(shop: Shop, chain: Chain, timings: int, temperature: float, stream: S
             is_swap = random_below(stream, 2) == 0
             allowance = -temperature * math.log(random_fraction(stream))
             move(chain.order, origin, goal, is_swap)
-
-
-@kernel
-def dispatch(shop: Shop, order: Ints, free: Ints, ends: Ints, shared: Ints, deadline: int) -> None:
-    """Sort `order` greedily: next comes the job that moves the clocks least for its weight."""
-    for position in range(len(order)):
-        if expired(shared, deadline):
-            return
-        best, least = position, math.inf
-        for k in range(position, min(len(order), position + MAX_CANDIDATES)):
-            advance(shop, order[k], free, ends, shop.allow_idle)
-            delay = 0.0
-            for machine in range(len(free)):
-                delay += (ends[machine] - free[machine]) / shop.weights[order[k]]
-            best, least = k if delay < least else best, min(least, delay)
-        move(order, best, position, False)
-        advance(shop, order[position], free, free, shop.allow_idle)
-
-
-def first_order(task: Task) -> Ints:
-    """The best of a greedy sequence, and of the jobs sorted by their dates before some horizon."""
-    shop = task.shop
-    horizons = np.linspace(shop.v.sum(axis=0).max(), shop.u.sum(axis=0).max(), FIRST_HORIZONS)
-    dates = ((shop.dates * (shop.dates < horizon)).max(axis=1) for horizon in horizons)
-    orders = [np.argsort(each, kind="stable") for each in dates]
-    orders.append(orders[-1].copy())
-    free, ends = np.zeros((2, shop.u.shape[1]), np.int64)
-    dispatch(shop, orders[-1], free, ends, *task.clock)
-    return min(orders, key=task.value_of)
-
-
-def improve(task: Task, stream: Stream) -> Iterator[int]:
-    """Anneal the incumbent for ever, in rounds that grow longer. Yields the work of each stage."""
-    shop, n = task.shop, len(task.instance)
-    for number in itertools.count():
-        sweeps = min(FIRST_SWEEPS * GROWTH ** min(number, 100), MAX_SWEEPS)
-        timings, order, hint = sweeps * n * n, task.incumbent.order, task.hint
-        warmth = min(1, sweeps / SWEEPS_FOR_FULL_HEAT)
-        if shop.is_sum:
-            if hint is not None:
-                task.hint, order, warmth = None, hint, warmth * HINT_WARMTH
-            hot = max(SUM_COLD, warmth * SUM_HOT * n)
-            yield from _cool(task, order, False, timings, hot, SUM_COLD, stream)
-        else:
-            hot = max(COLD, warmth * HOT)
-            order = yield from _cool(task, order, True, BACK_SHARE * timings, hot, COLD, stream)
-            yield from _cool(
-                task, order, False, (1 - BACK_SHARE) * timings, min(hot, WARM), COLD, stream
-            )
-
-
-def _cool(task, order, backward, timings, hot, cold, stream):
-    shop, machines = task.shop, task.instance.machines
-    stages = int(max(min(STAGES, 2 + timings // MIN_STAGE), timings * machines // MAX_STAGE))
-    way = -1 if backward else 1
-    waiting, free = shop._replace(allow_idle=True), np.zeros(machines, np.int64)
-    target = int(value_of(waiting, order, free))
-    for temperature in shop.mean_cost * np.geomspace(hot, cold, stages):
-        chain = new_chain(shop, order[::way], max(1, target - 1) if backward else 0)
-        anneal(shop, chain, int(timings / stages), temperature, stream)
-        order, best = chain.order[::way], chain.best_order[::way].copy()
-        task.incumbent.offer(best)
-        target = min(target, int(value_of(waiting, best, free)))
-        yield STAGE_WORK + int(timings / stages) * (4 + 3 * machines)
-    return order.copy()

@@ -15,15 +15,15 @@ from ..result import Claim
 from ..runtime.run import FOREVER, Run, WarmStart
 from ..sequencing.memory import DEFAULT_MEGABYTES
 from ..sequencing.random_numbers import random_stream
-from .annealing import first_order, improve
+from .heuristic import first_order, improve
 from .makespan.prover import MakespanProver
 from .sums.prover import SumProver
 from .task import MAX_JOBS_FOR_TREE, Task, interleaved
 
 #: The heuristic works as much as the proof at this size. Its share goes with the size's square.
-JOBS_FOR_EQUAL_SHARES, LEAST_SHARE, LARGEST_SHARE = 80, 0.15, 3
+JOBS_FOR_EQUAL_SHARES, LEAST_SHARE, LARGEST_SHARE = 70, 0.25, 3
 #: `search` and a warm start stop after this much work, times the square of the job count.
-SEARCH_WORK, WARM_START_WORK = 2_000_000, 200_000
+SEARCH_WORK, WARM_START_WORK = 1_000_000, 100_000
 #: The share of the time left that a warm start may take at most.
 WARM_START_SHARE = 0.1
 CHALLENGE_WORK = 300_000_000
@@ -126,9 +126,10 @@ def _work_on(
         shares[heuristics[0]] = min(max(LEAST_SHARE, share), LARGEST_SHARE)
 
     def carry_out(procedure: Iterator[int]) -> None:
-        work_left = work
+        work_left: float = work
         while work_left > 0 and not task.should_stop():
             work_left -= next(procedure, math.inf)
+            task.log()
 
     papers_search.for_each(carry_out, [interleaved(shares), *heuristics[1:]], task.threads)
 

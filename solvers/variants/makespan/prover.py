@@ -11,14 +11,18 @@ from .prices import new_market
 from .tree import Tree, decide, expand
 from .window import new_window
 
+#: The subgradient steps for each test. Prices change little from a node to its children.
 ROOT_STEPS, NODE_STEPS = 60, 2
+#: Time is cut into as many cells as there are jobs, within these limits.
 MIN_CELLS, MAX_CELLS = 32, 128
 #: A target near the lower bound is tried too: this share of the gap above it, with this share of
 #: the work.
-LOW_TARGET, LOW_SHARE = 0.3, 0.1
+LOW_TARGET, LOW_SHARE = 0.4, 0.15
 
 
 class MakespanProver:
+    """`bounds` and `proofs` each work a little at a time, and yield the work that it took."""
+
     def __init__(self, task: Task) -> None:
         self._task, shop = task, task.shop
         n, machines = shop.u.shape
@@ -36,11 +40,11 @@ class MakespanProver:
             new_nogoods(0, len(key), task.budget),
         )
         self._tree = Tree(*tables, NODE_STEPS, fronts, backs, ways, rises, key, order)
+        task.incumbent.raise_bound(int(shop.v.sum(axis=0).max()))
 
     def bounds(self) -> Iterator[int]:
         """Find the least target that passes at the root, by bisection."""
         task, shop = self._task, self._task.shop
-        task.incumbent.raise_bound(int(shop.v.sum(axis=0).max()))
         passed = task.highest_target + 1
         while (lowest := task.incumbent.bound) < passed:
             target = (lowest + passed - 1) // 2

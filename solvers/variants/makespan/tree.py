@@ -59,7 +59,7 @@ def expand(shop: Shop, tree: Tree, left: Ints, depth: int, is_strict: bool) -> N
     for machine in range(len(rises)):
         copy_into(rises[machine], tree.rises[depth, machine])
     jobs = window.jobs[: list_jobs(window, left)]
-    slack, work = slack_in(shop, window, jobs, market, rises, tree.steps)
+    slack, work = slack_in(shop, window, left, jobs, market, rises, tree.steps)
     stack.tally[WORK] += work
     stack.sizes[depth] = 0
     if slack < 0:

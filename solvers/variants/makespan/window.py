@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...bounds.job_sets import contains
+from ...bounds.one_machine import Knapsack, Operations, fits, new_knapsack, operations_of
 from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
 from ...sequencing.evaluator import ZERO, Ints
@@ -15,6 +16,8 @@ from ..shop import Shop, advance, least_time, makes_parts, retreat
 from .prices import Market, list_modes, slack_of, worth
 
 FORWARD, BACKWARD = range(2)
+#: Past this size, the prices say as much as the knapsack, and far sooner.
+MAX_JOBS_FOR_KNAPSACK = 200
 
 
 class Window(NamedTuple):
@@ -30,13 +33,17 @@ class Window(NamedTuple):
     slacks: Ints
     #: The time that each machine has left over, if every job takes its least time.
     spare: Ints
+    operations: Operations
+    knapsack: Knapsack
 
 
 def new_window(shop: Shop) -> Window:
     n, machines = shop.u.shape
     front, back, spare = np.zeros((3, machines), np.int64)
     jobs, sides = np.zeros(n, np.int64), np.zeros((2, n, machines), np.int64)
-    return Window(front, back, jobs, sides, np.zeros((2, n), np.int64), spare)
+    operations = np.array(list(map(operations_of, shop.u.T, shop.v.T, shop.dates.T)))
+    slacks, knapsack = np.zeros((2, n), np.int64), new_knapsack(min(n, MAX_JOBS_FOR_KNAPSACK))
+    return Window(front, back, jobs, sides, slacks, spare, operations, knapsack)
 
 
 @kernel
@@ -78,7 +85,7 @@ def narrow(shop: Shop, window: Window, jobs: Ints) -> bool:
 
 @kernel
 def slack_in(
-    shop: Shop, window: Window, jobs: Ints, market: Market, rises: Ints, steps: int
+    shop: Shop, window: Window, left: Ints, jobs: Ints, market: Market, rises: Ints, steps: int
 ) -> tuple[int, int]:
     """A number that is negative only if the jobs do not fit, and the work that it took."""
     front, back, machines = window.front, window.back, len(window.front)
@@ -95,7 +102,18 @@ def slack_in(
     modes = list_modes(shop, jobs, front, back, market)
     steps *= modes > len(jobs)  # With nothing to choose, prices only put the children in order.
     work += (steps + 1) * machines * (3 * modes + 3 * len(jobs) + 3 * rises.shape[1])
-    return slack_of(market, rises, len(jobs), front, back, steps), work
+    slack = slack_of(market, rises, len(jobs), front, back, steps)
+    if slack >= 0 and steps > 0 and len(window.jobs) <= MAX_JOBS_FOR_KNAPSACK:
+        dearest = ZERO  # The knapsack seldom prunes on any other machine.
+        for machine in range(machines):
+            dearest = (
+                machine if market.prices[machine, -1] > market.prices[dearest, -1] else dearest
+            )
+        if not fits(
+            window.operations[dearest], left, front[dearest], ZERO, back[dearest], window.knapsack
+        ):
+            return -1, work
+    return slack, work
 
 
 @kernel

@@ -23,6 +23,7 @@ FIRST_STEPS, LATER_STEPS = 4, 2
 PRECISION, COARSE_PRECISION = 5e-5, 5e-4
 #: The bundle method's stride on the first cells and on later ones, in mean operations.
 FIRST_STRIDE, LATER_STRIDE = 0.5, 0.1
+#: The work of a step, beside its pass.
 STEP_WORK = 300_000
 
 
@@ -49,11 +50,12 @@ class Dual:
         delays = (ends - starts).mean(axis=1) * (weights.sum() - weights.cumsum()) / 2
         self._multipliers = np.empty((len(self._machines), len(order)))
         self._multipliers[:, order] = weights * ends[:, -1] + delays
-        self.walks = new_walks(shop, self._machines, int(task.latest).bit_length(), 0)
+        self.walks = new_walks(shop, self._machines[:0], 0, 0)
 
     def improve(self) -> Iterator[int]:
         """Raise the lower bound as far as the walks can."""
-        shifts = [shift for shift in range(50, -1, -1) if self._is_usable(shift)]
+        coarsest = max(1, int(LONGEST_CELL * self._task.shop.u.mean())).bit_length() - 1
+        shifts = [shift for shift in range(coarsest, -1, -1) if self._is_usable(shift)]
         quick = sum(self._pass_work(shift, self._band) <= FIRST_PASS_WORK for shift in shifts)
         n = len(self._task.shop.u)
         for level, shift in enumerate(shifts[max(0, quick - 1) :]):
@@ -64,15 +66,14 @@ class Dual:
                 yield from self._optimise(pair, steps * n, stride)
 
     def _is_usable(self, shift: int) -> bool:
-        """Whether these cells are worth using, fit into memory, and cannot overflow a sum."""
+        """Whether these cells are quick enough, fit into memory with the bundle, and cannot overflow."""
         shop, rows = self._task.shop, self._rows(shift)
         longest = int(shop.u.max()) >> shift
         cells = len(self._machines) * rows * (1 if shop.u.shape[1] == 1 else rows + longest)
         largest = (SCALE * int(shop.weights.sum()) * (rows + longest)) << shift
         return (
-            (shift == 0 or 2**shift <= LONGEST_CELL * shop.u.mean())
-            and self._pass_work(shift, self._band) <= LONGEST_PASS_WORK
-            and 8 * cells <= self._task.budget.share(0.4).bytes
+            self._pass_work(shift, self._band) <= LONGEST_PASS_WORK
+            and 8 * (cells + 3 * len(shop.u) ** 2) <= self._task.budget.share(0.4).bytes
             and largest < 2**60
         )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ...bounds.job_sets import all_jobs
-from ..annealing import first_order
+from ..heuristic import first_order
 from ..stack import FOUND, WORK
 from ..task import Task, interleaved
 from .dual import Dual
@@ -18,6 +18,8 @@ TREE_SHARE = 0.15
 
 
 class SumProver:
+    """`bounds` and `proofs` each work a little at a time, and yield the work that it took."""
+
     def __init__(self, task: Task) -> None:
         self._task = task
         self._tree = new_tree(task.shop, len(task.shop.u) * task.has_tree, task.budget)
@@ -35,7 +37,7 @@ class SumProver:
             islice(rounds, QUICK_ROUNDS * (n <= MAX_JOBS_FOR_QUICK_ROUNDS)), 0.1
         )
         yield from self.bounds()
-        if machines <= 2 and task.has_tree:
+        if machines <= 2 and task.has_tree and len(self._dual.walks.machines):
             graphs = Sublimation(task, self._dual.walks).proofs()
             yield from interleaved({graphs: 1, self._branch(rounds, 0.1): TREE_SHARE}, until=graphs)
         yield from self._branch(rounds, 0.5)

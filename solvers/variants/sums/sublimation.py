@@ -1,9 +1,11 @@
 """Refines the graph of walks until its cheapest walk is a sequence, or it is empty."""
 
+import itertools
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from ...sequencing.evaluator import Ints
 from ..task import Task
 from .dual import STEP_WORK, new_bundle
 from .graph import Graph, GraphTooLarge, Room, cheapest_path, first_graph, refined
@@ -11,15 +13,18 @@ from .walks import SCALE, Walks
 
 #: The first target lies this share of the gap above the bound. Each next one is this much farther.
 FIRST_MARGIN, MARGIN_GROWTH = 0.25, 1.4
-#: The bundle method's steps on the first graph, between prunings, and on each later graph.
-FIRST_STEPS, STEPS_PER_PRUNING, LATER_STEPS = 40, 10, 15
+#: The first graph is pruned this often before any job is remembered. A graph gets so many steps.
+PRUNINGS, STEPS = 4, 13
+#: The bundle method's stride, in mean operations.
 STRIDE = 0.05
 JOBS_PER_REFINEMENT = 3
 
 
 class Sublimation:
+    """Starts from the walks of one or two machines, once their multipliers are good."""
+
     def __init__(self, task: Task, walks: Walks) -> None:
-        self._task, self._walks = task, walks
+        self._task, self._walks, self._rewards = task, walks, walks.rewards[0]
 
     def proofs(self) -> Iterator[int]:
         """Decide rising targets, since the graph grows steeply with the distance from the bound."""
@@ -45,51 +50,49 @@ class Sublimation:
     def _decide(self, target: int) -> Iterator[int]:
         """Find the optimum if it is no higher than the target, or else raise the bound past it."""
         task, n = self._task, len(self._task.shop.u)
-        self._target, self._room = target, Room.within(task.budget.share(0.5))
-        self._rewards = np.append(self._walks.rewards[0], 0)
-        graph = yield from first_graph(task.shop, self._walks, target, self._room)
-        is_open, steps = np.ones(n, bool), FIRST_STEPS
-        while graph is not None:
-            self._misses = np.zeros(n)
-            graph = yield from self._optimise(graph, steps)
+        room, self._rewards = (
+            Room.within(task.budget.share(0.5)),
+            np.append(self._walks.rewards[0], 0),
+        )
+        graph: Graph | None = yield from first_graph(task.shop, self._walks, target, room)
+        jobs, is_open = [n], np.ones(n, bool)
+        for number in itertools.count(1):
+            for job in jobs:
+                target = min(target, task.highest_target)
+                if graph is not None:
+                    yield 5 * graph.size
+                    graph = refined(graph, self._rewards, job, target, room)
             if graph is None:
-                break
-            # A job that has few nodes splits few.
-            scores = (1 + self._misses) / (1 + np.bincount(graph.jobs)[:n]) * is_open
-            for job in np.argsort(-scores, kind="stable")[:JOBS_PER_REFINEMENT].tolist():
-                if graph is not None and is_open[job]:
-                    is_open[job] = False
-                    graph = yield from self._refine(graph, job)
-            steps = LATER_STEPS
-        task.incumbent.raise_bound(min(self._target, task.highest_target) + 1)
+                task.incumbent.raise_bound(target + 1)
+                return
+            misses = yield from self._optimise(graph, target)
+            if task.incumbent.bound > target:
+                return
+            if number >= PRUNINGS:
+                # A job that has few nodes splits few.
+                scores = (1 + misses) / (1 + np.bincount(graph.jobs)[:n])
+                ranked = np.argsort(-scores, kind="stable")
+                jobs = ranked[is_open[ranked]][:JOBS_PER_REFINEMENT].tolist()
+                is_open[jobs] = False
 
-    def _refine(self, graph: Graph, job: int) -> Generator[int, None, Graph | None]:
-        self._target = min(self._target, self._task.highest_target)
-        yield 5 * graph.size
-        return refined(graph, self._rewards, job, self._target, self._room)
-
-    def _optimise(self, graph: Graph, steps: int) -> Generator[int, None, Graph | None]:
-        """Improve the multipliers, and count how often each job is missed or repeated."""
-        task, n = self._task, len(self._misses)
+    def _optimise(self, graph: Graph, target: int) -> Generator[int, None, Ints]:
+        """Improve the multipliers. Returns how often each job was missed or repeated."""
+        task, n = self._task, len(self._task.shop.u)
         bundle, best = new_bundle(task.shop, self._rewards[:n] / SCALE, STRIDE), -np.inf
-        path, most = np.zeros(n, np.int64), 2**60 // n
-        for step in range(steps):
-            if step % STEPS_PER_PRUNING == 0 and steps == FIRST_STEPS:
-                if (pruned := (yield from self._refine(graph, n))) is None:
-                    return None
-                graph = pruned
+        path, misses = np.zeros((2, n), np.int64)
+        reach, most = np.empty(len(graph.jobs), np.int64), 2**60 // n
+        for _ in range(STEPS):
             rewards = np.append(np.clip(SCALE * bundle.trial, -most, most), 0).astype(np.int64)
-            reach = np.empty(len(graph.jobs), np.int64)
             bound = int(cheapest_path(graph, rewards, reach, path) + rewards.sum())
             slope = 1 - np.bincount(path, minlength=n)
             if not slope.any():
                 task.incumbent.offer(path)
             if bound > best:
                 best, self._rewards = bound, rewards
-                task.incumbent.raise_bound(min(-(-bound // SCALE), self._target + 1))
-            if task.incumbent.bound > self._target:
-                return None
-            self._misses += abs(slope)
+                task.incumbent.raise_bound(min(-(-bound // SCALE), target + 1))
+            if task.incumbent.bound > target:
+                break
+            misses += abs(slope)
             bundle.add_cut((bound - rewards[:n] @ slope) / SCALE, slope.astype(float))
             yield STEP_WORK + graph.size
-        return graph
+        return np.asarray(misses)

@@ -56,8 +56,8 @@ def new_walks(shop: Shop, machines: Ints, shift: int, horizon: int) -> Walks:
     is_fed = (machines > 0) & (not shop.is_assembly)
     first_waits = is_fed | (errors > 0) | (shop.allow_idle or shift > 0)
     last_waits = bool(first_waits.any() or m != 2)
-    horizon = (horizon >> shift) + int(errors.max()) + 1
-    lags = 1 if m == 1 else horizon + 1 + int(steps["u2"].max())
+    horizon = (horizon >> shift) + int(errors.max(initial=0)) + 1
+    lags = 1 if m == 1 else horizon + 1 + int(steps["u2"].max(initial=0))
     rewards, values = (
         np.zeros(steps.shape, np.int64),
         np.zeros((len(steps), horizon + 1, lags), np.int64),
