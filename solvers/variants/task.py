@@ -42,7 +42,6 @@ class Task(SearchContext):
         self.latest = int(self.shop.u.sum())
         ceiling = min(self.latest * instance.problem.goal.combine(instance.costs), cutoff - 1)
         super().__init__(incumbent, ceiling, run, node_limit, threads, megabytes)
-        self.budget = MemoryBudget.of(megabytes)
         self.has_tree = len(instance) <= MAX_JOBS_FOR_TREE
         #: A sequence that a relaxation suggests, for the heuristic to improve.
         self.hint: Ints | None = None

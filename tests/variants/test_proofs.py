@@ -89,9 +89,9 @@ def test_the_tree_over_prefixes_keeps_the_optimum_and_nothing_below(sweep):
         if number % 4 < 2:
             list(dual.improve())
         assert task.incumbent.bound <= optimum
-        search = tree.new_tree(task.shop, n, task.budget)
+        search = tree.new_tree(task.shop, n, task.memory)
         entries = 1000 if number % 3 else 5  # A small table has to forget.
-        search = search._replace(nogoods=new_nogoods(entries, len(search.key), task.budget))
+        search = search._replace(nogoods=new_nogoods(entries, len(search.key), task.memory))
         for target, verdict in ((optimum - 1, REFUTED), (optimum, FOUND)):
             limits = (target, FOREVER, FOREVER, *task.clock)
             assert tree.decide(task.shop, search, dual.walks, all_jobs(n), *limits) == verdict

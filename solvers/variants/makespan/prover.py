@@ -27,7 +27,7 @@ class MakespanProver:
         self._task, shop = task, task.shop
         n, machines = shop.u.shape
         depths = 1 + (n if task.has_tree else 1)
-        market = new_market(shop, min(max(MIN_CELLS, n), MAX_CELLS), task.budget.share(0.2))
+        market = new_market(shop, min(max(MIN_CELLS, n), MAX_CELLS), task.memory.share(0.2))
         fronts, backs = np.zeros((2, depths, machines), np.int64)
         ways, order = np.zeros((2, n), np.int64)
         rises = np.zeros((depths, *market.trial.shape), np.int64)
@@ -37,7 +37,7 @@ class MakespanProver:
             new_window(shop),
             market,
             new_stack(n, depths),
-            new_nogoods(0, len(key), task.budget),
+            new_nogoods(0, len(key), task.memory),
         )
         self._tree = Tree(*tables, NODE_STEPS, fronts, backs, ways, rises, key, order)
         task.incumbent.raise_bound(int(shop.v.sum(axis=0).max()))
@@ -62,7 +62,7 @@ class MakespanProver:
         task = self._task
         yield from self.bounds()
         for work in task.tree_rounds():
-            nogoods = task.grown(self._tree.nogoods, work, task.budget.share(0.6))
+            nogoods = task.grown(self._tree.nogoods, work, task.memory.share(0.6))
             self._tree = self._tree._replace(nogoods=nogoods)
             for height, share in ((1, 1), (LOW_TARGET, LOW_SHARE)):
                 verdict = FOUND

@@ -73,7 +73,7 @@ class Dual:
         largest = (SCALE * int(shop.weights.sum()) * (rows + longest)) << shift
         return (
             self._pass_work(shift, self._band) <= LONGEST_PASS_WORK
-            and 8 * (cells + 3 * len(shop.u) ** 2) <= self._task.budget.share(0.4).bytes
+            and 8 * (cells + 3 * len(shop.u) ** 2) <= self._task.memory.share(0.4).bytes
             and largest < 2**60
         )
 

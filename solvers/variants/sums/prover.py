@@ -22,7 +22,7 @@ class SumProver:
 
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._tree = new_tree(task.shop, len(task.shop.u) * task.has_tree, task.budget)
+        self._tree = new_tree(task.shop, len(task.shop.u) * task.has_tree, task.memory)
         self._dual = Dual(task, first_order(task))
         left, clocks = all_jobs(len(task.shop.u)), self._tree.clocks[0]
         task.incumbent.raise_bound(int(smith_bound(task.shop, self._tree, left, clocks)))
@@ -53,7 +53,7 @@ class SumProver:
     def _branch(self, rounds: Iterator[int], memory_share: float) -> Iterator[int]:
         task, left = self._task, all_jobs(len(self._task.shop.u))
         for work in rounds:
-            nogoods = task.grown(self._tree.nogoods, work, task.budget.share(memory_share))
+            nogoods = task.grown(self._tree.nogoods, work, task.memory.share(memory_share))
             tree = self._tree = self._tree._replace(nogoods=nogoods)
             verdict = FOUND
             while verdict == FOUND:

@@ -44,14 +44,14 @@ class Sublimation:
                 yield from self._decide(min(target, task.highest_target))
             except GraphTooLarge:
                 too_high = min(target, task.highest_target)
-                yield task.budget.bytes
+                yield task.memory.bytes
             margin = min(margin * MARGIN_GROWTH, task.ceiling)
 
     def _decide(self, target: int) -> Iterator[int]:
         """Find the optimum if it is no higher than the target, or else raise the bound past it."""
         task, n = self._task, len(self._task.shop.u)
         room, self._rewards = (
-            Room.within(task.budget.share(0.5)),
+            Room.within(task.memory.share(0.5)),
             np.append(self._walks.rewards[0], 0),
         )
         graph: Graph | None = yield from first_graph(task.shop, self._walks, target, room)

@@ -1,0 +1,171 @@
+"""The tables of docs/benchmark.md on the other shops and objectives.
+
+    python benchmarks/variants.py --out DIR [--only TABLE] [--rule RULE] [--taillard FILE]
+
+Each row has 18 instances with the paper's times: six each with w = 0.25, 0.5 and 0.75 on all
+machines. It is a study like any other, so it resumes.
+
+Taillard's instances are not part of the project. FILE has a line of JSON for each, with its `name`,
+its `times` for each machine, and its published `makespan`, `total-completion`, or both.
+"""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from journal import print_table
+from proofs import RULES, Benchmark
+
+from stepshop import Instance, generate
+from stepshop.models.generator import PAPER_WEIGHTS
+from stepshop.models.problem import Problem
+
+PER_W, SUM = 6, "total-completion"
+
+
+class Variant(NamedTuple):
+    problem: Problem
+    weights: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.problem}, weighted" if self.weights else str(self.problem)
+
+
+ONE, ONE_SUM = Variant(Problem("flow", 1)), Variant(Problem("flow", 1, SUM))
+ONE_WEIGHTED, TWO_SUM = Variant(ONE_SUM.problem, weights=True), Variant(Problem("flow", 2, SUM))
+FLOW, ASSEMBLY = Variant(Problem("flow", 3)), Variant(Problem("assembly", 3))
+ASSEMBLY_SUM = Variant(Problem("assembly", 3, SUM))
+VARIANTS = [ONE, ONE_SUM, ONE_WEIGHTED, TWO_SUM, FLOW, ASSEMBLY, ASSEMBLY_SUM]
+
+#: For each row of the table of proofs, its variant, jobs and seconds.
+PROOFS = [
+    (ONE, 200, 10),
+    (ONE_SUM, 30, 10),
+    (ONE_WEIGHTED, 30, 10),
+    (ONE_SUM, 50, 60),
+    (ONE_WEIGHTED, 50, 60),
+    (TWO_SUM, 20, 10),
+    (TWO_SUM, 30, 60),
+    (FLOW, 30, 10),
+    (ASSEMBLY, 30, 10),
+    (ASSEMBLY_SUM, 16, 60),
+]
+#: `cpsat` climbs these sizes for as long as it proves most of a pilot sample within the limit.
+LADDER, SOLVER_SECONDS = (6, 8, 10, 12, 15, 18, 22, 27, 35, 50, 70, 100), 4
+GAP_JOBS, GAP_SECONDS, LARGEST = 100, 10, 2000
+
+
+class VariantBenchmark(Benchmark):
+    def draw(self, variant: Variant, jobs: int, indices: range = range(PER_W)) -> list[Instance]:
+        settings: dict[str, Any] = {"seed": self._arguments.seed, "weights": variant.weights}
+        settings |= {
+            key: getattr(variant.problem, key) for key in ("shop", "machines", "objective")
+        }
+        return [generate(jobs, w, w, index=i, **settings) for w in PAPER_WEIGHTS for i in indices]
+
+    @property
+    def rules(self) -> list[bool]:
+        return {"paper": [False], "wait": [True], "both": [False, True]}[self._arguments.rule]
+
+    def proofs(self) -> None:
+        rows = []
+        for variant, jobs, seconds in PROOFS:
+            for rule in self.rules:
+                runs = self.run(self.draw(variant, jobs), ["bnb"], seconds, rule)
+                times = [f"{x:.3g}" for x in (runs["seconds"].median(), runs["seconds"].max())]
+                gap = "" if runs["proved"].all() else f"{gaps(runs).max():.2f}%"
+                rows.append([variant, jobs, RULES[rule], f"{seconds} s", proved(runs), *times, gap])
+        header = ["problem", "jobs", "idle rule", "limit", "proved", "median (s)", "longest (s)"]
+        print_table([*header, "largest gap left"], rows)
+
+    def taillard(self) -> None:
+        """`bnb` for each published makespan, and `auto` for each total completion time."""
+        lines = (
+            self._arguments.taillard.read_text().splitlines() if self._arguments.taillard else []
+        )
+        rows = []
+        for objective, method, seconds in (("makespan", "bnb", 60), (SUM, "auto", 10)):
+            for record in map(json.loads, lines):
+                if objective in record:
+                    times, name = np.array(record["times"]), record["name"]
+                    instance = Instance.from_arrays(
+                        times, times, 0 * times, objective=objective, name=name
+                    )
+                    run = self.run([instance], [method], seconds).iloc[0]
+                    found = [f"{run[column]:.0f}" for column in ("value", "lower_bound")]
+                    rows.append(
+                        [name, objective, record[objective], *found, f"{run['seconds']:.3g}"]
+                    )
+        print_table(["instance", "objective", "published", "value", "bound", "seconds"], rows)
+
+    def gaps(self) -> None:
+        rows = []
+        for variant in [each for each in VARIANTS if each != ASSEMBLY_SUM]:
+            for rule in self.rules:
+                runs = self.run(self.draw(variant, GAP_JOBS), ["auto"], GAP_SECONDS, rule)
+                figures = [f"{x:.2f}%" for x in (gaps(runs).mean(), gaps(runs).max())]
+                rows.append([variant, GAP_JOBS, RULES[rule], proved(runs), *figures])
+        print_table(["problem", "jobs", "idle rule", "proved", "mean gap", "largest gap"], rows)
+
+    def large(self) -> None:
+        """One instance for each w, to show that `auto` takes this size."""
+        rows = []
+        for variant in VARIANTS:
+            runs = self.run(self.draw(variant, LARGEST, range(1)), ["auto"], GAP_SECONDS)
+            rows.append(
+                [variant, LARGEST, f"{gaps(runs).mean():.1f}%", f"{runs['seconds'].max():.3g}"]
+            )
+        print_table(["problem", "jobs", "mean gap", "longest (s)"], rows)
+
+    def solvers(self) -> None:
+        """Each method has its default start. A run that reaches the limit counts as the limit."""
+        methods, rows = ["bnb", "cpsat", "bigm-pyomo-highs"], []
+        for variant in VARIANTS:
+            for rule in self.rules:
+                jobs = self._reach_of_cpsat(variant, rule)
+                runs = self.run(self.draw(variant, jobs), methods, SOLVER_SECONDS, rule)
+                each = [runs[runs["method"] == method] for method in methods]
+                ours, *others = totals = [own["seconds"].sum() for own in each]
+                cells = [f"{proved(own)}, {x:.3g} s" for own, x in zip(each, totals, strict=True)]
+                rows.append([variant, jobs, RULES[rule], *cells, f"{min(others) / ours:.0f}"])
+        header = ["problem", "jobs", "idle rule", *(f"`{method}`" for method in methods)]
+        print_table([*header, "the better one's time over `bnb`'s"], rows)
+
+    def _reach_of_cpsat(self, variant: Variant, rule: bool) -> int:
+        reach = LADDER[0]
+        for jobs in LADDER[1:]:
+            pilot = self.draw(variant, jobs, range(PER_W, PER_W + 1))
+            if self.run(pilot, ["cpsat"], SOLVER_SECONDS, rule)["proved"].mean() < 0.5:
+                break
+            reach = jobs
+        return reach
+
+
+def proved(runs: pd.DataFrame) -> str:
+    return f"{runs['proved'].sum()} of {len(runs)}"
+
+
+def gaps(runs: pd.DataFrame) -> "pd.Series[float]":
+    return 100 * (1 - runs["lower_bound"] / runs["value"])
+
+
+def main() -> None:
+    tables = ["proofs", "taillard", "gaps", "solvers", "large"]
+    parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
+    parser.add_argument("--out", required=True, help="the study's folder")
+    parser.add_argument("--only", choices=tables)
+    parser.add_argument("--rule", choices=["paper", "wait", "both"], default="both")
+    parser.add_argument("--taillard", type=Path, help="a file of instances with published values")
+    parser.add_argument("--time-limit", type=float, default=60, help="cap every limit, for a trial")
+    parser.add_argument("--seed", type=int, default=2031, help="seeds the instances")
+    parser.add_argument("--workers", type=int, default=1, help="how many runs at a time")
+    arguments = parser.parse_args()
+    for table in [arguments.only] if arguments.only else tables:
+        getattr(VariantBenchmark(arguments), table)()
+
+
+if __name__ == "__main__":
+    main()
