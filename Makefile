@@ -48,6 +48,7 @@ benchmark: $(VENV)/.has-test
 	$(BIN)/python benchmarks/large.py --out out/benchmark/large.jsonl
 	$(BIN)/python benchmarks/extremes.py --out out/benchmark/extremes.jsonl
 	$(BIN)/python benchmarks/ablation.py --out out/benchmark/ablation.jsonl
+	$(BIN)/python benchmarks/variants.py --out out/benchmark/variants
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

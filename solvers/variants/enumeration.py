@@ -32,7 +32,8 @@ def try_all(
     n, machines = shop.u.shape
     # order[:depth] is the prefix, and order[depth:] the jobs left. The rest is indexed by depth.
     order, next_pick = best_order.copy(), np.zeros(n, np.int64)
-    ends, values = np.zeros((n + 1, machines), np.int64), np.zeros(n + 1, np.int64)
+    ends = np.zeros((n + 1, machines), np.int64)
+    values: Ints = np.zeros(n + 1, np.int64)
     best, depth, nodes = FOREVER, ZERO, ZERO
     while depth > 0 or next_pick[0] < n:
         if next_pick[depth] == n:
@@ -49,7 +50,7 @@ def try_all(
                 next_pick[depth] = depth
                 continue
             if values[n] < best:
-                best = shared[VALUE] = values[n]
+                best = shared[VALUE] = int(values[n])
                 copy_into(best_order, order)
         # This child is done with: put its job back, and move on to its sibling.
         order[depth], order[next_pick[depth]] = order[next_pick[depth]], order[depth]

@@ -21,7 +21,7 @@ FIRST_SWEEPS, GROWTH, MAX_SWEEPS, SWEEPS_FOR_FULL_HEAT = 20, 1.5, 3000, 1000
 #: makespan is annealed backward from HOT, and then forward from WARM.
 SUM_HOT, SUM_COLD, HOT, WARM, COLD = 0.05, 0.1, 0.12, 0.08, 0.02
 #: The rounds take turns to be hotter or cooler, and to aim at these heights within the gap.
-HEATS, HEIGHTS = (1, 3), (1, 1, 0.4)
+HEATS, HEIGHTS = (1.0, 3.0), (1.0, 1.0, 0.4)
 #: A round that starts from a hint is cooler, so that it keeps the hint's outline.
 HINT_HEAT = 0.3
 #: A round cools in so many stages, or in as many as keep each within these amounts of work.

@@ -131,4 +131,4 @@ def slack_after(shop: Shop, window: Window, market: Market, slack: int, k: int, 
         if end - start - least > window.spare[machine]:
             return -1
         slack -= worth(market, machine, start, end)
-    return slack
+    return int(slack)

@@ -66,7 +66,7 @@ class Dual:
                 yield from self._optimise(pair, steps * n, stride)
 
     def _is_usable(self, shift: int) -> bool:
-        """Whether these cells are quick enough, fit into memory with the bundle, and cannot overflow."""
+        """Whether these cells are quick enough, fit into memory, and cannot overflow a sum."""
         shop, rows = self._task.shop, self._rows(shift)
         longest = int(shop.u.max()) >> shift
         cells = len(self._machines) * rows * (1 if shop.u.shape[1] == 1 else rows + longest)
@@ -82,7 +82,7 @@ class Dual:
         return (self._horizon >> shift) + int(instant.max()) + 2
 
     def _pass_work(self, shift: int, band: int) -> int:
-        n, machines = self._task.shop.u.shape
+        n, machines = len(self._task.instance), self._task.instance.machines
         lags = 0 if machines == 1 else min(band, self._horizon // 2) >> shift
         return self._rows(shift) * n * (10 if machines == 1 else 20 + lags // 5)
 

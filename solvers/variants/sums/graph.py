@@ -75,7 +75,7 @@ def are_equal(first: Ints, second: Ints) -> bool:
 @kernel
 def swap_is_better(shop: Shop, graph: Graph, clocks: Ints, node: int, job: int, new: int) -> bool:
     """Whether `job`, which leads from `node` to `new`, had better go before that node's job."""
-    other, before = np.int64(graph.jobs[node]), clocks[graph.tails[graph.first_arc[node]]]
+    other, before = int(np.int64(graph.jobs[node])), clocks[graph.tails[graph.first_arc[node]]]
     after, swapped = clocks[new], clocks[-1]
     cost = shop.weights[job] * advance(shop, job, before, swapped, shop.allow_idle)
     cost += shop.weights[other] * advance(shop, other, swapped, swapped, shop.allow_idle)
@@ -167,9 +167,9 @@ def cheapest_path(graph: Graph, rewards: Ints, reach: Ints, path: Ints) -> int:
     for position in range(len(path) - 1, -1, -1):
         wanted = reach[node] - costs[node] + rewards[jobs[node]]
         for tail in tails[first_arc[node] : first_arc[node + 1]]:
-            node = np.int64(tail) if reach[tail] == wanted else node
+            node = int(np.int64(tail)) if reach[tail] == wanted else node
         path[position] = jobs[node]
-    return reach[len(jobs) - 1]
+    return int(reach[-1])
 
 
 @kernel

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ...sequencing.evaluator import Ints
+from ...sequencing.evaluator import Floats
 from ..task import Task
 from .dual import STEP_WORK, new_bundle
 from .graph import Graph, GraphTooLarge, Room, cheapest_path, first_graph, refined
@@ -75,16 +75,16 @@ class Sublimation:
                 jobs = ranked[is_open[ranked]][:JOBS_PER_REFINEMENT].tolist()
                 is_open[jobs] = False
 
-    def _optimise(self, graph: Graph, target: int) -> Generator[int, None, Ints]:
+    def _optimise(self, graph: Graph, target: int) -> Generator[int, None, Floats]:
         """Improve the multipliers. Returns how often each job was missed or repeated."""
         task, n = self._task, len(self._task.shop.u)
         bundle, best = new_bundle(task.shop, self._rewards[:n] / SCALE, STRIDE), -np.inf
-        path, misses = np.zeros((2, n), np.int64)
+        path, misses = np.zeros(n, np.int64), np.zeros(n)
         reach, most = np.empty(len(graph.jobs), np.int64), 2**60 // n
         for _ in range(STEPS):
             rewards = np.append(np.clip(SCALE * bundle.trial, -most, most), 0).astype(np.int64)
             bound = int(cheapest_path(graph, rewards, reach, path) + rewards.sum())
-            slope = 1 - np.bincount(path, minlength=n)
+            slope = 1.0 - np.bincount(path, minlength=n)
             if not slope.any():
                 task.incumbent.offer(path)
             if bound > best:
@@ -93,6 +93,6 @@ class Sublimation:
             if task.incumbent.bound > target:
                 break
             misses += abs(slope)
-            bundle.add_cut((bound - rewards[:n] @ slope) / SCALE, slope.astype(float))
+            bundle.add_cut((bound - float(rewards[:n] @ slope)) / SCALE, slope)
             yield STEP_WORK + graph.size
-        return np.asarray(misses)
+        return misses
