@@ -1,6 +1,7 @@
 """Text files in the forms that people save, and what is said about each fault."""
 
 import math
+import os
 
 import pytest
 
@@ -240,7 +241,8 @@ def test_the_limits_are_reached_and_no_further(load, faults):
 def test_every_unreadable_path_is_named(tmp_path):
     with pytest.raises(InputError) as refusal:
         readings_of([tmp_path / "absent.csv", tmp_path, tmp_path / ("x" * 300)])
-    causes = ("no such file", "is a folder", "cannot be read")
+    too_long = "no such file" if os.name == "nt" else "cannot be read"
+    causes = ("no such file", "is a folder", too_long)
     assert all(cause in fault for cause, fault in zip(causes, refusal.value.faults, strict=True))
     with pytest.raises(InputError, match="expected a path"):
         read(3)

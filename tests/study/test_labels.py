@@ -1,5 +1,6 @@
 """Things of one name, and equal things of two names, keep their labels and their runs."""
 
+import os
 import shutil
 
 import pandas as pd
@@ -66,7 +67,8 @@ def test_instance_files_of_one_name_keep_their_labels_and_show_their_folders(min
         runs = study(out, files, [mine.spec])
         assert stored(out, "instance", "n", "file") == expected[: len(mine.calls())]
     assert len(mine.calls()) == 2
-    assert list(summaries.instances(score(runs))["file"]) == ["a/jobs.csv", "b/jobs.csv"]
+    shown = summaries.instances(score(runs))["file"]
+    assert list(shown) == [f"a{os.sep}jobs.csv", f"b{os.sep}jobs.csv"]
 
     stepshop.write(generate(4), b)
     assert list(study(out, [b, a], [mine.spec])["instance"]) == ["jobs (2)", "jobs"]

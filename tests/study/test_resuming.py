@@ -34,8 +34,10 @@ def renamed(instance, name):
     return Instance(*instance.columns, name=name)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
-def test_a_stopped_study_leaves_no_process_and_resumes(stop, mine, tmp_path, until, is_gone):
+@pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+def test_a_stopped_study_leaves_no_process_and_resumes(name, mine, tmp_path, until, is_gone):
+    stop = getattr(signal, name)
     out = tmp_path / "étude 1"
     mine.hold(NAMES[2])
     options = ["--jobs", "3", "--count", "4", "--methods", mine.spec, "--out", out]

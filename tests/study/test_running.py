@@ -45,6 +45,7 @@ def test_rows_hold_times_sizes_and_bounds_in_the_users_units():
         assert mip.build_seconds + mip.solve_seconds == pytest.approx(mip.seconds)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="sends signals")
 def test_failures_become_rows_and_the_study_goes_on(monkeypatch, tmp_path, until, is_gone):
     monkeypatch.setattr(worker, "GRACE_SECONDS", 2.0)
     child_pid = tmp_path / "child"

@@ -67,7 +67,7 @@ def test_an_endless_loop_is_stopped(models, monkeypatch):
         return watcher.calling is not None
 
     monkeypatch.setattr(process, "_is_late", expire_once_it_loops)
-    monkeypatch.setattr(process, "SUSPECT_SECONDS", 0)
+    monkeypatch.setattr(process, "SUSPECT_SECONDS", -1)  # A coarse clock may count 0.
     report = stepshop.validate(f"{models}:loops", time_limit=60)
     assert (report.verdict, report.passed) == ("timeout", False)
     assert "endless loop" in report.failures[0].cause
