@@ -14,6 +14,7 @@ from stepshop.solvers.variants.shop import advance
 from stepshop.solvers.variants.stack import FOUND, REFUTED, new_nogoods
 from stepshop.solvers.variants.sums import tree
 from stepshop.solvers.variants.sums.dual import Dual
+from stepshop.solvers.variants.sums.prover import backlog_bound
 from stepshop.solvers.variants.sums.sublimation import Sublimation
 from stepshop.solvers.variants.sums.walks import SCALE, fill_table, new_walks, value_after
 from stepshop.solvers.variants.task import Task
@@ -89,6 +90,7 @@ def test_the_tree_over_prefixes_keeps_the_optimum_and_nothing_below(sweep):
         if number % 4 < 2:
             list(dual.improve())
         assert task.incumbent.bound <= optimum
+        assert backlog_bound(task.shop, number % instance.machines) <= optimum
         search = tree.new_tree(task.shop, n, task.memory)
         entries = 1000 if number % 3 else 5  # A small table has to forget.
         search = search._replace(nogoods=new_nogoods(entries, len(search.key), task.memory))

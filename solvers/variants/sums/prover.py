@@ -1,10 +1,13 @@
 """Proves a sum: by the tree alone if that is quick, and else with the walks and their graph."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
+
+import numpy as np
 
 from ...bounds.job_sets import all_jobs
 from ..heuristic import first_order
+from ..shop import Shop
 from ..stack import FOUND, WORK
 from ..task import Task, interleaved
 from .dual import Dual
@@ -15,6 +18,30 @@ from .tree import decide, new_tree, smith_bound
 QUICK_ROUNDS, MAX_JOBS_FOR_QUICK_ROUNDS = 6, 12
 #: The tree's work, as a share of the graph's.
 TREE_SHARE = 0.15
+#: From this size on the walks may be slow or out of reach, so `backlog_bound` goes first.
+MIN_JOBS_FOR_BACKLOG, BACKLOG_TIMES = 100, 200
+
+
+def backlog_bound(shop: Shop, machine: int) -> int:
+    """The sum is the weight not yet done, added up over time. A knapsack limits what is done."""
+    u, v, dates, weights = (
+        shop.u[:, machine],
+        shop.v[:, machine],
+        shop.dates[:, machine],
+        shop.weights,
+    )
+    bound = 0
+    for start, end in pairwise(np.linspace(0, u.sum(), BACKLOG_TIMES).astype(np.int64).tolist()):
+        times = np.where(dates + v <= end, v, u)
+        order = np.argsort(times / weights)
+        fitting = np.searchsorted(times[order].cumsum(), end, side="right")
+        if fitting == len(order):
+            break
+        # Any job's weight per time gives a valid limit, and that of the first to miss out the best.
+        weight, time = weights[order[fitting]], times[order[fitting]]
+        done = (weight * end + np.maximum(0, weights * time - weight * times).sum()) // time
+        bound += (end - start) * int(weights.sum() - done)
+    return bound
 
 
 class SumProver:
@@ -28,7 +55,11 @@ class SumProver:
         task.incumbent.raise_bound(int(smith_bound(task.shop, self._tree, left, clocks)))
 
     def bounds(self) -> Iterator[int]:
-        return self._dual.improve()
+        n, machines = self._task.shop.u.shape
+        for machine in range(machines if n >= MIN_JOBS_FOR_BACKLOG else 0):
+            self._task.incumbent.raise_bound(backlog_bound(self._task.shop, machine))
+            yield 50 * n * BACKLOG_TIMES
+        yield from self._dual.improve()
 
     def proofs(self) -> Iterator[int]:
         task, rounds = self._task, self._task.tree_rounds()
