@@ -85,10 +85,11 @@ def test_a_name_that_windows_forbids_is_refused_at_once(tmp_path):
 
 
 def test_the_cpu_time_of_cbc_is_counted():
-    model = flow_shop(7)[1]
+    model, run = flow_shop(7)[1], Run()
     before, own_before = cpu_seconds(), time.process_time()
-    solve_matrix(model, "cbc", Run(), settings=SolverSettings(node_limit=1))
-    assert cpu_seconds() - before > time.process_time() - own_before + 0.02
+    solve_matrix(model, "cbc", run, settings=SolverSettings(node_limit=1))
+    childs = cpu_seconds() - before - (time.process_time() - own_before)
+    assert 0.02 < childs < run.elapsed + 0.1
 
 
 def test_a_write_to_a_closed_pipe_is_a_broken_pipe():

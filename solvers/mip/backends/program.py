@@ -3,6 +3,7 @@
 import io
 import os
 import queue
+import re
 import signal
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...runtime.children import ONE_THREAD, Child
-from ...runtime.cpu_time import count_finished
+from ...runtime.cpu_time import count_child
 from ...runtime.run import Run
 from .task import Outcome, SolverFailure
 
@@ -22,6 +23,8 @@ POLL_SECONDS = 0.05
 ASK_AFTER_SECONDS, KILL_AFTER_SECONDS = 0.3, 2.0
 #: After Ctrl-C it has this long to write its best solution; `Run` waits a little longer.
 INTERRUPT_SECONDS = 0.7
+#: The line in which CBC and scip_race.py tell their CPU time as they end.
+CPU_TIME = re.compile(r"\s*Total time \(CPU seconds\):\s+(\d+\.?\d*)\s")
 
 
 class Ended(NamedTuple):
@@ -60,13 +63,14 @@ def run_program(
         with suppress(queue.Empty):
             if not output_ended and (line := lines.get(timeout=POLL_SECONDS)) is not None:
                 on_line(line)
+                if reported := CPU_TIME.match(line):
+                    count_child(float(reported[1]))
                 last_lines.extend(filter(None, [line.strip()]))
             else:
                 output_ended = True
         stopper.act_if_due()
         if stopper.has_killed and lines.empty():
             output_ended = True  # A process that it started may hold the output open.
-    count_finished(program)
     return Ended(program.returncode, stopper.has_asked, " ".join(last_lines))
 
 

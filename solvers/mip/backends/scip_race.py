@@ -6,6 +6,7 @@ Ctrl-C, so the race needs a process of its own, which can be killed.
 
 import json
 import signal
+import time
 from pathlib import Path
 
 import pyscipopt
@@ -22,6 +23,7 @@ def main() -> None:
     values = {x.name: model.getVal(x) for x in model.getVars()} if model.getNSols() else None
     answer = [model.getStatus(), model.getDualbound(), values]
     Path("answer.json").write_text(json.dumps(answer), encoding="ascii")
+    print(f"Total time (CPU seconds): {time.process_time():.2f}")
 
 
 if __name__ == "__main__":
