@@ -36,14 +36,19 @@ def bytes_of(path: Path | None, source: str) -> bytes:
                 data = stream.read(MAX_BYTES + 1)
     except FileNotFoundError:
         data = _example_for(path or Path(), source).read_bytes()
-    except IsADirectoryError:
-        raise InputError(f"{source}: this is a folder; name a file in it") from None
     except (OSError, ValueError) as error:
+        # Windows does not raise IsADirectoryError, but denies permission.
+        if isinstance(error, IsADirectoryError | PermissionError) and _is_folder(path):
+            raise InputError(f"{source}: this is a folder; name a file in it") from None
         cause = getattr(error, "strerror", None) or str(error)
         raise InputError(f"{source}: the file cannot be read: {cause.lower()}") from None
     if len(data) > MAX_BYTES:
         raise over_limit(source, f"{MAX_BYTES >> 20} MB")
     return data
+
+
+def _is_folder(path: Path | None) -> bool:
+    return path is not None and os.path.isdir(path)  # noqa: PTH112  `is_dir` may raise too.
 
 
 def _example_for(path: Path, source: str) -> Path:
