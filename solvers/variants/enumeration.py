@@ -1,5 +1,7 @@
 """`enumerate` for every problem. It prunes nothing, so that it can check the methods that do."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...models.generator import generate
@@ -10,6 +12,9 @@ from ..runtime.compiled import allocating_kernel, expired
 from ..runtime.run import FOREVER, VALUE, Run
 from ..sequencing.evaluator import ZERO, Ints, copy_into
 from .shop import Shop, advance, shop_of, with_job
+from .task import Task
+
+NODE_WORK = 10
 
 
 def solve(instance: Instance, run: Run, node_limit: int = FOREVER) -> Claim:
@@ -56,6 +61,30 @@ def try_all(
         order[depth], order[next_pick[depth]] = order[next_pick[depth]], order[depth]
         next_pick[depth] += 1
     return best, nodes, True
+
+
+class PlainProver:
+    """Enumerates, for an objective that has no bounds of its own: the largest weighted end."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+
+    def bounds(self) -> Iterator[int]:
+        return iter(())
+
+    def proofs(self) -> Iterator[int]:
+        task, order = self._task, np.arange(len(self._task.instance))
+        for work in task.tree_rounds():
+            limit = min(task.nodes_left, work // NODE_WORK)
+            best, nodes, is_done = try_all(task.shop, order, limit, *task.clock)
+            task.count_nodes(nodes)
+            if best < FOREVER:
+                task.incumbent.offer(order)
+            task.incumbent.raise_bound(best if is_done else 0)
+            yield NODE_WORK * nodes
+
+    def warm_up(self) -> None:
+        next(self.proofs())
 
 
 def warm_up(problem: Problem) -> None:

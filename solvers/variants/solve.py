@@ -15,6 +15,7 @@ from ..result import Claim
 from ..runtime.run import FOREVER, Run, WarmStart
 from ..sequencing.memory import DEFAULT_MEGABYTES
 from ..sequencing.random_numbers import random_stream
+from .enumeration import PlainProver
 from .heuristic import first_order, improve
 from .makespan.prover import MakespanProver
 from .sums.prover import SumProver
@@ -93,7 +94,7 @@ def challenge(instance: Instance, run: Run, claimed_bound: int) -> WarmStart:
 
 
 def _reduces_to_papers(problem: Problem) -> bool:
-    return problem.machines == 1 and not problem.goal.is_sum
+    return problem.machines == 1 and problem.goal.is_makespan
 
 
 def _as_papers(instance: Instance) -> Instance | None:
@@ -103,8 +104,10 @@ def _as_papers(instance: Instance) -> Instance | None:
     return Instance(*instance.in_ticks.columns, *np.zeros((3, len(instance))))  # type: ignore[arg-type]
 
 
-def _prover(task: Task) -> SumProver | MakespanProver:
-    return SumProver(task) if task.shop.is_sum else MakespanProver(task)
+def _prover(task: Task) -> SumProver | MakespanProver | PlainProver:
+    if task.instance.problem.goal.is_makespan:
+        return MakespanProver(task)
+    return SumProver(task) if task.shop.is_sum else PlainProver(task)
 
 
 def _as_start(task: Task) -> WarmStart:

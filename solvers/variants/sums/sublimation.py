@@ -84,7 +84,7 @@ class Sublimation:
         for _ in range(STEPS):
             rewards = np.append(np.clip(SCALE * bundle.trial, -most, most), 0).astype(np.int64)
             bound = int(cheapest_path(graph, rewards, reach, path) + rewards.sum())
-            slope = 1.0 - np.bincount(path, minlength=n)
+            slope = (1 - np.bincount(path, minlength=n)).astype(np.float64)
             if not slope.any():
                 task.incumbent.offer(path)
             if bound > best:
