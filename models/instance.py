@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-import math
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn, cast
@@ -13,8 +11,23 @@ from typing import TYPE_CHECKING, Any, NoReturn, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .arrays import (
+    LD,
+    Table,
+    U,
+    V,
+    frozen,
+    refuse_faults,
+    require_exact_values,
+    rounded,
+    scale_of,
+    table_of_arrays,
+    table_of_columns,
+    total_work,
+    weights_of,
+)
 from .constants import COLUMNS as COLUMNS
-from .constants import MAX_DECIMALS, MAX_TICKS, WEIGHT
+from .constants import WEIGHT
 from .errors import InputError, InputWarning
 from .problem import PAPER, Problem
 
@@ -22,9 +35,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Time = int | float
-#: Has a row for each of u1, v1, ld1, u2 and so on, and a column for each job.
-Table = NDArray[np.float64]
-U, V, LD = (slice(first, None, 3) for first in range(3))
 
 
 class Instance:
@@ -84,7 +94,7 @@ class Instance:
         names: Iterable[object] | None = None,
         name: str = "instance",
     ) -> None:
-        self._fill(_as_table((u1, v1, ld1, u2, v2, ld2)), None, PAPER, names, name)
+        self._fill(table_of_columns((u1, v1, ld1, u2, v2, ld2)), None, PAPER, names, name)
 
     def _fill(
         self,
@@ -95,11 +105,11 @@ class Instance:
         name: str,
     ) -> None:
         jobs = tuple(map(str, range(1, table.shape[1] + 1) if names is None else names))
-        _refuse_faults(table, jobs, problem)
-        table, weights = _rounded(table), _weights_of(weight, jobs)
-        scale = _scale_of(table)
-        _require_exact_values(_total_work(table) * scale, weights, problem)
-        vars(self).update(zip(problem.columns, map(_frozen, table), strict=True))
+        refuse_faults(table, jobs, problem)
+        table, weights = rounded(table), weights_of(weight, jobs)
+        scale = scale_of(table)
+        require_exact_values(total_work(table) * scale, weights, problem)
+        vars(self).update(zip(problem.columns, map(frozen, table), strict=True))
         vars(self).update(weight=weights, problem=problem, names=jobs, name=name, scale=scale)
 
     @classmethod
@@ -141,7 +151,7 @@ class Instance:
         >>> Instance.from_arrays([[4, 7]], [[2, 4]], [[8, 5]], objective="total-completion")
         <Instance 'instance' of 2 jobs: 1 machine, total completion time>
         """
-        table = _interleaved(u, v, ld)
+        table = table_of_arrays(u, v, ld)
         instance = _made(table, weight, Problem(shop, len(table) // 3, objective), names, name)
         if instance.has_weights and not instance.problem.goal.is_weighted:
             message = (
@@ -210,17 +220,17 @@ class Instance:
     @cached_property
     def u(self) -> NDArray[Any]:
         """The normal times, as `u[machine, job]`. Both count from 0."""
-        return _frozen(np.array(self.columns[U]))
+        return frozen(np.array(self.columns[U]))
 
     @cached_property
     def v(self) -> NDArray[Any]:
         """The learned times, as `v[machine, job]`."""
-        return _frozen(np.array(self.columns[V]))
+        return frozen(np.array(self.columns[V]))
 
     @cached_property
     def ld(self) -> NDArray[Any]:
         """The learning dates, as `ld[machine, job]`."""
-        return _frozen(np.array(self.columns[LD]))
+        return frozen(np.array(self.columns[LD]))
 
     @cached_property
     def columns(self) -> tuple[NDArray[Any], ...]:
@@ -257,7 +267,7 @@ class Instance:
         times, so a date past that sum, `inf` included, becomes the sum plus one.
         """
         table = np.rint(self._table * self.scale)
-        table = np.minimum(table, _total_work(table) + 1)
+        table = np.minimum(table, total_work(table) + 1)
         if self.scale == 1 and np.array_equal(table, self.columns):
             return self
         ticks = _made(table, self.weight, self.problem, self.names, self.name)
@@ -331,118 +341,3 @@ def _made(
     instance = object.__new__(Instance)
     instance._fill(table, weight, problem, names, name)
     return instance
-
-
-def _floats(numbers: object) -> Table:
-    """The numbers as an array, or an array of no dimension if they make none."""
-    try:
-        # Adding 0 turns -0.0 into 0.0, so that equal instances have equal digests.
-        return cast(Table, np.array(numbers, dtype=float) + 0.0)
-    except (TypeError, ValueError, OverflowError):
-        return np.zeros(())
-
-
-def _as_table(columns: tuple[ArrayLike, ...]) -> Table:
-    table = _floats(columns)
-    if table.ndim != 2:
-        raise InputError(f"{', '.join(COLUMNS)} must be lists of numbers, all of one length")
-    return table
-
-
-def _interleaved(u: ArrayLike, v: ArrayLike, ld: ArrayLike) -> Table:
-    arrays = _floats((u, v, ld))
-    if arrays.ndim == 2:  # Three plain lists are those of one machine.
-        return arrays
-    if arrays.ndim != 3:
-        raise InputError(
-            "u, v and ld must be tables of numbers, all of one shape, with a row for each machine "
-            "and a column for each job"
-        )
-    _, machines, jobs = arrays.shape
-    return arrays.swapaxes(0, 1).reshape(3 * machines, jobs)
-
-
-def _refuse_faults(table: Table, names: tuple[str, ...], problem: Problem) -> None:
-    if table.shape[1] == 0:
-        raise InputError("an instance needs at least one job")
-    if len(names) != table.shape[1]:
-        raise InputError(f"there are {len(names)} names for {table.shape[1]} jobs")
-    faults = [f"job name {name!r} is repeated" for name, k in Counter(names).items() if k > 1]
-    faults += ["a job's name is empty" for name in set(names) if not name.strip()]
-    for column, values in zip(problem.columns, table, strict=True):
-        is_date = column.startswith("ld")
-        usable = (values >= 0) & (is_date | np.isfinite(values))
-        faults += [
-            f"job {names[j]!r}: {column} is {values[j]:g}; give a number of 0 or more"
-            for j in np.flatnonzero(~usable)
-        ]
-    for machine, (u, v) in enumerate(zip(table[U], table[V], strict=True), start=1):
-        faults += [
-            f"job {names[j]!r}: v{machine} is above u{machine}; learning cannot slow a job down"
-            for j in np.flatnonzero(v > u)
-        ]
-    if faults:
-        raise InputError(*faults)
-
-
-def _weights_of(weight: ArrayLike | None, names: tuple[str, ...]) -> NDArray[np.int64]:
-    weights = np.ones(len(names)) if weight is None else _floats(weight)
-    if weights.shape != (len(names),):
-        raise InputError(f"weight must be a list of {len(names)} numbers, one for each job")
-    usable = (weights >= 1) & (weights < MAX_TICKS) & (weights == np.floor(weights))
-    if faults := [
-        f"job {names[j]!r}: the weight is {weights[j]:g}; give a whole number from 1, "
-        "of at most 15 digits"
-        for j in np.flatnonzero(~usable)
-    ]:
-        raise InputError(*faults)
-    return _frozen(weights)
-
-
-def _require_exact_values(work: float, weights: NDArray[np.int64], problem: Problem) -> None:
-    """No job ends after `work` ticks, and even then the objective must fit into 15 digits."""
-    costs = weights.tolist() if problem.goal.is_weighted else [1] * len(weights)
-    if (largest := work * problem.goal.combine(costs)) >= MAX_TICKS:
-        raise InputError(
-            f"the {problem.goal.noun} could need {len(str(int(largest)))} digits, and only 15 are "
-            "exact; use a larger unit, fewer decimal places or smaller weights"
-        )
-
-
-def _total_work(table: Table) -> float:
-    return float(sum(times.sum() for times in table[U]))
-
-
-def _rounded(table: Table) -> Table:
-    rounded = table.copy()
-    rounded[LD] = np.where(table[LD] > MAX_TICKS, np.inf, table[LD])
-    fractional = rounded != np.floor(rounded)
-    given = table[fractional]
-    rounded[fractional] = [round(value, MAX_DECIMALS) for value in given.tolist()]
-    # Float noise such as 0.1 + 0.2 is not worth a warning.
-    if not np.allclose(rounded[fractional], given, rtol=1e-14, atol=0):
-        message = f"times were rounded to {MAX_DECIMALS} decimal places"
-        warnings.warn(message, InputWarning, stacklevel=4)
-    return rounded
-
-
-def _scale_of(table: Table) -> int:
-    with np.errstate(over="ignore"):
-        work = _total_work(table)
-    reachable = table[table <= work * (1 + 1e-12)]
-    fractions = set(reachable[reachable != np.floor(reachable)].tolist())
-    places = next(p for p in range(MAX_DECIMALS + 1) if all(round(x, p) == x for x in fractions))
-    scale: int = 10**places
-    if not math.isfinite(work) or work * scale >= MAX_TICKS:
-        raise InputError(
-            f"the times add up to {work:g} with {places} decimal places, which needs more than "
-            "15 digits; use a larger unit or fewer decimal places"
-        )
-    return scale
-
-
-def _frozen(values: Table) -> NDArray[Any]:
-    whole = bool(np.isfinite(values).all() and (values == np.floor(values)).all())
-    dtype = np.int64 if whole else np.float64
-    numbers = values.astype(dtype).tobytes()  # Bytes cannot be written.
-    return np.frombuffer(numbers, dtype=dtype).reshape(values.shape)

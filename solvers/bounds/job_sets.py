@@ -9,7 +9,8 @@ from ..sequencing.evaluator import Ints
 def all_jobs(n: int) -> Ints:
     """The set of jobs 0 to n - 1."""
     full_words, rest = divmod(n, 64)
-    return np.array([-1] * full_words + [2**rest - 1] * (rest > 0), dtype=np.int64)
+    last_word = [2**rest - 1] if rest else []
+    return np.array([-1] * full_words + last_word, dtype=np.int64)
 
 
 @kernel
