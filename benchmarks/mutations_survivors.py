@@ -20,6 +20,14 @@ REASONS = {
     r"disjunctive/flow2-makespan/paper/halve M/no_circle/": (
         "no job that takes no time need wait behind another such job, so equal ranks will do"
     ),
+    r"bigm/.*/drop row/machine\d_free/0": "for the first position, the start's own bound says it",
+    r"bigm/.*total-completion/.*/(flip sense|index -1)/last_end/": "a sum needs no makespan",
+    r"bigm/.*makespan/.*/flip sense/last_end/": "a makespan need only be bounded below",
+    r"bigm/.*/waiting/(drop row|constant \+1)/v_if_learned/": (
+        "where machines may wait, a longer operation gains nothing"
+    ),
+    r"timeindexed/.*/waiting/flip sense/start_time/": "a later start stays learned",
+    r"timeindexed/.*/relax/makespan/": "the largest of whole ends is whole",
     r"timeindexed/.*/waiting/drop (row|group)/(in_queue|in_process)/": (
         "`same_order` and `machine1_first` already keep the operations apart"
     ),
