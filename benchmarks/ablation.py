@@ -14,7 +14,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
+from random import Random
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -52,9 +54,9 @@ def sample(seed: int) -> Iterator[Case]:
         for number, cell in enumerate(CELLS if jobs <= 100 else CELLS[::4]):
             instance = generate(jobs, *cell, seed, family=family)
             yield Case(f"`{family}`, {jobs}", instance, number % 2 == 1, warm_start=jobs > 20)
-    for number, cell in enumerate(CELLS[::4]):
-        instance = badly_scaled(generate(25, *cell, seed), BARELY, [seed, number])
-        yield Case("badly scaled, 25", instance, False)
+    for jobs, (number, cell) in product((25, 100), enumerate(CELLS[::4])):
+        instance = badly_scaled(generate(jobs, *cell, seed), BARELY, [seed, number])
+        yield Case(f"badly scaled, {jobs}", instance, False)
 
 
 def replaced(name: str, replacement: object) -> list[Any]:
@@ -91,13 +93,15 @@ def switches() -> dict[str, list[Any]]:
 
     return {
         "nothing": [],
+        "nothing, again": [],
         "one-machine knapsack": in_both(
             "bnb.tree", "bounds.windows", "new_knapsack", lambda _: one_cell
         ),
         "mode LP": replaced("heuristics.search.mode_bound", lambda _, bound, *__: bound),
-        "stalling bound": in_both(
-            "bnb.rounds", "bounds.root", "stalling_bound", lambda _, bound: bound
-        ),
+        "stalling": [
+            *in_both("bnb.rounds", "bounds.root", "stalling_bound", lambda _, bound: bound),
+            *replaced("bnb.rounds.decide_stalling", lambda *_: None),
+        ],
         "Lagrangian bound": tuned(max_jobs_for_dual=0),
         "forward tree": without_tree(backward=False),
         "backward tree": without_tree(backward=True),
@@ -113,7 +117,6 @@ def switches() -> dict[str, list[Any]]:
         "its preemptive screening": replaced(
             "bnb.decomposition.node.screen", lambda _, vectors, *__: (vectors, 0)
         ),
-        "its knapsack bound": decomposition(max_knapsack_ticks=0),
         "its repair of first jobs": [patch.object(Subproblems, "_repair", lambda *_: 0)],
         "its trees for fixed modes": [patch.object(Subproblems, "_search_trees", lambda *_: 0)],
         "iterated greedy": [patch.object(rounds, "Search", only_annealing)],
@@ -149,20 +152,20 @@ def summary(cases: list[Case], records: list[Record], baseline: list[Record]) ->
 
 
 def rows(journal: Journal, cases: list[Case], seconds: float) -> Iterator[list[object]]:
-    baseline: list[Record] = []
-    for name, patches in switches().items():
-        records = [
-            journal.record(
-                f"{name}, {case.instance.name}, {seconds:g} s",
-                partial(measure, case, patches, seconds),
+    """Each instance goes through all the rows, in a random order, so that drift favours none."""
+    patches = switches()
+    records: dict[str, list[Record]] = {name: [] for name in patches}
+    for case in cases:
+        for name in Random(case.instance.name).sample(list(patches), len(patches)):
+            run = partial(measure, case, patches[name], seconds)
+            records[name].append(
+                journal.record(f"{name}, {case.instance.name}, {seconds:g} s", run)
             )
-            for case in cases
-        ]
-        baseline = baseline or records
-        for case, *pair in zip(cases, records, baseline, strict=True):
-            if max(each["bound"] for each in pair) > min(each["value"] or FOREVER for each in pair):
-                sys.exit(f"{case.instance.name}: a bound is above a makespan, without {name}")
-        yield [name, *summary(cases, records, baseline)]
+        found = [each[-1] for each in records.values()]
+        if max(each["bound"] for each in found) > min(each["value"] or FOREVER for each in found):
+            sys.exit(f"{case.instance.name}: a bound is above a makespan")
+    for name, own in records.items():
+        yield [name, *summary(cases, own, records["nothing"])]
 
 
 def main() -> None:

@@ -112,15 +112,16 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True, help="the file that keeps the runs")
     parser.add_argument("--only", choices=["scaled", "memory"])
     parser.add_argument("--seconds", type=float, default=60, help="the time limit")
-    parser.add_argument("--seed", type=int, default=2028, help="seeds the instances")
+    parser.add_argument("--seed", type=int, default=2033, help="seeds the instances")
     arguments = parser.parse_args()
     settings = (Journal(arguments.out), arguments.seconds, arguments.seed)
-    stepshop.solve(generate(30), time_limit=1)  # Or each process would compile for itself.
+    # A process inherits its parent's peak memory, so this one solves nothing before those rows.
+    measure_alone(generate(30), "auto", 1)  # It compiles, for all that follow.
+    if arguments.only != "scaled":
+        print_table(["family", "jobs", "method", "seconds", "peak memory"], memory_rows(*settings))
     if arguments.only != "memory":
         header = ["multiplied", "jobs", f"within {GOAL}%", "proved", "largest gap"]
         print_table(header, scaled_rows(*settings))
-    if arguments.only != "scaled":
-        print_table(["family", "jobs", "method", "seconds", "peak memory"], memory_rows(*settings))
 
 
 if __name__ == "__main__":

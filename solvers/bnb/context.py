@@ -3,6 +3,7 @@
 import threading
 from typing import NamedTuple
 
+from ...models.errors import InputError
 from ..runtime.run import FOREVER, Run
 from ..sequencing.incumbent import Incumbent
 from ..sequencing.memory import DEFAULT_MEGABYTES, MemoryBudget
@@ -10,6 +11,8 @@ from ..sequencing.memory import DEFAULT_MEGABYTES, MemoryBudget
 #: A thread that decomposes is worth starting if it can have this many bytes, times the square of
 #: the job count.
 WORKER_BYTES = 100
+#: Past this size a tree's stack would be large, and a search hopeless.
+MAX_JOBS_FOR_TREE = 1000
 
 
 class MemoryShares(NamedTuple):
@@ -54,6 +57,11 @@ class SearchContext:
         threads: int = 1,
         megabytes: int = DEFAULT_MEGABYTES,
     ) -> None:
+        self.has_tree = len(incumbent.order) <= MAX_JOBS_FOR_TREE
+        if node_limit < FOREVER and not self.has_tree:
+            raise InputError(
+                f"bnb searches no tree past {MAX_JOBS_FOR_TREE:,} jobs; give a time limit"
+            )
         self.incumbent, self.ceiling, self.end, self.nodes = incumbent, ceiling, run.time_limit, 0
         self.threads = threads if node_limit == FOREVER else 1  # Two could overshoot the limit.
         self.memory = MemoryBudget.of(megabytes)

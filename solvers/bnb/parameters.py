@@ -44,7 +44,5 @@ class BnbParameters:
     #: Past this size, the decomposition's inequalities would take too much memory.
     max_jobs_for_decomposition: int = 500
 
-    #: Past this size the stack would be large, and a search hopeless.
-    max_jobs_for_tree: int = 1000
     #: A table of nogoods that is half full is swapped for one with this many times its entries.
     nogood_growth: int = 16

@@ -28,6 +28,7 @@ from .context import SearchContext
 from .decomposition.search import Decomposition
 from .depth_first import FOUND, REFUTED, UNDECIDED
 from .parameters import BnbParameters
+from .stalling import decide_stalling
 from .tree import Tree
 
 #: A name for the log, and a task that does one round's share of work.
@@ -61,7 +62,7 @@ class Portfolio:
         self.incumbent = Incumbent.of_makespan(jobs, run, unit)
         ceiling = min(int(jobs["u1"].sum() + jobs["u2"].sum()), (cutoff - 1) // unit)
         self._context = SearchContext(self.incumbent, ceiling, run, node_limit, threads, memory)
-        has_tree = n <= parameters.max_jobs_for_tree
+        self.has_tree = has_tree = self._context.has_tree
         self.search: Search | None = None
         if warm_start or not has_tree:
             self.search = Search(presorted, self.incumbent, run, self._context.threads)
@@ -142,8 +143,12 @@ class Portfolio:
         self.search.advance_thread(thread, work, self._context.seconds_left)
 
     def _stall(self) -> None:
-        if not self._run.allow_idle:
-            self.incumbent.raise_bound(stalling_bound(self._presorted.jobs, self.incumbent.bound))
+        if self._run.allow_idle:
+            return
+        jobs, work = self._presorted.jobs, self._parameters.decomposition_share * self._work
+        self.incumbent.raise_bound(stalling_bound(jobs, self.incumbent.bound))
+        if self._decomposition is not None and self.search is not None:
+            decide_stalling(jobs, self._context, work)
 
     @property
     def _lagrangian_work(self) -> float:

@@ -2,7 +2,6 @@
 
 import math
 
-from ...models.errors import InputError
 from ...models.instance import Instance
 from ..bounds.dual import LagrangianDual
 from ..bounds.lagrangian import bound_before_suffix
@@ -30,9 +29,6 @@ def bnb(
     memory: int = DEFAULT_MEGABYTES,
 ) -> Claim:
     """Prove an optimum. Without `warm_start`, the tree has to find every sequence by itself."""
-    most = DEFAULTS.max_jobs_for_tree
-    if len(instance) > most and node_limit < FOREVER:
-        raise InputError(f"bnb searches no tree past {most:,} jobs; give a time limit")
     solver = Portfolio(instance, run, node_limit, warm_start, threads=threads, memory=memory)
     if len(instance) > MAX_JOBS_FOR_FULL_PROOF:
         solver.solve_root_lp()
@@ -58,7 +54,7 @@ def auto(
     if n <= MAX_JOBS_FOR_FULL_PROOF or math.isinf(run.time_limit) or solver.search is None:
         solver.close()
     else:
-        if n <= DEFAULTS.max_jobs_for_tree:
+        if solver.has_tree:
             solver.close(MAX_JOBS_FOR_FULL_PROOF / n * run.remaining)
         solver.search.advance(math.inf)
     return solver.incumbent.claim(solver.nodes)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...models.errors import InputError
 from ...models.generator import generate
 from ...models.instance import Instance
 from ...models.problem import Problem
@@ -19,7 +18,7 @@ from .enumeration import PlainProver
 from .heuristic import first_order, improve
 from .makespan.prover import MakespanProver
 from .sums.prover import SumProver
-from .task import MAX_JOBS_FOR_TREE, Task, interleaved
+from .task import Task, interleaved
 
 #: The heuristic works as much as the proof at this size. Its share goes with the size's square.
 JOBS_FOR_EQUAL_SHARES, LEAST_SHARE, LARGEST_SHARE = 70, 0.25, 3
@@ -41,8 +40,6 @@ def bnb(
     """Prove an optimum. Without `warm_start`, the proof has to find every sequence by itself."""
     if padded := _as_papers(instance):
         return papers.bnb(padded, run, node_limit, warm_start, threads, memory)
-    if len(instance) > MAX_JOBS_FOR_TREE and node_limit < FOREVER:
-        raise InputError(f"bnb searches no tree past {MAX_JOBS_FOR_TREE:,} jobs; give a time limit")
     task = Task(instance, run, node_limit, threads, memory)
     _work_on(task, run, is_exact=True, is_heuristic=warm_start or not task.has_tree)
     return task.incumbent.claim(task.nodes)

@@ -13,8 +13,6 @@ from ..sequencing.memory import DEFAULT_MEGABYTES, MemoryBudget
 from .shop import shop_of, value_of
 from .stack import FOUND, NODES, REFUTED, Nogoods, Stack, new_nogoods
 
-#: Past this size the stack would be large, and a search hopeless.
-MAX_JOBS_FOR_TREE = 1000
 #: A tree's first round has this much work, times the squared job count and the machine count.
 FIRST_WORK = 400
 #: A table of nogoods has an entry for so much work, and grows by this factor when it is too small.
@@ -42,7 +40,6 @@ class Task(SearchContext):
         self.latest = int(self.shop.u.sum())
         ceiling = min(self.latest * instance.problem.goal.combine(instance.costs), cutoff - 1)
         super().__init__(incumbent, ceiling, run, node_limit, threads, megabytes)
-        self.has_tree = len(instance) <= MAX_JOBS_FOR_TREE
         #: A sequence that a relaxation suggests, for the heuristic to improve.
         self.hint: Ints | None = None
         self._logged: tuple[int | None, ...] = ()

@@ -13,6 +13,7 @@ from stepshop import Instance, generate, read, solve
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.bnb.parameters import BnbParameters
 from stepshop.solvers.bnb.rounds import Portfolio
+from stepshop.solvers.bnb.stalling import stalling_order
 from stepshop.solvers.bounds.dual import LagrangianDual
 from stepshop.solvers.bounds.parameters import BoundParameters
 from stepshop.solvers.bounds.stalling import longest_makespan, stalling_bound
@@ -63,6 +64,21 @@ def test_the_bounds_on_stalling_admit_every_schedule(instance, data):
     assert dual.bound <= makespans[0]
 
 
+@settings(max_examples=150)
+@given(tiny_instances() | generated, st.integers(0, 100))
+def test_the_lp_on_stalling_admits_every_schedule(instance, limit):
+    jobs, longest = jobs_of(instance), {}
+    for order in itertools.permutations(range(len(instance))):
+        operations = schedule_of(instance, order).operations
+        for machines in (1, 2):
+            taken = [x for job in operations for x in job[:machines] if not x.learned]
+            if all(x.end - x.start <= limit for x in taken):
+                longest[machines] = max(longest.get(machines, 0), operations[-1][machines - 1].end)
+    for machines, length in longest.items():
+        order = stalling_order(jobs, limit, length, machines, lambda: False)
+        assert sorted(order) == list(range(len(instance)))
+
+
 def with_long_times(instance, machine, dates):
     """The first jobs take a million unless they start on this machine from these dates on."""
     u, ld = instance.u.copy(), instance.ld.copy()
@@ -90,3 +106,14 @@ def test_a_date_that_is_out_of_reach_is_seen_to_be(instance):
     solver.close(longest_round=10**9)
     assert solver.is_settled
     assert solver.incumbent.bound >= 10**6
+
+
+@pytest.mark.parametrize(("machine", "within", "beyond"), [(1, 6400, 6900), (2, 8200, 8700)])
+def test_stalling_is_decided_among_many_jobs(machine, within, beyond):
+    """The cheap bound on stalling decides neither date, and the dual's cells would be coarse."""
+    for date, is_reached in ((within, True), (beyond, False)):
+        instance = with_long_times(generate(120, 0.5, 0.75), machine, [date]).in_ticks
+        assert longest_makespan(jobs_of(instance), date + 100) > date + 100
+        solver = Portfolio(instance, Run(), cutoff=10**6)
+        solver.close(longest_round=5 * 10**7)
+        assert (solver.incumbent.value < 10**6) == is_reached == (solver.incumbent.bound < 10**6)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from stepshop import InputError, Instance, generate, solve
 from stepshop.models.generator import FAMILIES
 from stepshop.solvers.bnb import nogoods
-from stepshop.solvers.bnb.context import SearchContext
+from stepshop.solvers.bnb.context import MAX_JOBS_FOR_TREE, SearchContext
 from stepshop.solvers.bnb.depth_first import FOUND, REFUTED
 from stepshop.solvers.bnb.parameters import BnbParameters
 from stepshop.solvers.bnb.rounds import Portfolio
@@ -191,7 +191,7 @@ def test_a_large_instance_gets_a_schedule_and_a_bound_in_any_time(method, limit)
 
 def test_a_node_limit_is_refused_where_it_could_never_be_reached():
     with pytest.raises(InputError, match="time limit"):
-        solve(generate(BnbParameters().max_jobs_for_tree + 1), "bnb", node_limit=1)
+        solve(generate(MAX_JOBS_FOR_TREE + 1), "bnb", node_limit=1)
 
 
 def test_the_memory_has_a_ceiling():
