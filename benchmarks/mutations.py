@@ -29,6 +29,7 @@ from stepshop.comparison.validation.checks.confirmed_solve import agree
 from stepshop.comparison.validation.checks.model_subject import ModelSubject
 from stepshop.comparison.validation.checks.subject import Check, Finding
 from stepshop.comparison.validation.instances.variant import Variant
+from stepshop.comparison.validation.plan import seldom_collecting
 from stepshop.comparison.validation.runner import Runner
 from stepshop.comparison.validation.settings import ValidationSettings
 from stepshop.models.formulations.catalog import FORMULATIONS
@@ -92,7 +93,8 @@ def is_confirmed(subject: ModelSubject, finding: Finding) -> bool:
 def validated(mutant: Mutant, hide_order: bool) -> dict[str, object]:
     """One line of the journal."""
     subject, started = MutantSubject(mutant, hide_order), time.process_time()
-    finding = next(Runner(subject).findings(), None)
+    with seldom_collecting():
+        finding = next(Runner(subject).findings(), None)
     return {
         "mutant": str(mutant),
         "caught_by": finding and finding.check.name,
@@ -148,7 +150,7 @@ def validator_digest() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--sample", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=2028)
+    parser.add_argument("--seed", type=int, default=2033)
     parser.add_argument("--part", default="1/1", help="run the I-th of K parts")
     parser.add_argument("--hide-order", action="store_true", help="return no order, as x = None")
     parser.add_argument("--journal", type=Path, default=Path("out/benchmark/mutations.jsonl"))

@@ -1,5 +1,6 @@
 """From what the user named to the subjects that are checked, in this process."""
 
+import gc
 import io
 import logging
 import math
@@ -33,6 +34,7 @@ from .settings import ValidationSettings
 
 #: Is told ("section", Section) as the work goes on, and ("calling", Case or None) around a call.
 Listener = Callable[[str, Any], None]
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def is_users_file(spec: object) -> bool:
@@ -63,9 +65,21 @@ def run_here(
         subjects = _users_subjects(method, settings, tell)
     else:
         subjects = _own_subjects(method, settings)
-    for subject in subjects:
-        runner = Runner(subject, partial(tell, "section"), settings.out, command, deadline)
-        tell("section", runner.run())
+    with seldom_collecting():
+        for subject in subjects:
+            runner = Runner(subject, partial(tell, "section"), settings.out, command, deadline)
+            tell("section", runner.run())
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Most models then die before the garbage collector looks at them, which saves much time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(thresholds[0] and OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _own_subjects(alone: Method | None, settings: ValidationSettings) -> Iterator[Subject]:

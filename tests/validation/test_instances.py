@@ -91,8 +91,9 @@ def test_an_extreme_job_is_often_the_only_good_first_job():
 
 
 def test_queues_and_runs_reach_their_limits():
-    cases = list(islice(extremes.at_the_limits(Variant(), 12, Random(0)), 10))
+    cases = list(islice(extremes.at_the_limits(Variant(), 12, Random(0)), 11))
     schedules = [case.schedule(case.order) for case in cases]
+    assert schedules[0].makespan == 0
     queues = [(x.jobs[-1].start2 - x.jobs[-1].end1) / x.instance.u2.max() for x in schedules]
     assert max(queues) > 10.5
     assert {0, 6, 12} <= {sum(job.learned2 for job in x.jobs) for x in schedules}
@@ -103,3 +104,19 @@ def test_jobs_are_named_in_many_ways():
     assert tuple(map(str, range(1, 13))) in names
     assert any("Cam 2" in x for x in names)
     assert any(x[0].isdigit() and list(x) != sorted(x, key=int) for x in names)
+
+
+@pytest.mark.parametrize("allow_idle", [False, True])
+def test_overtaking_would_beat_every_sequence(allow_idle):
+    for case in binding.overtaking(Variant(allow_idle=allow_idle)):
+        first, second = (case.rows[j] for j in case.order)
+        arrival = first[0] + second[1]  # The second job learns on machine 1, and then overtakes.
+        assert first[0] >= second[2]
+        assert arrival + second[3] >= first[5]
+        assert arrival + second[3] + first[4] < case.optimum
+
+
+def test_timeless_jobs_are_the_first_and_the_last_by_number():
+    cases = binding.timeless_first(Variant(), 6, Random(0))
+    timeless = {tuple(j for j, row in enumerate(x.rows) if not any(row[:-1:3])) for x in cases}
+    assert timeless == {(0, 1, 2), (3, 4, 5)}

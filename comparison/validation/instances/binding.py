@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from itertools import product
 from random import Random
 
+from ....models.generator import MAX_JOB_WEIGHT
 from ..checks.true_answers import Order
 from .case import Case, random_order
 from .variant import Row, Variant
 
 BINDING, FORCED = "every start on the edge of a date", "binding instances with one optimum"
+OVERTAKING = "jobs that would gain by overtaking"
 
 #: An operation's date less the time at which it is ready, and what learning saves it.
 Step = tuple[int, int]
@@ -65,23 +67,38 @@ def binding_cases(variant: Variant, n: int, rng: Random, forced: bool = False) -
 
 
 def rearrangeable(variant: Variant, n: int, rng: Random) -> Iterator[Case]:
-    """Jobs that all take some time, along a Williams design: for leaving a few of them free."""
-    steps = [ON_DATE, JUST_BEFORE, NO_LEARNING]
-    for order in williams_design(rng, n):
+    """Jobs that all take some time, along a Williams design: for leaving a few of them free.
+
+    Every third instance has no dates, since those could hold a job in place by themselves.
+    """
+    for index, order in enumerate(williams_design(rng, n)):
+        steps = [NO_LEARNING] if index % 3 == 1 else [ON_DATE, JUST_BEFORE, NO_LEARNING]
         jobs = [[(rng.randint(1, 2), rng.choice(steps)) for _ in variant.machines] for _ in order]
         yield Case.in_order(BINDING, _dated(variant, jobs, rng), variant, order)
 
 
 def timeless_first(variant: Variant, n: int, rng: Random) -> Iterator[Case]:
-    """The last three jobs by number take no time and come first; after them, waiting would pay.
+    """The first or last three jobs by number take no time and come first; then waiting would pay.
 
     Time cannot stop such jobs from following one another in a circle, which can hide a wait.
     """
     timeless = [(0, NO_LEARNING) for _ in variant.machines]
-    for machine in variant.machines if n > 3 else ():
-        jobs = [timeless] * 3 + [_job(variant, {machine: (2, JUST_BEFORE)})] * (n - 3)
-        order = tuple(reversed(range(n)))
-        yield Case.in_order(BINDING, _dated(variant, jobs, rng), variant, order)
+    # In a sum the three pay for their wait, so it must save more.
+    step = (1, 4 * MAX_JOB_WEIGHT) if variant.problem.goal.is_sum else JUST_BEFORE
+    for order, machine in product([range(n)[::-1], range(n)], variant.machines if n > 3 else ()):
+        jobs = [timeless] * 3 + [_job(variant, {machine: (2, step)})] * (n - 3)
+        yield Case.in_order(BINDING, _dated(variant, jobs, rng), variant, tuple(order))
+
+
+def overtaking(variant: Variant) -> Iterator[Case]:
+    """Two jobs that would both learn, and end sooner, if a machine could change their order."""
+    for m in variant.machines:
+        for feeder, order in product(variant.problem.feeders[m], [(0, 1), (1, 0)]):
+            jobs = [{feeder: (5, 5, 0), m: (9, 1, 9)}, {feeder: (9, 1, 5), m: (3, 3, 0)}]
+            rows = [
+                (*(x for i in variant.machines for x in job.get(i, (0, 0, 0))), 1) for job in jobs
+            ]
+            yield Case.in_order(OVERTAKING, rows, variant, order)
 
 
 def _job(variant: Variant, operations: dict[int, tuple[int, Step]]) -> Job:

@@ -103,8 +103,11 @@ def at_the_limits(variant: Variant, n: int, rng: Random) -> Iterator[Case]:
     """One machine is far slower than the others, or all are alike; all jobs learn, or none does.
 
     So a queue grows before that machine from the first job to the last, the machines after it stand
-    idle, and every sequence has the longest possible run of learned or of normal jobs.
+    idle, and every sequence has the longest possible run of learned or of normal jobs. In the first
+    instance no job takes any time, so only a model's own counting keeps the jobs in order.
     """
+    instant: list[Times] = [[(1, 0) for _ in variant.machines]] * n
+    yield Case.shuffled(LIMITS, _with_dates(variant, instant, "zero", rng), variant, rng)
     for step in cycle(range(3)):
         slow_machines = [*variant.machines, None] if step else variant.machines
         for dates, slow in product(("never", "zero", "ready", "waits", "half"), slow_machines):

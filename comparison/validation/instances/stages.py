@@ -10,7 +10,7 @@ from random import Random
 from ..checks.subject import Check, Stage
 from ..checks.true_answers import MAX_ENUMERATED_JOBS, Undecided
 from ..settings import DEFAULT_MAX_JOBS, ValidationSettings
-from .binding import binding_cases, rearrangeable, timeless_first
+from .binding import binding_cases, overtaking, rearrangeable, timeless_first
 from .case import Case
 from .edge_cases import (
     FAMILIES,
@@ -28,6 +28,8 @@ from .variant import Variant
 #: The multiple of the budgets that a user's function or a method gets when it is checked alone, and
 #: that each of our searches, formulations and MIP routes gets when all are checked together.
 ALONE, SEARCH, FORMULATION, ROUTE = 1.0, 0.12, 0.05, 0.03
+#: With cuts, the costliest general stages keep this share of their budgets, to leave time for more.
+SHARE_WITH_CUTS = 0.4
 FEW_JOBS = 5
 PAPER_MAGNITUDES = "the paper's magnitudes"
 
@@ -158,6 +160,10 @@ class ModelSuite(_Suite):
     has_order: bool
     grows_with_time: bool
 
+    @property
+    def _share(self) -> float:
+        return SHARE_WITH_CUTS if self.settings.may_exclude else 1
+
     def stages(self) -> Iterator[Stage]:
         """What every model is put through."""
         most, stage, machines = self.settings.max_jobs, self._stage, len(self._variant.machines)
@@ -165,6 +171,8 @@ class ModelSuite(_Suite):
         yield stage("1 job", self._revealing(1), 5 * machines, 0.5, SOLVED)
         yield stage("1 or 2 jobs", self._families(1, 2, 2), 90, 1.5, SOLVED)
         yield stage("known mistakes", self._revealing(2, 3), 25 * machines, 2, SOLVED)
+        if most > 1:
+            yield stage("overtaking", overtaking(self._variant), 2 * machines, 0.5, SOLVED)
         yield stage("3 jobs", self._families(3), 45, 2, SOLVED)
         yield stage("each machine", self._binding(*self._sizes(3)), 8 * machines, 1, ONE_SEQUENCE)
         yield stage("one optimum, 3 jobs", self._one_optimum(3), 60, 1.3, OPTIMUM_KEPT)
@@ -177,7 +185,8 @@ class ModelSuite(_Suite):
         yield from self._fixing_sequences() if self.has_order else ()
         ordinary = self._generated(5, 6, 7 if self.has_order else 6)
         yield stage(GENERATED, ordinary, 15, 1 if self.has_order else 6, SEQUENCES)
-        yield stage("4 or 5 jobs", self._families(4, 4, 4, 5, first_round=50), 36, 2.5, SOLVED)
+        solvable = self._families(4, 4, 4, 5, first_round=50)
+        yield stage("4 or 5 jobs", solvable, 36, 2.5 * self._share, SOLVED)
         yield stage("1 to 3 jobs", self._families(1, 2, 3, first_round=100), 60, 1, SEQUENCES)
         yield stage("magnified mistakes", map(magnified, self._revealing(2)), 20, 0.5, SOLVED)
         yield stage("the shipped counterexamples", self._shipped(), 10, 1, SEQUENCES)
@@ -207,22 +216,24 @@ class ModelSuite(_Suite):
 
     def _fixing_sequences(self) -> Iterator[Stage]:
         most, stage, machines = self.settings.max_jobs, self._stage, len(self._variant.machines)
-        between, designs = range(min(4, most), most + 1), 1 + most % 2
+        between, designs, share = range(min(4, most), most + 1), 1 + most % 2, self._share
         yield stage("small windows", self._rearrangeable(3, 4), 8, 0.5, [Check.SEQUENCE])
         rng = self._rng("no time")
         timeless = (x for n in self._sizes(4, most) for x in timeless_first(self._variant, n, rng))
-        yield stage("jobs that take no time", timeless, 2 * machines, 1, [Check.SEQUENCE], most)
+        yield stage("jobs that take no time", timeless, 4 * machines, 1, [Check.SEQUENCE], most)
         edges = latest_and_earliest(self._variant, self._sizes(3, 4, 4, 5, 4, 6, 5, 8), rng)
         yield stage("latest and earliest starts", edges, 160, 2.5, [Check.SMALLEST])
         steps = (3 * machines * designs + 2) * most
-        yield stage("binding instances", self._binding(most), steps, 9, ONE_SEQUENCE, most)
-        limits = 15 * machines + 10
+        yield stage("binding instances", self._binding(most), steps, 9 * share, ONE_SEQUENCE, most)
+        limits = 15 * machines + 11
         yield stage("queues and runs", self._limits(most), limits, 3, [Check.SMALLEST], most)
         extreme = self._extreme_jobs(6, 8, 10, 4, 7, 9, 6, most)
         yield stage("an extreme job", extreme, 96, 6.5, OPTIMUM_KEPT, most)
-        yield stage(f"{most} jobs", self._families(most), 18, 2, SEQUENCES, most)
-        yield stage("windows", self._rearrangeable(most), most, 3, [Check.SEQUENCE], most)
-        yield stage("all sizes", self._families(*between), 9 * len(between), 3, SEQUENCES, most)
+        yield stage(f"{most} jobs", self._families(most), 18, 2 * share, SEQUENCES, most)
+        yield stage("windows", self._rearrangeable(most), most, 3 * share, [Check.SEQUENCE], most)
+        yield stage(
+            "all sizes", self._families(*between), 9 * len(between), 3 * share, SEQUENCES, most
+        )
 
     def counterexample_search(self, cases: Iterator[Case], share: float) -> Stage:
         """The search for a lost optimum, which goes on for as long as its budget lasts."""
