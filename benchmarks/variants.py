@@ -160,7 +160,7 @@ def main() -> None:
     parser.add_argument("--rule", choices=["paper", "wait", "both"], default="both")
     parser.add_argument("--taillard", type=Path, help="a file of instances with published values")
     parser.add_argument("--time-limit", type=float, default=60, help="cap every limit, for a trial")
-    parser.add_argument("--seed", type=int, default=2031, help="seeds the instances")
+    parser.add_argument("--seed", type=int, default=2032, help="seeds the instances")
     parser.add_argument("--workers", type=int, default=1, help="how many runs at a time")
     arguments = parser.parse_args()
     for table in [arguments.only] if arguments.only else tables:

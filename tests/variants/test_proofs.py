@@ -10,7 +10,8 @@ from stepshop.models.problem import Problem
 from stepshop.solvers.bounds.job_sets import all_jobs
 from stepshop.solvers.runtime.run import FOREVER, Run
 from stepshop.solvers.variants.makespan.prover import MakespanProver
-from stepshop.solvers.variants.shop import advance
+from stepshop.solvers.variants.makespan.tree import front_without
+from stepshop.solvers.variants.shop import advance, shop_of
 from stepshop.solvers.variants.stack import FOUND, REFUTED, new_nogoods
 from stepshop.solvers.variants.sums import tree
 from stepshop.solvers.variants.sums.dual import Dual
@@ -59,6 +60,20 @@ def test_the_tree_from_both_ends_finds_and_proves_the_makespan(sweep, tops):
     for instance, allow_idle, optimum in cases(MAKESPANS, 60 * sweep, tops=tops):
         task = Task(instance, Run(allow_idle))
         assert finished(MakespanProver(task).proofs(), task) == (optimum, optimum), instance
+
+
+@sweeps
+def test_the_other_jobs_fit_from_the_later_front_when_one_is_taken_out(sweep):
+    for instance, _, _ in cases(MAKESPANS, 30 * sweep, sizes=(2, 6)):
+        shop, (start, later) = shop_of(instance, True), np.zeros((2, instance.machines), np.int64)
+        back = start.copy()
+        for job in range(len(instance)):
+            advance(shop, job, back, back, True)
+        for removed in range(len(instance)):
+            front_without(shop, removed, start, back, later)
+            for job in np.delete(np.arange(len(instance)), removed):
+                advance(shop, job, later, later, True)
+            assert (later <= back).all()
 
 
 @sweeps

@@ -17,9 +17,9 @@ from ..shop import Shop, least_time, makes_parts
 MAX_CHOICES = 5
 START, END = range(2)
 #: A subgradient step aims this far past a refutation, and goes this share of the way at first.
-OVERSHOOT, FIRST_STRIDE = 1.003, 0.5
-#: Each step keeps these shares of the last one's stride and direction.
-DECAY, INERTIA = 0.98, 0.7
+OVERSHOOT, FIRST_STRIDE = 1.001, 0.5
+#: The stride falls to this share by the last step, and each step keeps this share of the direction.
+DECAY, INERTIA = 0.3, 0.6
 
 
 class Market(NamedTuple):
@@ -119,12 +119,18 @@ def worth(market: Market, machine: int, start: int, end: int) -> int:
 
 
 @kernel
+def last_price(market: Market, machine: int, back: Ints) -> int:
+    price: int = market.prices[machine, back[machine] >> market.shift]
+    return price
+
+
+@kernel
 def settle(market: Market, rises: Ints, jobs: int, front: Ints, back: Ints) -> tuple[int, int]:
     """Let each job buy its cheapest mode. Returns what they pay, and what the window is worth."""
     paid = supply = ZERO
     for machine in range(len(front)):
         price = offset = ZERO
-        for cell in range(rises.shape[1]):
+        for cell in range(*cells_of(market, front[machine], back[machine])):
             price += rises[machine, cell]
             offset += rises[machine, cell] * (cell << market.shift)
             market.prices[machine, cell], market.offsets[machine, cell] = price, offset
@@ -204,12 +210,14 @@ def slack_of(market: Market, rises: Ints, jobs: int, front: Ints, back: Ints, st
     If that is not negative, the market is left at the prices that gave it.
     """
     trial, best_use, stride = market.trial, -1.0, FIRST_STRIDE
+    decay = DECAY ** (1 / max(1, steps))
     for machine in range(len(front)):
         first, stop = cells_of(market, front[machine], back[machine])
         for cell in range(trial.shape[1]):
             trial[machine, cell] = cell == first
         for cell in range(stop):
             trial[machine, max(cell, first)] += rises[machine, cell]
+        copy_into(rises[machine], trial[machine])
     for step in range(steps + 1):
         paid, supply = settle(market, trial if step < steps else rises, jobs, front, back)
         if paid > supply or step == steps:
@@ -218,8 +226,9 @@ def slack_of(market: Market, rises: Ints, jobs: int, front: Ints, back: Ints, st
         if use > best_use:
             best_use = use
             for machine in range(len(front)):
-                copy_into(rises[machine], trial[machine])
+                first, stop = cells_of(market, front[machine], back[machine])
+                copy_into(rises[machine, first:stop], trial[machine, first:stop])
         length = steer(market, jobs, front, back, use, INERTIA if step else 0.0)
         take_step(market, front, back, stride * (OVERSHOOT * supply - paid) / max(1.0, length))
-        stride *= DECAY
+        stride *= decay
     return supply - paid

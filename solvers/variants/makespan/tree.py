@@ -7,11 +7,11 @@ lead somewhere. That prefix is then extended by each job in turn, and the search
 
 from typing import NamedTuple
 
-from ...bounds.job_sets import toggle
+from ...bounds.job_sets import contains, toggle
 from ...runtime.compiled import expired, kernel
 from ...runtime.run import FOREVER
 from ...sequencing.evaluator import ZERO, Ints, copy_into
-from ..shop import Shop, advance, is_next_twin, retreat, value_of
+from ..shop import Shop, advance, is_next_twin, least_time, makes_parts, retreat, value_of
 from ..stack import (
     FOUND,
     NODES,
@@ -91,12 +91,31 @@ def as_nogood(tree: Tree, left: Ints, depth: int, is_strict: bool) -> tuple[Ints
 
 
 @kernel
-def has_failed(tree: Tree, left: Ints, depth: int, may_be_strict: bool) -> bool:
-    for attempt in range(1 + may_be_strict):
-        key, numbers = as_nogood(tree, left, depth, attempt == 1)
-        if is_dominated(tree.nogoods, key, numbers):
-            return True
+def has_failed(shop: Shop, tree: Tree, left: Ints, depth: int, may_be_strict: bool) -> bool:
+    """Whether a nogood covers this node, or what remains of it when some job is taken out."""
+    if may_be_strict and is_dominated(tree.nogoods, *as_nogood(tree, left, depth, True)):
+        return True
+    key, numbers = as_nogood(tree, left, depth, False)
+    if is_dominated(tree.nogoods, key, numbers):
+        return True
+    for job in range(len(tree.order)):
+        if contains(left, job):
+            toggle(key, job)
+            front_without(shop, job, tree.fronts[depth], tree.backs[depth], numbers)
+            if is_dominated(tree.nogoods, key, numbers):
+                return True
+            toggle(key, job)
     return False
+
+
+@kernel
+def front_without(shop: Shop, job: int, front: Ints, back: Ints, later: Ints) -> None:
+    """Fill in a `later` front, from which the other jobs still fit if they fit with this one."""
+    downstream = FOREVER
+    for machine in range(len(front) - 1, -1, -1):
+        delay = min(downstream, least_time(shop, job, machine, back[machine]))
+        later[machine] = front[machine] + delay
+        downstream = downstream if makes_parts(shop, machine) else delay
 
 
 @kernel
@@ -148,7 +167,7 @@ def decide(
         job = job_on_path(stack, depth)
         toggle(left, job)
         place(shop, tree, depth, job, depth < strict)
-        is_new = not has_failed(tree, left, depth + 1, depth + 1 == strict)
+        is_new = not has_failed(shop, tree, left, depth + 1, depth + 1 == strict)
         if not is_new:
             toggle(left, job)
             continue

@@ -13,7 +13,7 @@ from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
 from ...sequencing.evaluator import ZERO, Ints
 from ..shop import Shop, advance, least_time, makes_parts, retreat
-from .prices import Market, list_modes, slack_of, worth
+from .prices import Market, last_price, list_modes, slack_of, worth
 
 FORWARD, BACKWARD = range(2)
 #: Past this size, the prices say as much as the knapsack, and far sooner.
@@ -101,14 +101,13 @@ def slack_in(
         window.spare[machine] = spare
     modes = list_modes(shop, jobs, front, back, market)
     steps *= modes > len(jobs)  # With nothing to choose, prices only put the children in order.
-    work += (steps + 1) * machines * (3 * modes + 3 * len(jobs) + 3 * rises.shape[1])
+    work += (steps + 1) * machines * (3 * modes + 3 * len(jobs) + rises.shape[1])
     slack = slack_of(market, rises, len(jobs), front, back, steps)
     if slack >= 0 and steps > 0 and len(window.jobs) <= MAX_JOBS_FOR_KNAPSACK:
         dearest = ZERO  # The knapsack seldom prunes on any other machine.
         for machine in range(machines):
-            dearest = (
-                machine if market.prices[machine, -1] > market.prices[dearest, -1] else dearest
-            )
+            if last_price(market, machine, back) > last_price(market, dearest, back):
+                dearest = machine
         if not fits(
             window.operations[dearest], left, front[dearest], ZERO, back[dearest], window.knapsack
         ):
