@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.compiled import kernel
-from ..sequencing.evaluator import ZERO, Ints, copy_into
+from ..sequencing.evaluator import ZERO, Floats, Ints, copy_into
 from ..sequencing.random_numbers import Stream, random_below, random_fraction
-from .shop import Shop, advance, retreat, with_job
+from .shop import Shop, advance, makes_parts, retreat, with_job
 
 #: A delay of every machine is expected to keep at least this share of its size until the end.
 LASTING_SHARE = 0.5
@@ -28,13 +28,19 @@ class Chain(NamedTuple):
     trial_values: Ints
     best_order: Ints
     target: int
+    #: `penalties[job, machine]` is added to the value if that operation does not learn. They give a
+    #: slope to moves that leave the makespan as it is. Each position has `paid` some.
+    penalties: Floats
+    paid: Floats
+    trial_paid: Floats
 
 
-def new_chain(shop: Shop, order: Ints, target: int = 0) -> Chain:
+def new_chain(shop: Shop, order: Ints, target: int, penalties: Floats) -> Chain:
     n, machines = shop.u.shape
     clocks, values = np.zeros((2, n + 1, machines), np.int64), np.zeros((2, n + 1), np.int64)
     clocks[0, 0] = target
-    return Chain(order.copy(), clocks[0], values[0], clocks[1], values[1], order.copy(), target)
+    tables = (clocks[0], values[0], clocks[1], values[1])
+    return Chain(order.copy(), *tables, order.copy(), target, penalties, *np.zeros((2, n)))
 
 
 @kernel
@@ -49,6 +55,21 @@ def move(order: Ints, origin: int, goal: int, is_swap: bool) -> None:
 
 
 @kernel
+def penalty_of(shop: Shop, chain: Chain, job: int, before: Ints, after: Ints) -> float:
+    """The penalties of a job that has taken the clocks from `before` to `after`."""
+    total, done = 0.0, ZERO
+    for machine in range(len(before)):
+        ready = before[machine] if makes_parts(shop, machine) else max(before[machine], done)
+        done = max(done, after[machine])
+        if chain.target:
+            is_normal = after[machine] < shop.dates[job, machine]
+        else:
+            is_normal = after[machine] == ready + shop.u[job, machine]
+        total += is_normal * chain.penalties[job, machine]
+    return total
+
+
+@kernel
 def retime(shop: Shop, chain: Chain, first: int, last: int, allowance: float) -> tuple[bool, int]:
     """Keep a change to the positions `first` to `last`, if it costs no more than `allowance`.
 
@@ -56,7 +77,7 @@ def retime(shop: Shop, chain: Chain, first: int, last: int, allowance: float) ->
     they were, or all so late that the change is unlikely to pay.
     """
     order, clocks, values = chain.order, chain.trial_clocks, chain.trial_values
-    n, k = len(order), first
+    n, k, penalty = len(order), first, 0.0
     copy_into(clocks[k], chain.clocks[k])
     values[k] = chain.values[k]
     while k < n:
@@ -65,6 +86,9 @@ def retime(shop: Shop, chain: Chain, first: int, last: int, allowance: float) ->
         else:
             end = advance(shop, order[k], clocks[k], clocks[k + 1], shop.allow_idle)
             values[k + 1] = with_job(shop, values[k], order[k], end)
+        if not shop.is_sum:
+            chain.trial_paid[k] = penalty_of(shop, chain, order[k], clocks[k], clocks[k + 1])
+            penalty += chain.trial_paid[k] - chain.paid[k]
         k += 1
         if k > last:
             least = most = clocks[k, 0] - chain.clocks[k, 0]
@@ -75,14 +99,15 @@ def retime(shop: Shop, chain: Chain, first: int, last: int, allowance: float) ->
                 break
             least = -most if chain.target else least
             so_far, jobs = (values[k] - chain.values[k], n - k) if shop.is_sum else (ZERO, 1)
-            if least >= 0 and so_far + LASTING_SHARE * least * jobs > allowance:
+            if least >= 0 and so_far + penalty + LASTING_SHARE * least * jobs > allowance:
                 return False, k - first
     change = values[k] - chain.values[k]
-    if change > allowance:
+    if change + penalty > allowance:
         return False, k - first
     for position in range(first + 1, k + 1):
         copy_into(chain.clocks[position], clocks[position])
         chain.values[position] = values[position]
+        chain.paid[position - 1] = chain.trial_paid[position - 1]
     for position in range(k + 1, n + 1):
         chain.values[position] += change
     return True, k - first

@@ -22,6 +22,8 @@ FIRST_SWEEPS, GROWTH, MAX_SWEEPS, SWEEPS_FOR_FULL_HEAT = 20, 1.5, 3000, 1000
 SUM_HOT, SUM_COLD, HOT, WARM, COLD = 0.05, 0.1, 0.12, 0.08, 0.02
 #: The rounds take turns to be hotter or cooler, and to aim at these heights within the gap.
 HEATS, HEIGHTS = (1.0, 3.0), (1.0, 1.0, 0.4)
+#: An operation that does not learn costs a makespan's chain this multiple of its reduced cost.
+PENALTY_WEIGHT = 2
 #: A round that starts from a hint is cooler, so that it keeps the hint's outline.
 HINT_HEAT = 0.3
 #: A round cools in so many stages, or in as many as keep each within these amounts of work.
@@ -96,7 +98,7 @@ def _cool(
         if height is not None:
             makespan = min(makespan, value_of(waiting, best, free))
             target = max(1, int(min(makespan - 1, lowest + height * (makespan - 1 - lowest))))
-        chain = new_chain(shop, order[::way], target)
+        chain = new_chain(shop, order[::way], target, PENALTY_WEIGHT * task.reduced_costs)
         anneal(shop, chain, int(timings / stages), temperature, stream)
         order, best = chain.order[::way], chain.best_order[::way].copy()
         task.incumbent.offer(best)

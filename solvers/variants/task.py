@@ -42,6 +42,8 @@ class Task(SearchContext):
         super().__init__(incumbent, ceiling, run, node_limit, threads, megabytes)
         #: A sequence that a relaxation suggests, for the heuristic to improve.
         self.hint: Ints | None = None
+        #: For each operation, by how much a relaxation's makespan grows if it does not learn.
+        self.reduced_costs = np.zeros(self.shop.u.shape)
         self._logged: tuple[int | None, ...] = ()
 
     @property

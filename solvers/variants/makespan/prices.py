@@ -119,6 +119,15 @@ def worth(market: Market, machine: int, start: int, end: int) -> int:
 
 
 @kernel
+def bill_of(market: Market, mode: int) -> int:
+    bill = ZERO
+    for machine in range(market.modes.shape[1]):
+        span = market.modes[mode, machine]
+        bill += worth(market, machine, span[START], span[END])
+    return bill
+
+
+@kernel
 def last_price(market: Market, machine: int, back: Ints) -> int:
     price: int = market.prices[machine, back[machine] >> market.shift]
     return price
@@ -138,10 +147,7 @@ def settle(market: Market, rises: Ints, jobs: int, front: Ints, back: Ints) -> t
     for k in range(jobs):
         least, bought = FOREVER, ZERO
         for mode in range(market.first_mode[k], market.first_mode[k + 1]):
-            bill = ZERO
-            for machine in range(len(front)):
-                span = market.modes[mode, machine]
-                bill += worth(market, machine, span[START], span[END])
+            bill = bill_of(market, mode)
             bought, least = mode if bill < least else bought, min(least, bill)
         market.bills[k], market.bought[k] = least, bought
         paid += least
@@ -232,3 +238,21 @@ def slack_of(market: Market, rises: Ints, jobs: int, front: Ints, back: Ints, st
         take_step(market, front, back, stride * (OVERSHOOT * supply - paid) / max(1.0, length))
         stride *= decay
     return supply - paid
+
+
+@kernel
+def fill_reduced_costs(shop: Shop, market: Market, costs: Floats) -> None:
+    """For each operation with a choice, how many ticks' worth more its job pays if it is slow.
+
+    The market must have settled with all the jobs.
+    """
+    for job in range(len(costs)):
+        for machine in range(costs.shape[1]):
+            if_learned = if_not = FOREVER
+            for mode in range(market.first_mode[job], market.first_mode[job + 1]):
+                if market.modes[mode, machine, START] >= shop.dates[job, machine]:
+                    if_learned = min(if_learned, bill_of(market, mode))
+                else:
+                    if_not = min(if_not, bill_of(market, mode))
+            if max(if_learned, if_not) < FOREVER:
+                costs[job, machine] = (if_not - if_learned) / market.total_rise

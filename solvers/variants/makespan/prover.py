@@ -7,7 +7,7 @@ import numpy as np
 from ...bounds.job_sets import all_jobs
 from ..stack import FOUND, REFUTED, WORK, new_nogoods, new_stack
 from ..task import Task
-from .prices import new_market
+from .prices import fill_reduced_costs, new_market
 from .tree import Tree, decide, expand
 from .window import new_window
 
@@ -18,6 +18,8 @@ CELLS_PER_JOB, MAX_CELLS = 3, 256
 #: A target near the lower bound is tried too: this share of the gap above it, with this share of
 #: the work.
 LOW_TARGET, LOW_SHARE = 0.4, 0.15
+#: The heuristic gets the reduced costs for this multiple of the bound at the root.
+LIKELY_MAKESPAN = 1.02
 
 
 class MakespanProver:
@@ -43,19 +45,18 @@ class MakespanProver:
         task.incumbent.raise_bound(int(shop.v.sum(axis=0).max()))
 
     def bounds(self) -> Iterator[int]:
-        """Find the least target that passes at the root, by bisection."""
-        task, shop = self._task, self._task.shop
+        """Find the least target that passes at the root, by bisection, and price the modes."""
+        task = self._task
         passed = task.highest_target + 1
         while (lowest := task.incumbent.bound) < passed:
             target = (lowest + passed - 1) // 2
-            tree = self._aimed_at(target)._replace(steps=ROOT_STEPS)
-            expand(shop, tree, all_jobs(len(shop.u)), 0, False)
-            tree.rises[0] = tree.rises[1]
-            if tree.stack.sizes[0] == 0:
-                task.incumbent.raise_bound(target + 1)
-            else:
+            if self._passes_at_root(target):
                 passed = target
-            yield int(tree.stack.tally[WORK])
+            else:
+                task.incumbent.raise_bound(target + 1)
+            yield int(self._tree.stack.tally[WORK])
+        if self._passes_at_root(int(LIKELY_MAKESPAN * lowest)):
+            fill_reduced_costs(task.shop, self._tree.market, task.reduced_costs)
 
     def proofs(self) -> Iterator[int]:
         """Look for a better sequence, which is the proof if there is none."""
@@ -74,8 +75,14 @@ class MakespanProver:
 
     def warm_up(self) -> None:
         """Use each kernel."""
-        next(self.bounds())
+        list(self.bounds())
         self._decide(0, 0)
+
+    def _passes_at_root(self, target: int) -> bool:
+        tree = self._aimed_at(target)._replace(steps=ROOT_STEPS)
+        expand(self._task.shop, tree, all_jobs(len(tree.order)), 0, False)
+        tree.rises[0] = tree.rises[1]
+        return bool(tree.stack.sizes[0] > 0)
 
     def _decide(self, target: int, work: int) -> int:
         task, tree = self._task, self._aimed_at(target)
@@ -88,4 +95,5 @@ class MakespanProver:
         tree = self._tree
         tree.backs[0], tree.stack.tally[:] = target, 0
         shift = (int(target) // tree.rises.shape[2]).bit_length()
-        return tree._replace(market=tree.market._replace(shift=shift))
+        self._tree = tree._replace(market=tree.market._replace(shift=shift))
+        return self._tree
