@@ -43,7 +43,7 @@ class SearchContext:
     Attributes
     ----------
     ceiling
-        No makespan above this is of interest.
+        No makespan above this is of interest for now.
     end
         The time on the run's clock at which to stop.
     """

@@ -60,7 +60,9 @@ class Portfolio:
         self._presorted = presorted = presort(jobs, run.allow_idle)
         self._run, self._parameters = run, parameters
         self.incumbent = Incumbent.of_makespan(jobs, run, unit)
-        ceiling = min(int(jobs["u1"].sum() + jobs["u2"].sum()), (cutoff - 1) // unit)
+        self._ceiling = ceiling = min(
+            int(jobs["u1"].sum() + jobs["u2"].sum()), (cutoff - 1) // unit
+        )
         self._context = SearchContext(self.incumbent, ceiling, run, node_limit, threads, memory)
         self.has_tree = has_tree = self._context.has_tree
         self.search: Search | None = None
@@ -99,9 +101,26 @@ class Portfolio:
         """Work until there is a proof, or a limit is reached."""
         self._context.end = self._run.elapsed + seconds
         self._work = min(self._work, longest_round)
+        self._move_ceiling()
         while self._work <= longest_round and not self._context.should_stop():
             for_each(self._use, self._techniques(), self._context.threads)
             self._work = min(2 * self._work, FOREVER // 1024)
+            self._move_ceiling()
+
+    def _move_ceiling(self) -> None:
+        """Aim no higher than a schedule can last without a time u above the lower bound.
+
+        The bounds let machines wait, so they could not refute the targets between those two.
+        """
+        if self._run.allow_idle:
+            return
+        context, jobs = self._context, self._presorted.jobs
+        self.incumbent.raise_bound(stalling_bound(jobs, self.incumbent.bound))
+        bound = int(self.incumbent.bound)
+        if bound > context.ceiling:  # The decomposition's tables would not fit a higher target.
+            context.ceiling, self._decomposition = self._ceiling, None
+        context.ceiling = min(context.ceiling, max(bound, longest_makespan(jobs, bound)))
+        self._log("stalling")
 
     def _techniques(self) -> list[Technique]:
         """One round's tasks. The decomposition comes last, since any free thread can join in."""
@@ -143,12 +162,9 @@ class Portfolio:
         self.search.advance_thread(thread, work, self._context.seconds_left)
 
     def _stall(self) -> None:
-        if self._run.allow_idle:
-            return
-        jobs, work = self._presorted.jobs, self._parameters.decomposition_share * self._work
-        self.incumbent.raise_bound(stalling_bound(jobs, self.incumbent.bound))
-        if self._decomposition is not None and self.search is not None:
-            decide_stalling(jobs, self._context, work)
+        if self._decomposition and self.search and not self._run.allow_idle:
+            work = self._parameters.decomposition_share * self._work
+            decide_stalling(self._presorted.jobs, self._context, work)
 
     @property
     def _lagrangian_work(self) -> float:
@@ -197,18 +213,11 @@ class Portfolio:
 
         # The forward tree inherits the dual's share if its own is enough for a third of the gap.
         if not backward and dual is not None and dual.converged:
-            near = (2 * dual.bound + self._trees_target()) // 3
+            near = (2 * dual.bound + context.highest_target) // 3
             if self._tree_is_strong or verdict_on(near) != UNDECIDED:
                 self._tree_is_strong, work = True, max(work, self._lagrangian_work)
-        while not context.should_stop() and verdict_on(self._trees_target()) == FOUND:
+        while not context.should_stop() and verdict_on(context.highest_target) == FOUND:
             pass
-
-    def _trees_target(self) -> int:
-        """The highest target, or a lower one if all schedules in between would have to wait."""
-        bound, target = self.incumbent.bound, self._context.highest_target
-        if self._run.allow_idle:
-            return target
-        return min(target, max(bound, longest_makespan(self._presorted.jobs, bound)))
 
     def _multipliers_for(self, target: int) -> Multipliers | None:
         """The dual's multipliers, unless they are still far off or their tables too large."""

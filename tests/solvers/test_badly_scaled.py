@@ -13,7 +13,7 @@ from stepshop import Instance, generate, read, solve
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.bnb.parameters import BnbParameters
 from stepshop.solvers.bnb.rounds import Portfolio
-from stepshop.solvers.bnb.stalling import stalling_order
+from stepshop.solvers.bnb.stalling import stalling_on_machine1, stalling_order
 from stepshop.solvers.bounds.dual import LagrangianDual
 from stepshop.solvers.bounds.parameters import BoundParameters
 from stepshop.solvers.bounds.stalling import longest_makespan, stalling_bound
@@ -66,16 +66,18 @@ def test_the_bounds_on_stalling_admit_every_schedule(instance, data):
 
 @settings(max_examples=150)
 @given(tiny_instances() | generated, st.integers(0, 100))
-def test_the_lp_on_stalling_admits_every_schedule(instance, limit):
-    jobs, longest = jobs_of(instance), {}
-    for order in itertools.permutations(range(len(instance))):
-        operations = schedule_of(instance, order).operations
-        for machines in (1, 2):
-            taken = [x for job in operations for x in job[:machines] if not x.learned]
-            if all(x.end - x.start <= limit for x in taken):
-                longest[machines] = max(longest.get(machines, 0), operations[-1][machines - 1].end)
-    for machines, length in longest.items():
-        order = stalling_order(jobs, limit, length, machines, lambda: False)
+def test_the_knapsack_and_the_lp_on_stalling_admit_every_schedule(instance, limit):
+    def avoids(order, machines):
+        operations = schedule_of(instance, list(order)).operations
+        taken = [x for job in operations for x in job[:machines] if not x.learned]
+        return all(x.end - x.start <= limit for x in taken)
+
+    jobs, orders = jobs_of(instance), list(itertools.permutations(range(len(instance))))
+    found = stalling_on_machine1(jobs, limit)
+    assert any(avoids(order, 1) for order in orders) == (found is not None)
+    assert found is None or avoids(found.tolist(), 1)
+    if lengths := [schedule_of(instance, order).makespan for order in orders if avoids(order, 2)]:
+        order = stalling_order(jobs, limit, max(lengths), lambda: False)
         assert sorted(order) == list(range(len(instance)))
 
 
