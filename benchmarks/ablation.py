@@ -2,7 +2,7 @@
 
     python benchmarks/ablation.py --out FILE [--seconds S] [--seed N]
 
-It runs one solve at a time, takes about a quarter of an hour, and resumes. It fails if two runs
+It runs one solve at a time, takes about twenty minutes, and resumes. It fails if two runs
 contradict each other.
 """
 
@@ -91,6 +91,12 @@ def switches() -> dict[str, list[Any]]:
     def in_both(first: str, second: str, name: str, replacement: object) -> list[Any]:
         return replaced(f"{first}.{name}", replacement) + replaced(f"{second}.{name}", replacement)
 
+    for_hard_instances = {
+        "its reduced costs": replaced("bnb.decomposition.problem.reduced_costs", lambda *_: None),
+        "its knapsack bound": decomposition(max_knapsack_ticks=0),
+        "its repair of first jobs": [patch.object(Subproblems, "_repair", lambda *_: 0)],
+        "its trees for fixed modes": [patch.object(Subproblems, "_search_trees", lambda *_: 0)],
+    }
     return {
         "nothing": [],
         "nothing, again": [],
@@ -113,12 +119,11 @@ def switches() -> dict[str, list[Any]]:
             patch.object(Subproblems, "try_at_best", lambda *_: (False, 0))
         ],
         "its branching on dates": decomposition(min_overrun=math.inf),
-        "its reduced costs": replaced("bnb.decomposition.problem.reduced_costs", lambda *_: None),
         "its preemptive screening": replaced(
             "bnb.decomposition.node.screen", lambda _, vectors, *__: (vectors, 0)
         ),
-        "its repair of first jobs": [patch.object(Subproblems, "_repair", lambda *_: 0)],
-        "its trees for fixed modes": [patch.object(Subproblems, "_search_trees", lambda *_: 0)],
+        **for_hard_instances,
+        "the last four together": [x for each in for_hard_instances.values() for x in each],
         "iterated greedy": [patch.object(rounds, "Search", only_annealing)],
         "annealing": replaced("heuristics.rounds.anneal", lambda *_: None),
     }
@@ -171,7 +176,7 @@ def rows(journal: Journal, cases: list[Case], seconds: float) -> Iterator[list[o
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--out", type=Path, required=True, help="the file that keeps the runs")
-    parser.add_argument("--seconds", type=float, default=2, help="the time limit")
+    parser.add_argument("--seconds", type=float, default=3, help="the time limit")
     parser.add_argument("--seed", type=int, default=2028, help="seeds the instances")
     arguments = parser.parse_args()
     solve.warm_up()

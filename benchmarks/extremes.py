@@ -112,7 +112,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True, help="the file that keeps the runs")
     parser.add_argument("--only", choices=["scaled", "memory"])
     parser.add_argument("--seconds", type=float, default=60, help="the time limit")
-    parser.add_argument("--seed", type=int, default=2033, help="seeds the instances")
+    parser.add_argument("--seed", type=int, default=2034, help="seeds the instances")
     arguments = parser.parse_args()
     settings = (Journal(arguments.out), arguments.seconds, arguments.seed)
     # A process inherits its parent's peak memory, so this one solves nothing before those rows.

@@ -115,12 +115,12 @@ class Portfolio:
         if self._run.allow_idle:
             return
         context, jobs = self._context, self._presorted.jobs
-        self.incumbent.raise_bound(stalling_bound(jobs, self.incumbent.bound))
-        bound = int(self.incumbent.bound)
+        if (bound := stalling_bound(jobs, int(self.incumbent.bound))) > self.incumbent.bound:
+            self.incumbent.raise_bound(bound)
+            self._log("stalling")
         if bound > context.ceiling:  # The decomposition's tables would not fit a higher target.
             context.ceiling, self._decomposition = self._ceiling, None
         context.ceiling = min(context.ceiling, max(bound, longest_makespan(jobs, bound)))
-        self._log("stalling")
 
     def _techniques(self) -> list[Technique]:
         """One round's tasks. The decomposition comes last, since any free thread can join in."""

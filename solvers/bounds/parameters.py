@@ -31,8 +31,9 @@ class BoundParameters(NamedTuple):
     max_steps_per_job: int = 10
     #: The work units of a step, beside its pass over the arcs.
     step_work: int = 600_000
-    #: Reduced costs are corrected this often at most.
+    #: Reduced costs are corrected this often at most, or until they add this share to the slack.
     max_cost_steps: int = 20
+    cost_excess: float = 0.1
 
     #: How much more readily the multipliers move together than alone.
     shared_spread: float = 5

@@ -46,7 +46,10 @@ def reduced_costs(
         lengths = (plain[:, None] + costs).astype(np.float32)
         ahead = space.ahead(lengths, rewards)
         excess = float(ahead[0, 0]) - longest
-        if excess <= 0 or step == parameters.max_cost_steps:
+        if (
+            excess <= parameters.cost_excess * (longest - total)
+            or step == parameters.max_cost_steps
+        ):
             break
         uses = space.longest_walk(lengths, ahead)[0]
         costs[uses > 0] *= max(0, 1 - excess / (uses * costs).sum())

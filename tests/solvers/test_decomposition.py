@@ -13,6 +13,7 @@ from stepshop.models.generator import FAMILIES
 from stepshop.solvers.bnb.context import SearchContext
 from stepshop.solvers.bnb.decomposition import node
 from stepshop.solvers.bnb.decomposition.inequalities import load_inequalities, presolve
+from stepshop.solvers.bnb.decomposition.knapsack import passes_knapsack
 from stepshop.solvers.bnb.decomposition.listing import list_vectors
 from stepshop.solvers.bnb.decomposition.modes import Modes, all_modes
 from stepshop.solvers.bnb.decomposition.parameters import DecompositionParameters
@@ -38,7 +39,7 @@ TUNINGS = [
     {},
     {"max_vectors": 1, "listed_rows": 1, "min_overrun": 0},
     {"max_survivors": 1, "head_start": 0, "one_machine_share": 100},
-    {"first_work": 1, "max_unbroken_work": 10},
+    {"first_work": 1, "max_unbroken_work": 10, "max_knapsack_ticks": 0},
 ]
 
 
@@ -139,6 +140,7 @@ def test_sequencing_and_its_bounds_agree_with_enumeration(rows, may_wait, factor
             assert found.verdict == REFUTED or end_of(rows, found.order, may_wait) == best
         if target == best:
             assert len(screen(modes, vectors, target, may_wait)[0]) == 1
+            assert factor > 1 or passes_knapsack(listed.tasks, target, may_wait)[0]
 
 
 def test_the_preemptive_bound_sees_that_both_machines_take_one_order():
@@ -152,6 +154,12 @@ def test_a_job_that_was_ready_stays_so_when_the_lag_has_shrunk():
     rows = [(4, 3, 9, 0), (3, 3, 2, 0), (6, 4, 0, 0)]
     assert end_of(rows, [2, 1, 0], True) == 16
     assert len(screen(fixed_modes(rows), np.zeros((1, 3), np.int8), 16, True)[0]) == 1
+
+
+def test_the_knapsack_bound_sees_that_jobs_cannot_be_cut():
+    modes = fixed_modes([(10, 1, 0, 0), (10, 1, 0, 0), (5, 30, 11, 0)])
+    assert len(screen(modes, np.zeros((1, 3), np.int8), 52, False)[0]) == 1
+    assert not passes_knapsack(task_list(modes, 52).tasks, 52, False)[0]
 
 
 def test_sequencing_keeps_to_its_limits():

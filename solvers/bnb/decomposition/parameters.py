@@ -6,10 +6,12 @@ from typing import NamedTuple
 class DecompositionParameters(NamedTuple):
     """How the decomposition shares out its work. No value can change what is proved."""
 
-    #: The low target climbs by doubling steps. The first is this share of the makespan per job, and
-    #: none is more than the second share of the gap.
+    #: The low target climbs by steps. The first is this share of the makespan per job, and none is
+    #: more than the second share of the gap.
     first_step: float = 0.1
     max_step: float = 0.4
+    #: The step doubles if a refutation cost less than so many times the last.
+    slow_growth: float = 2
 
     #: These shares of the work go to the high target, to a search that begins with one machine, and
     #: to the kind of search that lost the last race. They multiply.
@@ -18,6 +20,8 @@ class DecompositionParameters(NamedTuple):
     loser_share: float = 0.3
     #: The search that begins with one machine waits until the other has done this much work.
     head_start: int = 20_000_000
+    #: A search's share is halved by this many undecided subproblems.
+    crowd: int = 100
 
     #: A node lists vectors with this many of its tightest rows, and this much work for each job.
     listed_rows: int = 48
@@ -38,3 +42,7 @@ class DecompositionParameters(NamedTuple):
     max_unbroken_work: int = 300_000_000
     #: Its jobs are sequenced from the start, after so many have been placed from the end.
     suffixes: tuple[int, ...] = (0, 1000, 2)
+    #: The knapsack bound is used up to this many ticks of makespan per job.
+    max_knapsack_ticks: int = 200
+    #: A repair gets this many times the work of a search.
+    repair_share: int = 2

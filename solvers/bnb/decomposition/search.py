@@ -36,6 +36,7 @@ class Decomposition:
         self._tuning, bound = parameters.decomposition, int(context.incumbent.bound)
         self._subproblems = Subproblems(presorted, context, parameters)
         self._step = max(1, math.ceil(self._tuning.first_step * bound / len(presorted.jobs)))
+        self._last_refutation_work = 0
         self._busier_machine = 1 + int(np.sum(least_times(presorted.jobs, bound), axis=1).argmax())
         self._frontiers: dict[int, list[Frontier]] = {}
         self._multipliers: Multipliers | None = None
@@ -110,7 +111,7 @@ class Decomposition:
         share = tuning.high_share if frontier.problem.target >= self._context.highest_target else 1
         share *= tuning.one_machine_share if frontier.begins_relaxed else 1
         share *= tuning.loser_share if frontier.begins_relaxed == self._loser_began_relaxed else 1
-        return share
+        return share / (1 + len(frontier.subproblems) / tuning.crowd)
 
     def _choose_targets(self) -> None:
         """Drop the targets that are settled, and open the two that should be."""
@@ -143,6 +144,8 @@ class Decomposition:
     def _note_if_refuted(self, frontier: Frontier) -> None:
         if frontier.is_refuted:
             self._context.incumbent.raise_bound(frontier.problem.target + 1)
-            self._step *= 2
+            if frontier.work < self._tuning.slow_growth * self._last_refutation_work:
+                self._step *= 2
+            self._last_refutation_work = frontier.work
             if frontier.work > 2 * self._tuning.head_start:
                 self._loser_began_relaxed = not frontier.begins_relaxed

@@ -14,6 +14,7 @@ from ..context import SearchContext
 from ..depth_first import FOUND, REFUTED, UNDECIDED
 from ..parameters import BnbParameters
 from ..tree import Tree
+from .knapsack import passes_knapsack
 from .listing import Vectors
 from .node import Node
 from .preemptive import task_list
@@ -110,6 +111,10 @@ class Subproblems:
         target, may_wait, context = problem.target, problem.may_wait, self._context
         modes = problem.modes.only(subproblem.vector[:, None] == np.arange(4))
         listed, spent = task_list(modes if may_wait else modes.without_gaps(), target), 0
+        if target <= self._tuning.max_knapsack_ticks * len(subproblem.vector):
+            passes, spent = passes_knapsack(listed.tasks, target, may_wait)
+            if not passes:
+                subproblem.bound = target + 1
         memory = context.shares.worker
         for suffix in self._suffixes:
             if not self._is_open(subproblem, target):
@@ -129,7 +134,8 @@ class Subproblems:
 
     def _repair(self, order: Ints, work: int) -> int:
         """Fit an order that needs waiting to the paper's rule. The incumbent may be closer."""
-        incumbent, work = self._context.incumbent, min(work, self._tuning.max_unbroken_work // 2)
+        incumbent, tuning = self._context.incumbent, self._tuning
+        work = min(tuning.repair_share * work, tuning.max_unbroken_work // 2)
         for start in (order.copy(), incumbent.order.copy()):
             vary_first_jobs(self._jobs, start, start.copy(), work, self._stream)
             incumbent.offer(start)

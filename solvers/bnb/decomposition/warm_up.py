@@ -7,6 +7,7 @@ from ...sequencing.evaluator import Jobs
 from ...sequencing.memory import MemoryBudget
 from ...sequencing.random_numbers import random_stream
 from .inequalities import load_inequalities, presolve
+from .knapsack import passes_knapsack
 from .listing import list_vectors
 from .modes import all_modes
 from .preemptive import screen, task_list
@@ -25,5 +26,6 @@ def warm_up_decomposition(jobs: Jobs) -> None:
     vectors = list_vectors(*presolved, 1, work).vectors
     screen(modes, vectors, target, True)
     listed = task_list(modes.only(vectors[0, :, None] == np.arange(4)), target)
+    passes_knapsack(listed.tasks, target, True)
     order = sequence(listed, target, True, 0, work, work, memory).order
     vary_first_jobs(jobs, order, order.copy(), work, random_stream(0))
