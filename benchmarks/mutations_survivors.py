@@ -6,6 +6,7 @@ from mutations_kinds import Mutant
 
 _ASSIGNMENT = "the other assignment rows fix the total, so they imply the equality"
 _ONLY_STRENGTHENS = "these only strengthen the LP relaxation of a model that is right without them"
+_LONGER = "where machines may wait, a longer operation gains nothing"
 
 #: Patterns for FORMULATION/PROBLEM/RULE/SLIP/TARGET/FIRST.
 REASONS = {
@@ -14,17 +15,22 @@ REASONS = {
     r".*/cut/horizon of a schedule/": "no optimum is longer than a given schedule",
     r"(bigm|tight)/.*/(drop row|flip sense)/one_(job|position)/": _ASSIGNMENT,
     r"successor/.*/(drop row|flip sense)/one_(successor|predecessor)/": _ASSIGNMENT,
-    r"tight/.*/drop (row|group)/(one_mode|learns_by_\w+|released\d)/": _ONLY_STRENGTHENS,
+    r"tight/.*/drop (row|group)/(one_mode|learns_by_\w+|released\d|johnson)/": _ONLY_STRENGTHENS,
+    r"tight/.*/flip sense/learns_by_position/": _ONLY_STRENGTHENS,
     r"tight/.*/relax/(learns|mode|makespan)/": _ONLY_STRENGTHENS,
     r"tight/.*/relax/y/": "y lies below x and adds up to the binary `learns`, so it is whole",
     r"disjunctive/flow2-makespan/paper/halve M/no_circle/": (
         "no job that takes no time need wait behind another such job, so equal ranks will do"
     ),
     r"bigm/.*/drop row/machine\d_free/0": "for the first position, the start's own bound says it",
-    r"bigm/.*total-completion/.*/(flip sense|index -1)/last_end/": "a sum needs no makespan",
+    r"bigm/.*total-completion/.*/(flip sense|index -1|drop \w+)/last_end/": (
+        "a sum needs no makespan"
+    ),
     r"bigm/.*makespan/.*/flip sense/last_end/": "a makespan need only be bounded below",
-    r"bigm/.*/waiting/(drop row|constant \+1)/v_if_learned/": (
-        "where machines may wait, a longer operation gains nothing"
+    r"bigm/.*/waiting/(drop \w+|constant \+1)/(v_if_learned|at_most_u)/": _LONGER,
+    r"tight/.*/waiting/flip sense/time_taken/": _LONGER,
+    r"timeindexed/.*/drop group/machine1_first/": (
+        "`in_queue` lets only as many jobs start as have arrived, and `same_order` says which"
     ),
     r"timeindexed/.*/waiting/flip sense/start_time/": "a later start stays learned",
     r"timeindexed/.*/relax/makespan/": "the largest of whole ends is whole",
