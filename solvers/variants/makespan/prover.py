@@ -12,9 +12,10 @@ from .tree import Tree, decide, expand
 from .window import new_window
 
 #: The subgradient steps for each test. Prices change little from a node to its children.
-ROOT_STEPS, NODE_STEPS = 60, 8
-#: Time is cut into so many cells for each job at most, and so many in all.
-CELLS_PER_JOB, MAX_CELLS = 3, 256
+ROOT_STEPS, NODE_STEPS = 60, 2
+#: Time is cut into as many cells as there are jobs, within these limits. More cells and steps
+#: refute a low target sooner, but make a whole proof slower.
+MIN_CELLS, MAX_CELLS = 32, 128
 #: A target near the lower bound is tried too: this share of the gap above it, with this share of
 #: the work.
 LOW_TARGET, LOW_SHARE = 0.4, 0.15
@@ -29,7 +30,7 @@ class MakespanProver:
         self._task, shop = task, task.shop
         n, machines = shop.u.shape
         depths = 1 + (n if task.has_tree else 1)
-        market = new_market(shop, min(CELLS_PER_JOB * n, MAX_CELLS), task.memory.share(0.2))
+        market = new_market(shop, min(max(MIN_CELLS, n), MAX_CELLS), task.memory.share(0.2))
         fronts, backs = np.zeros((2, depths, machines), np.int64)
         ways, order = np.zeros((2, n), np.int64)
         rises = np.zeros((depths, *market.trial.shape), np.int64)

@@ -101,7 +101,7 @@ def slack_in(
         window.spare[machine] = spare
     modes = list_modes(shop, jobs, front, back, market)
     steps *= modes > len(jobs)  # With nothing to choose, prices only put the children in order.
-    work += (steps + 1) * machines * (3 * modes + 3 * len(jobs) + rises.shape[1])
+    work += (steps + 1) * machines * (3 * modes + 3 * len(jobs) + 3 * rises.shape[1])
     slack = slack_of(market, rises, len(jobs), front, back, steps)
     if slack >= 0 and steps > 0 and len(window.jobs) <= MAX_JOBS_FOR_KNAPSACK:
         dearest = ZERO  # The knapsack seldom prunes on any other machine.
