@@ -60,13 +60,13 @@ class Portfolio:
         self._presorted = presorted = presort(jobs, run.allow_idle)
         self._run, self._parameters = run, parameters
         self.incumbent = Incumbent.of_makespan(jobs, run, unit)
-        self._ceiling = ceiling = min(
-            int(jobs["u1"].sum() + jobs["u2"].sum()), (cutoff - 1) // unit
+        self._ceiling = min(int(jobs["u1"].sum() + jobs["u2"].sum()), (cutoff - 1) // unit)
+        self._context = SearchContext(
+            self.incumbent, self._ceiling, run, node_limit, threads, memory
         )
-        self._context = SearchContext(self.incumbent, ceiling, run, node_limit, threads, memory)
-        self.has_tree = has_tree = self._context.has_tree
+        self.has_tree = self._context.has_tree
         self.search: Search | None = None
-        if warm_start or not has_tree:
+        if warm_start or not self.has_tree:
             self.search = Search(presorted, self.incumbent, run, self._context.threads)
         self.dual: LagrangianDual | None = None
         self._trees: dict[bool, Tree] = {}
@@ -76,8 +76,8 @@ class Portfolio:
         self._work = parameters.first_work * n**2
         self.incumbent.raise_bound(window_bound(presorted, run))
         # The difficulty lies in the last jobs if machine 1 is the bottleneck, else in the first.
-        backward_first = has_tree and machine1_binds(presorted, self.incumbent.bound)
-        self._directions = (backward_first, not backward_first) if has_tree else ()
+        backward_first = self.has_tree and machine1_binds(presorted, self.incumbent.bound)
+        self._directions = (backward_first, not backward_first) if self.has_tree else ()
 
     @property
     def nodes(self) -> int:
