@@ -26,14 +26,14 @@ from journal import Journal, Record, print_table
 
 from stepshop import Instance, generate
 from stepshop.models.generator import FAMILIES
-from stepshop.solvers.bnb import rounds, solve
-from stepshop.solvers.bnb.decomposition.subproblem import Subproblems
-from stepshop.solvers.bnb.nogoods import new_table
-from stepshop.solvers.bnb.rounds import DEFAULTS, Portfolio
-from stepshop.solvers.bounds.one_machine import Knapsack
-from stepshop.solvers.heuristics.parameters import HeuristicParameters
-from stepshop.solvers.heuristics.search import Search
 from stepshop.solvers.runtime.run import FOREVER, Run
+from stepshop.solvers.search.heuristics.parameters import HeuristicParameters
+from stepshop.solvers.search.heuristics.search import Search
+from stepshop.solvers.search.two_machines import rounds, solve
+from stepshop.solvers.search.two_machines.bounds.one_machine import Knapsack
+from stepshop.solvers.search.two_machines.decomposition.subproblem import Subproblems
+from stepshop.solvers.search.two_machines.nogoods import new_table
+from stepshop.solvers.search.two_machines.rounds import DEFAULTS, Portfolio
 
 #: Times are compared after adding this many seconds, so that the very shortest count for little.
 SHIFT = 0.01
@@ -65,7 +65,8 @@ def replaced(name: str, replacement: object) -> list[Any]:
 
 def tuned(**changes: Any) -> list[Any]:
     return replaced(
-        "bnb.solve.Portfolio", partial(Portfolio, parameters=replace(DEFAULTS, **changes))
+        "search.two_machines.solve.Portfolio",
+        partial(Portfolio, parameters=replace(DEFAULTS, **changes)),
     )
 
 
@@ -92,7 +93,9 @@ def switches() -> dict[str, list[Any]]:
         return replaced(f"{first}.{name}", replacement) + replaced(f"{second}.{name}", replacement)
 
     for_hard_instances = {
-        "its reduced costs": replaced("bnb.decomposition.problem.reduced_costs", lambda *_: None),
+        "its reduced costs": replaced(
+            "search.two_machines.decomposition.problem.reduced_costs", lambda *_: None
+        ),
         "its knapsack bound": decomposition(max_knapsack_ticks=0),
         "its repair of first jobs": [patch.object(Subproblems, "_repair", lambda *_: 0)],
         "its trees for fixed modes": [patch.object(Subproblems, "_search_trees", lambda *_: 0)],
@@ -101,17 +104,30 @@ def switches() -> dict[str, list[Any]]:
         "nothing": [],
         "nothing, again": [],
         "one-machine knapsack": in_both(
-            "bnb.tree", "bounds.windows", "new_knapsack", lambda _: one_cell
+            "search.two_machines.tree",
+            "search.two_machines.bounds.windows",
+            "new_knapsack",
+            lambda _: one_cell,
         ),
-        "mode LP": replaced("heuristics.search.mode_bound", lambda _, bound, *__: bound),
+        "mode LP": replaced("search.heuristics.search.mode_bound", lambda _, bound, *__: bound),
         "stalling": [
-            *in_both("bnb.rounds", "bounds.root", "stalling_bound", lambda _, bound: bound),
-            *replaced("bnb.rounds.decide_stalling", lambda *_: None),
+            *in_both(
+                "search.two_machines.rounds",
+                "search.two_machines.bounds.root",
+                "stalling_bound",
+                lambda _, bound: bound,
+            ),
+            *replaced("search.two_machines.rounds.decide_stalling", lambda *_: None),
         ],
         "Lagrangian bound": tuned(max_jobs_for_dual=0),
         "forward tree": without_tree(backward=False),
         "backward tree": without_tree(backward=True),
-        "nogoods": in_both("bnb.tree", "bnb.decomposition.sequencing", "new_table", one_bucket),
+        "nogoods": in_both(
+            "search.two_machines.tree",
+            "search.two_machines.decomposition.sequencing",
+            "new_table",
+            one_bucket,
+        ),
         "decomposition": tuned(max_jobs_for_decomposition=0),
         "its low target": decomposition(max_step=0),
         "its one-machine frontier": decomposition(head_start=FOREVER),
@@ -120,12 +136,12 @@ def switches() -> dict[str, list[Any]]:
         ],
         "its branching on dates": decomposition(min_overrun=math.inf),
         "its preemptive screening": replaced(
-            "bnb.decomposition.node.screen", lambda _, vectors, *__: (vectors, 0)
+            "search.two_machines.decomposition.node.screen", lambda _, vectors, *__: (vectors, 0)
         ),
         **for_hard_instances,
         "the last four together": [x for each in for_hard_instances.values() for x in each],
         "iterated greedy": [patch.object(rounds, "Search", only_annealing)],
-        "annealing": replaced("heuristics.rounds.anneal", lambda *_: None),
+        "annealing": replaced("search.heuristics.rounds.anneal", lambda *_: None),
     }
 
 

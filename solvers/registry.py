@@ -46,7 +46,7 @@ def _searches() -> Iterator[Method]:
         options={"node_limit": int},
         max_jobs=12,
         supports=every_problem,
-        variant_target="variants.enumeration:solve",
+        variant_target="search.enumeration:solve",
     )
 
 
@@ -55,10 +55,10 @@ def _heuristics() -> Iterator[Method]:
         "search",
         "heuristic",
         "our heuristic: iterated greedy on a smoothed makespan",
-        "heuristics.search:solve",
+        "search.heuristics.search:solve",
         options={"threads": int},
         supports=every_problem,
-        variant_target="variants.solve:search",
+        variant_target="search.solve:search",
         default_time_limit=DEFAULT_TIME_LIMIT,
     )
     for rule, keys in JOHNSON_RULES.items():
@@ -81,10 +81,10 @@ def _own_methods() -> Iterator[Method]:
         "auto",
         "exact",
         "a proof where it can, else a schedule with its bound",
-        "bnb.solve:auto",
+        "search.two_machines.solve:auto",
         options={"warm_start": bool, "threads": int, "memory": int},
         supports=every_problem,
-        variant_target="variants.solve:auto",
+        variant_target="search.solve:auto",
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
         default_time_limit=DEFAULT_TIME_LIMIT,
     )
@@ -92,10 +92,10 @@ def _own_methods() -> Iterator[Method]:
         "bnb",
         "exact",
         "our branch and bound",
-        "bnb.solve:bnb",
+        "search.two_machines.solve:bnb",
         options={"node_limit": int, "warm_start": bool, "threads": int, "memory": int},
         supports=every_problem,
-        variant_target="variants.solve:bnb",
+        variant_target="search.solve:bnb",
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
     )
 

@@ -10,10 +10,10 @@ from itertools import permutations
 
 from ..models.instance import Instance
 from ..models.schedule import schedule_of
-from . import own_search
 from .method import Method
 from .result import Claim
 from .runtime.run import Run, WarmStart
+from .search import dispatch as own_search
 
 #: Up to this size the evaluator tries every sequence, which needs no compiled code.
 MAX_JOBS_TO_ENUMERATE = 6

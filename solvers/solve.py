@@ -11,13 +11,14 @@ from ..models.errors import InputError
 from ..models.files.output import PathLike, require_writable
 from ..models.instance import Instance, require_instance
 from ..models.problem import PAPER, Problem
-from . import own_search, second_opinion
+from . import second_opinion
 from .method import Method, Option, Solver
 from .registry import MethodLike, find_method
 from .result import Claim, Interrupted, Result, check
 from .runtime import cpu_time
 from .runtime.failures import describe, log_traceback
 from .runtime.run import Progress, Run, WarmStart
+from .search import dispatch as own_search
 from .uncompiled import uncompiled_proof
 
 

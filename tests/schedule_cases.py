@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 
 from stepshop import generate
 from stepshop.models.schedule import schedule_of
-from stepshop.solvers.bounds.arcs import mode_of
-from stepshop.solvers.bounds.dual import LagrangianDual
-from stepshop.solvers.bounds.lagrangian import Multipliers
-from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.windows import presort_instance
-from stepshop.solvers.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.two_machines.bounds.arcs import mode_of
+from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
+from stepshop.solvers.search.two_machines.bounds.lagrangian import Multipliers
+from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
+from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
 from support import tiny_instances
 
 AMPLE = MemoryBudget.of()

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...models.generator import PAPER_WEIGHTS, generate
 from ...models.instance import Instance
-from ...solvers.bounds.root import root_bound
 from ...solvers.method import Method
 from ...solvers.registry import MethodLike, find_method
 from ...solvers.result import Claim
 from ...solvers.runtime.run import Run
+from ...solvers.search.two_machines.bounds.root import root_bound
 from ..study.agreement import contradictions
 from ..study.execution.runner import run_study
 from ..study.task import RunSettings

@@ -9,9 +9,9 @@ from dataclasses import replace
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
 from ...solvers.method import Method, Solver, every_problem
-from ...solvers.own_search import find_warm_start, prepare_warm_start
 from ...solvers.result import Claim
 from ...solvers.runtime.run import Run
+from ...solvers.search.dispatch import find_warm_start, prepare_warm_start
 from .execution.packed_method import pack
 from .storage.records import Record
 from .task import DEFAULT_TIME_LIMIT, CommonStart, Task, run_key

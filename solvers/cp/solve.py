@@ -12,9 +12,9 @@ from ...models.generator import generate
 from ...models.instance import Instance
 from ...models.schedule import schedule_of
 from ..mip.limits import MAX_CPSAT_TICKS, require_safe_range
-from ..own_search import find_warm_start
 from ..result import Claim
 from ..runtime.run import Run, WarmStart
+from ..search.dispatch import find_warm_start
 from .model import Program
 
 

@@ -8,10 +8,10 @@ from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
-from .. import own_search
 from ..method import Method, Option, Solver, every_problem, papers_problem
 from ..result import Claim
 from ..runtime.run import Run
+from ..search import dispatch as own_search
 from .backends.settings import OPTIONS, SolverSettings
 from .backends.table import SOLVERS
 from .limits import MAX_CPSAT_JOBS

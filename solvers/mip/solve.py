@@ -10,9 +10,9 @@ from ...models.formulations.deadline import DeadlinePassed, deadline
 from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
 from ...models.schedule import schedule_of
-from ..own_search import find_warm_start
 from ..result import Claim
 from ..runtime.run import Run, WarmStart
+from ..search.dispatch import find_warm_start
 from .backends.driver import solve_matrix
 from .backends.settings import SolverSettings
 from .backends.task import Outcome, SolverFailure

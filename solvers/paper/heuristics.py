@@ -7,7 +7,15 @@ from ...models.instance import Instance
 from ..result import Claim
 from ..runtime.compiled import expired, kernel
 from ..runtime.run import VALUE, Run
-from ..sequencing.evaluator import ZERO, Ints, Jobs, advance, jobs_of, johnson_order, makespan_of
+from ..search.sequencing.evaluator import (
+    ZERO,
+    Ints,
+    Jobs,
+    advance,
+    jobs_of,
+    johnson_order,
+    makespan_of,
+)
 
 RULE_COLUMNS = {
     "j2ld": ("ld1", "ld2"),

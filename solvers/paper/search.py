@@ -9,7 +9,7 @@ from ...models.generator import generate
 from ...models.instance import Instance
 from ..result import Claim
 from ..runtime.run import FOREVER, Run
-from ..sequencing.evaluator import Ints, jobs_of
+from ..search.sequencing.evaluator import Ints, jobs_of
 from .heuristics import best_johnson
 from .tree import TRACE_FIELDS, Rules, is_sound, search_tree
 

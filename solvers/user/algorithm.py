@@ -7,9 +7,9 @@ from typing import Any
 
 from ...models.instance import Instance
 from ...models.schedule import schedule_of
-from ..own_search import find_warm_start
 from ..result import Claim
 from ..runtime.run import Run
+from ..search.dispatch import find_warm_start
 from .answer import claim_of
 
 RESTS_ON_ALGORITHM = (

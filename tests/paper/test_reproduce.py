@@ -15,7 +15,7 @@ from stepshop.comparison.reproduction.design import Design, Reference
 from stepshop.comparison.reproduction.findings import judge
 from stepshop.comparison.reproduction.outcome import Outcome
 from stepshop.comparison.reproduction.tables import ga_readings
-from stepshop.solvers.bounds.root import root_bound
+from stepshop.solvers.search.two_machines.bounds.root import root_bound
 
 WEIGHTS = (0.25, 0.5, 0.75)
 FIVE = ["j2ld-pi", "j2u-pi", "j2v-pi", "j2uv-pi", "ga"]

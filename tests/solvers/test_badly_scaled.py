@@ -11,16 +11,16 @@ from hypothesis import strategies as st
 from schedule_cases import generated
 from stepshop import Instance, generate, read, solve
 from stepshop.models.schedule import schedule_of
-from stepshop.solvers.bnb.parameters import BnbParameters
-from stepshop.solvers.bnb.rounds import Portfolio
-from stepshop.solvers.bnb.stalling import stalling_on_machine1, stalling_order
-from stepshop.solvers.bounds.dual import LagrangianDual
-from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.stalling import longest_makespan, stalling_bound
-from stepshop.solvers.heuristics.search import find
 from stepshop.solvers.runtime.run import Run
-from stepshop.solvers.sequencing.evaluator import jobs_of
-from stepshop.solvers.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.heuristics.search import find
+from stepshop.solvers.search.sequencing.evaluator import jobs_of
+from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
+from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
+from stepshop.solvers.search.two_machines.bounds.stalling import longest_makespan, stalling_bound
+from stepshop.solvers.search.two_machines.parameters import BnbParameters
+from stepshop.solvers.search.two_machines.rounds import Portfolio
+from stepshop.solvers.search.two_machines.stalling import stalling_on_machine1, stalling_order
 from support import brute_force, tiny_instances
 
 

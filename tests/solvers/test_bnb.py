@@ -5,20 +5,20 @@ from hypothesis import strategies as st
 
 from stepshop import InputError, Instance, generate, solve
 from stepshop.models.generator import FAMILIES
-from stepshop.solvers.bnb import nogoods
-from stepshop.solvers.bnb.context import MAX_JOBS_FOR_TREE, SearchContext
-from stepshop.solvers.bnb.depth_first import FOUND, REFUTED
-from stepshop.solvers.bnb.parameters import BnbParameters
-from stepshop.solvers.bnb.rounds import Portfolio
-from stepshop.solvers.bnb.solve import challenge
-from stepshop.solvers.bnb.tree import Tree
-from stepshop.solvers.bounds.dual import LagrangianDual
-from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.windows import presort_instance
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import FOREVER, Run, WarmStart
-from stepshop.solvers.sequencing.incumbent import Incumbent
-from stepshop.solvers.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.sequencing.incumbent import Incumbent
+from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.two_machines import nogoods
+from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
+from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
+from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
+from stepshop.solvers.search.two_machines.context import MAX_JOBS_FOR_TREE, SearchContext
+from stepshop.solvers.search.two_machines.depth_first import FOUND, REFUTED
+from stepshop.solvers.search.two_machines.parameters import BnbParameters
+from stepshop.solvers.search.two_machines.rounds import Portfolio
+from stepshop.solvers.search.two_machines.solve import challenge
+from stepshop.solvers.search.two_machines.tree import Tree
 from stepshop.solvers.solve import execute
 from support import PAPER_CELLS, brute_force, reference_cases, tiny_instances
 

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 from stepshop import Instance, generate
 from stepshop.models.schedule import schedule_of
-from stepshop.solvers.bounds import modes
-from stepshop.solvers.bounds.job_sets import all_jobs, contains, toggle
-from stepshop.solvers.bounds.one_machine import Knapsack, fits
-from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.root import root_bound, window_bound
-from stepshop.solvers.bounds.windows import may_fit, presort_instance
 from stepshop.solvers.runtime.run import Run
+from stepshop.solvers.search.two_machines.bounds import modes
+from stepshop.solvers.search.two_machines.bounds.job_sets import all_jobs, contains, toggle
+from stepshop.solvers.search.two_machines.bounds.one_machine import Knapsack, fits
+from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
+from stepshop.solvers.search.two_machines.bounds.root import root_bound, window_bound
+from stepshop.solvers.search.two_machines.bounds.windows import may_fit, presort_instance
 from support import brute_force, reference_cases, tiny_instances
 
 thorough = settings(max_examples=250)

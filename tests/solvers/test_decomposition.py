@@ -10,28 +10,34 @@ from hypothesis import strategies as st
 from schedule_cases import AMPLE, any_multipliers, cases, generated, improved, thorough
 from stepshop import generate, solve
 from stepshop.models.generator import FAMILIES
-from stepshop.solvers.bnb.context import SearchContext
-from stepshop.solvers.bnb.decomposition import node
-from stepshop.solvers.bnb.decomposition.inequalities import load_inequalities, presolve
-from stepshop.solvers.bnb.decomposition.knapsack import passes_knapsack
-from stepshop.solvers.bnb.decomposition.listing import list_vectors
-from stepshop.solvers.bnb.decomposition.modes import Modes, all_modes
-from stepshop.solvers.bnb.decomposition.parameters import DecompositionParameters
-from stepshop.solvers.bnb.decomposition.preemptive import screen, task_list
-from stepshop.solvers.bnb.decomposition.problem import ModeProblem, problem_of
-from stepshop.solvers.bnb.decomposition.search import Decomposition
-from stepshop.solvers.bnb.decomposition.sequencing import sequence
-from stepshop.solvers.bnb.decomposition.surrogate import solve_relaxation, tightest_rows
-from stepshop.solvers.bnb.depth_first import FOUND, REFUTED, UNDECIDED
-from stepshop.solvers.bnb.parameters import BnbParameters
-from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.windows import presort, presort_instance
-from stepshop.solvers.heuristics.first_jobs import vary_first_jobs
 from stepshop.solvers.runtime.run import FOREVER, Run
-from stepshop.solvers.sequencing.evaluator import jobs_of, makespan_of
-from stepshop.solvers.sequencing.incumbent import Incumbent
-from stepshop.solvers.sequencing.memory import MemoryBudget
-from stepshop.solvers.sequencing.random_numbers import random_stream
+from stepshop.solvers.search.heuristics.first_jobs import vary_first_jobs
+from stepshop.solvers.search.sequencing.evaluator import jobs_of, makespan_of
+from stepshop.solvers.search.sequencing.incumbent import Incumbent
+from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.sequencing.random_numbers import random_stream
+from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
+from stepshop.solvers.search.two_machines.bounds.windows import presort, presort_instance
+from stepshop.solvers.search.two_machines.context import SearchContext
+from stepshop.solvers.search.two_machines.decomposition import node
+from stepshop.solvers.search.two_machines.decomposition.inequalities import (
+    load_inequalities,
+    presolve,
+)
+from stepshop.solvers.search.two_machines.decomposition.knapsack import passes_knapsack
+from stepshop.solvers.search.two_machines.decomposition.listing import list_vectors
+from stepshop.solvers.search.two_machines.decomposition.modes import Modes, all_modes
+from stepshop.solvers.search.two_machines.decomposition.parameters import DecompositionParameters
+from stepshop.solvers.search.two_machines.decomposition.preemptive import screen, task_list
+from stepshop.solvers.search.two_machines.decomposition.problem import ModeProblem, problem_of
+from stepshop.solvers.search.two_machines.decomposition.search import Decomposition
+from stepshop.solvers.search.two_machines.decomposition.sequencing import sequence
+from stepshop.solvers.search.two_machines.decomposition.surrogate import (
+    solve_relaxation,
+    tightest_rows,
+)
+from stepshop.solvers.search.two_machines.depth_first import FOUND, REFUTED, UNDECIDED
+from stepshop.solvers.search.two_machines.parameters import BnbParameters
 from support import brute_force, tiny_instances
 
 #: Tunings that make even a tiny instance branch, begin with one machine, or use the trees.
@@ -213,7 +219,7 @@ def test_dividing_by_dates_keeps_the_optimum_in_every_family(allow_idle, monkeyp
             divided.append(first.has_later_releases(second))
         return expansion
 
-    monkeypatch.setattr("stepshop.solvers.bnb.decomposition.search.expand", watched)
+    monkeypatch.setattr("stepshop.solvers.search.two_machines.decomposition.search.expand", watched)
     for family in FAMILIES:
         instance = generate(9, seed=3, family=family)
         optimum = solve(instance, "bnb-basic", allow_idle=allow_idle).makespan

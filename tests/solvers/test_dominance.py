@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 from stepshop import Instance, solve
-from stepshop.solvers.bnb.branching import NODE, forced_job
-from stepshop.solvers.bnb.context import SearchContext
-from stepshop.solvers.bnb.depth_first import FOUND
-from stepshop.solvers.bnb.parameters import BnbParameters
-from stepshop.solvers.bnb.tree import Tree
-from stepshop.solvers.bounds.job_sets import all_jobs, toggle
-from stepshop.solvers.bounds.windows import presort_instance
 from stepshop.solvers.runtime.run import Run
-from stepshop.solvers.sequencing.evaluator import advance
-from stepshop.solvers.sequencing.incumbent import Incumbent
-from stepshop.solvers.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.sequencing.evaluator import advance
+from stepshop.solvers.search.sequencing.incumbent import Incumbent
+from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.two_machines.bounds.job_sets import all_jobs, toggle
+from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
+from stepshop.solvers.search.two_machines.branching import NODE, forced_job
+from stepshop.solvers.search.two_machines.context import SearchContext
+from stepshop.solvers.search.two_machines.depth_first import FOUND
+from stepshop.solvers.search.two_machines.parameters import BnbParameters
+from stepshop.solvers.search.two_machines.tree import Tree
 from support import brute_force
 
 # Each is lost if the named value is left out of the comparison of two nodes or jobs.

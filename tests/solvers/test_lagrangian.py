@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from schedule_cases import any_multipliers, cases, improved, thorough
 from stepshop import Instance, generate, solve
-from stepshop.solvers.bounds import lagrangian
-from stepshop.solvers.bounds.bundle import Bundle
-from stepshop.solvers.bounds.lagrangian import longest_walk
-from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.root import root_bound
-from stepshop.solvers.bounds.state_space import StateSpace, latest_ends
-from stepshop.solvers.bounds.windows import presort_instance
+from stepshop.solvers.search.two_machines.bounds import lagrangian
+from stepshop.solvers.search.two_machines.bounds.bundle import Bundle
+from stepshop.solvers.search.two_machines.bounds.lagrangian import longest_walk
+from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
+from stepshop.solvers.search.two_machines.bounds.root import root_bound
+from stepshop.solvers.search.two_machines.bounds.state_space import StateSpace, latest_ends
+from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
 
 
 @given(cases())

@@ -8,22 +8,22 @@ import numpy as np
 import pytest
 
 from stepshop import InputError, Instance, generate, solve
-from stepshop.solvers.bnb.context import SearchContext
-from stepshop.solvers.bnb.decomposition.inequalities import load_inequalities
-from stepshop.solvers.bnb.decomposition.problem import problem_of
-from stepshop.solvers.bnb.decomposition.search import Decomposition
-from stepshop.solvers.bnb.parameters import BnbParameters
-from stepshop.solvers.bnb.rounds import Portfolio
-from stepshop.solvers.bnb.solve import warm_up
-from stepshop.solvers.bounds.dual import LagrangianDual
-from stepshop.solvers.bounds.lagrangian import Multipliers
-from stepshop.solvers.bounds.parameters import BoundParameters
-from stepshop.solvers.bounds.state_space import StateSpace, has_room
-from stepshop.solvers.bounds.windows import presort_instance
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import Run
-from stepshop.solvers.sequencing.incumbent import Incumbent
-from stepshop.solvers.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.sequencing.incumbent import Incumbent
+from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
+from stepshop.solvers.search.two_machines.bounds.lagrangian import Multipliers
+from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
+from stepshop.solvers.search.two_machines.bounds.state_space import StateSpace, has_room
+from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
+from stepshop.solvers.search.two_machines.context import SearchContext
+from stepshop.solvers.search.two_machines.decomposition.inequalities import load_inequalities
+from stepshop.solvers.search.two_machines.decomposition.problem import problem_of
+from stepshop.solvers.search.two_machines.decomposition.search import Decomposition
+from stepshop.solvers.search.two_machines.parameters import BnbParameters
+from stepshop.solvers.search.two_machines.rounds import Portfolio
+from stepshop.solvers.search.two_machines.solve import warm_up
 from stepshop.solvers.solve import prepare
 
 HARD = generate(40, 0.75, 0.75, seed=11, family="correlated")
@@ -121,11 +121,11 @@ def test_no_memory_is_refused(method):
 @pytest.mark.parametrize(
     ("method", "part"),
     [
-        ("search", "heuristics.search.mode_bound"),
-        ("search+threads=2", "heuristics.rounds.iterate"),
-        ("bnb", "bnb.tree.descend"),
-        ("auto", "bnb.rounds.LagrangianDual"),
-        ("auto+threads=2", "bnb.decomposition.search.expand"),
+        ("search", "search.heuristics.search.mode_bound"),
+        ("search+threads=2", "search.heuristics.rounds.iterate"),
+        ("bnb", "search.two_machines.tree.descend"),
+        ("auto", "search.two_machines.rounds.LagrangianDual"),
+        ("auto+threads=2", "search.two_machines.decomposition.search.expand"),
     ],
 )
 def test_a_failure_keeps_the_schedule_and_the_bound(method, part, monkeypatch):

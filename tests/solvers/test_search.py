@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 from stepshop import InputError, Instance, generate, solve
 from stepshop.models.generator import FAMILIES
 from stepshop.models.schedule import schedule_of
-from stepshop.solvers.heuristics.annealing import END2, anneal, new_chain
-from stepshop.solvers.heuristics.search import find
-from stepshop.solvers.own_search import find_warm_start
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import Run, WarmStart
-from stepshop.solvers.sequencing.evaluator import jobs_of
-from stepshop.solvers.sequencing.incumbent import Incumbent
-from stepshop.solvers.sequencing.random_numbers import random_stream
+from stepshop.solvers.search.dispatch import find_warm_start
+from stepshop.solvers.search.heuristics.annealing import END2, anneal, new_chain
+from stepshop.solvers.search.heuristics.search import find
+from stepshop.solvers.search.sequencing.evaluator import jobs_of
+from stepshop.solvers.search.sequencing.incumbent import Incumbent
+from stepshop.solvers.search.sequencing.random_numbers import random_stream
 from stepshop.solvers.solve import execute
 from support import brute_force, tiny_instances
 

@@ -1,0 +1,1 @@
+"""Our own search: branch and bound, lower bounds and heuristics, for every problem."""

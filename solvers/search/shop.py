@@ -1,0 +1,105 @@
+"""An instance of any problem, laid out for the kernels, and the evaluator's arithmetic on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.instance import Instance
+from ..runtime.compiled import kernel
+from ..runtime.run import FOREVER
+from .sequencing.evaluator import ZERO, Ints, finish
+from .two_machines.bounds.job_sets import contains
+
+
+class Shop(NamedTuple):
+    """The times are in ticks, and indexed as `u[job, machine]`."""
+
+    u: Ints
+    v: Ints
+    dates: Ints
+    weights: Ints
+    #: For each job, the last job before it with the same numbers, or else -1.
+    twins: Ints
+    #: What a job pays for a delay by one operation, on average: the scale of an instance.
+    mean_cost: float
+    is_assembly: bool
+    is_sum: bool
+    allow_idle: bool
+
+
+def shop_of(instance: Instance, allow_idle: bool) -> Shop:
+    """An operation that cannot learn gets v = u and the date 0, which changes no schedule."""
+    ticks = instance.in_ticks
+    u, v, dates = (np.array(x.T, np.int64, order="C") for x in (ticks.u, ticks.v, ticks.ld))
+    v = np.where(dates > u.sum(), u, v)
+    dates[u == v] = 0
+    weights, twins = np.array(ticks.costs, np.int64), np.empty(len(u), np.int64)
+    last_seen: dict[bytes, int] = {}
+    for job, numbers in enumerate(map(bytes, np.column_stack([u, v, dates, weights]))):
+        twins[job], last_seen[numbers] = last_seen.get(numbers, -1), job
+    is_assembly, is_sum = ticks.shop == "assembly", ticks.problem.goal.is_sum
+    mean_cost = max(1.0, float((u + v).mean() / 2)) * float(weights.mean())
+    return Shop(u, v, dates, weights, twins, mean_cost, is_assembly, is_sum, bool(allow_idle))
+
+
+@kernel
+def makes_parts(shop: Shop, machine: int) -> bool:
+    """Whether this is one of the machines that work side by side."""
+    return shop.is_assembly and machine < shop.u.shape[1] - 1
+
+
+@kernel
+def least_time(shop: Shop, job: int, machine: int, due: int) -> int:
+    """How long an operation takes at least, if it must end by `due`."""
+    v: int = shop.v[job, machine]
+    return v if shop.dates[job, machine] + v <= due else shop.u[job, machine]
+
+
+@kernel
+def is_next_twin(shop: Shop, job: int, left: Ints) -> bool:
+    """Whether `job` is left, and is the first that is left of all jobs with its numbers."""
+    twin = shop.twins[job]
+    return contains(left, job) == 1 and (twin < 0 or contains(left, twin) == 0)
+
+
+@kernel
+def advance(shop: Shop, job: int, free: Ints, ends: Ints, allow_idle: bool) -> int:
+    """Run `job` on machines that are `free` from these times. Fills `ends`; returns the last."""
+    done = ZERO
+    for machine in range(len(free)):
+        ready = free[machine] if makes_parts(shop, machine) else max(free[machine], done)
+        u, v, date = shop.u[job, machine], shop.v[job, machine], shop.dates[job, machine]
+        ends[machine] = finish(ready, u, v, date, allow_idle)
+        done = max(done, ends[machine])
+    return done
+
+
+@kernel
+def retreat(shop: Shop, job: int, due: Ints, starts: Ints) -> int:
+    """Fill `starts` with the latest that meet `due`, if machines may wait. Returns the first."""
+    needed = first = FOREVER
+    for machine in range(len(due) - 1, -1, -1):
+        u, v, date = shop.u[job, machine], shop.v[job, machine], shop.dates[job, machine]
+        end = min(due[machine], needed)
+        starts[machine] = end - (v if end - v >= date else u)
+        needed = needed if makes_parts(shop, machine) else starts[machine]
+        first = min(first, starts[machine])
+    return first
+
+
+@kernel
+def with_job(shop: Shop, value: int, job: int, end: int) -> int:
+    """The objective's value once a job that ends at `end` is added to jobs of this `value`."""
+    cost: int = shop.weights[job] * end
+    return value + cost if shop.is_sum else max(value, cost)
+
+
+@kernel
+def value_of(shop: Shop, order: Ints, free: Ints) -> int:
+    """The value of a sequence. `free` is scratch space, with a slot for each machine."""
+    value = ZERO
+    for machine in range(len(free)):
+        free[machine] = 0
+    for job in order:
+        value = with_job(shop, value, job, advance(shop, job, free, free, shop.allow_idle))
+    return value

@@ -1,0 +1,95 @@
+"""Proves a sum: by the tree alone if that is quick, and else with the walks and their graph."""
+
+from collections.abc import Iterator
+from itertools import islice, pairwise
+
+import numpy as np
+
+from ..heuristics.any_shop import first_order
+from ..shop import Shop
+from ..stack import FOUND, WORK
+from ..task import Task, interleaved
+from ..two_machines.bounds.job_sets import all_jobs
+from .dual import Dual
+from .sublimation import Sublimation
+from .tree import decide, new_tree, smith_bound
+
+#: The rounds that the tree gets before the walks are worked out, up to this many jobs.
+QUICK_ROUNDS, MAX_JOBS_FOR_QUICK_ROUNDS = 6, 12
+#: The tree's work, as a share of the graph's.
+TREE_SHARE = 0.15
+#: From this size on the walks may be slow or out of reach, so `backlog_bound` goes first.
+MIN_JOBS_FOR_BACKLOG, BACKLOG_TIMES = 100, 200
+
+
+def backlog_bound(shop: Shop, machine: int) -> int:
+    """The sum is the weight not yet done, added up over time. A knapsack limits what is done."""
+    u, v, dates, weights = (
+        shop.u[:, machine],
+        shop.v[:, machine],
+        shop.dates[:, machine],
+        shop.weights,
+    )
+    bound = 0
+    for start, end in pairwise(np.linspace(0, u.sum(), BACKLOG_TIMES).astype(np.int64).tolist()):
+        times = np.where(dates + v <= end, v, u)
+        order = np.argsort(times / weights)
+        fitting = np.searchsorted(times[order].cumsum(), end, side="right")
+        if fitting == len(order):
+            break
+        # Any job's weight per time gives a valid limit, and that of the first to miss out the best.
+        weight, time = weights[order[fitting]], times[order[fitting]]
+        done = (weight * end + np.maximum(0, weights * time - weight * times).sum()) // time
+        bound += (end - start) * int(weights.sum() - done)
+    return bound
+
+
+class SumProver:
+    """`bounds` and `proofs` each work a little at a time, and yield the work that it took."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._tree = new_tree(task.shop, len(task.shop.u) * task.has_tree, task.memory)
+        self._dual = Dual(task, first_order(task))
+        left, clocks = all_jobs(len(task.shop.u)), self._tree.clocks[0]
+        task.incumbent.raise_bound(int(smith_bound(task.shop, self._tree, left, clocks)))
+
+    def bounds(self) -> Iterator[int]:
+        n, machines = self._task.shop.u.shape
+        for machine in range(machines if n >= MIN_JOBS_FOR_BACKLOG else 0):
+            self._task.incumbent.raise_bound(backlog_bound(self._task.shop, machine))
+            yield 50 * n * BACKLOG_TIMES
+        yield from self._dual.improve()
+
+    def proofs(self) -> Iterator[int]:
+        task, rounds = self._task, self._task.tree_rounds()
+        n, machines = task.shop.u.shape
+        yield from self._branch(
+            islice(rounds, QUICK_ROUNDS * (n <= MAX_JOBS_FOR_QUICK_ROUNDS)), 0.1
+        )
+        yield from self.bounds()
+        if machines <= 2 and task.has_tree and len(self._dual.walks.machines):
+            graphs = Sublimation(task, self._dual.walks).proofs()
+            yield from interleaved({graphs: 1, self._branch(rounds, 0.1): TREE_SHARE}, until=graphs)
+        yield from self._branch(rounds, 0.5)
+
+    def warm_up(self) -> None:
+        """Use each kernel, for a task that has no incumbent yet."""
+        list(self.bounds())
+        for _ in Sublimation(self._task, self._dual.walks).proofs():
+            if self._task.is_closed:
+                break
+        next(self._branch(self._task.tree_rounds(), 0))
+
+    def _branch(self, rounds: Iterator[int], memory_share: float) -> Iterator[int]:
+        task, left = self._task, all_jobs(len(self._task.shop.u))
+        for work in rounds:
+            nogoods = task.grown(self._tree.nogoods, work, task.memory.share(memory_share))
+            tree = self._tree = self._tree._replace(nogoods=nogoods)
+            verdict = FOUND
+            while verdict == FOUND:
+                target, tree.stack.tally[:] = task.highest_target, 0
+                limits = (task.nodes_left, work, *task.clock)
+                verdict = decide(task.shop, tree, self._dual.walks, left.copy(), target, *limits)
+                task.record(verdict, target, tree.stack, tree.order)
+                yield int(tree.stack.tally[WORK])

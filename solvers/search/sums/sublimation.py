@@ -1,0 +1,98 @@
+"""Refines the graph of walks until its cheapest walk is a sequence, or it is empty."""
+
+import itertools
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from ..sequencing.evaluator import Floats
+from ..task import Task
+from .dual import STEP_WORK, new_bundle
+from .graph import Graph, GraphTooLarge, Room, cheapest_path, first_graph, refined
+from .walks import SCALE, Walks
+
+#: The first target lies this share of the gap above the bound. Each next one is this much farther.
+FIRST_MARGIN, MARGIN_GROWTH = 0.25, 1.4
+#: The first graph is pruned this often before any job is remembered. A graph gets so many steps.
+PRUNINGS, STEPS = 4, 13
+#: The bundle method's stride, in mean operations.
+STRIDE = 0.05
+JOBS_PER_REFINEMENT = 3
+
+
+class Sublimation:
+    """Starts from the walks of one or two machines, once their multipliers are good."""
+
+    def __init__(self, task: Task, walks: Walks) -> None:
+        self._task, self._walks, self._rewards = task, walks, walks.rewards[0]
+
+    def proofs(self) -> Iterator[int]:
+        """Decide rising targets, since the graph grows steeply with the distance from the bound."""
+        task, walks = self._task, self._walks
+        dearest = max(int(walks.rewards.max()), SCALE * task.latest * int(task.shop.weights.max()))
+        if len(task.shop.u) * dearest >= 2**60:
+            return  # The cost of a walk might overflow.
+        root = int(walks.values[0, 0, 0] + walks.rewards[0].sum()) // SCALE
+        margin, too_high = max(1, FIRST_MARGIN * (task.highest_target - root)), task.ceiling + 1
+        while (lowest := task.incumbent.bound) < too_high:
+            target = max(lowest, root + int(margin))
+            if root + margin * MARGIN_GROWTH**0.5 > task.highest_target:
+                target = task.highest_target
+            if target >= too_high:
+                target = (lowest + too_high - 1) // 2
+            try:
+                yield from self._decide(min(target, task.highest_target))
+            except GraphTooLarge:
+                too_high = min(target, task.highest_target)
+                yield task.memory.bytes
+            margin = min(margin * MARGIN_GROWTH, task.ceiling)
+
+    def _decide(self, target: int) -> Iterator[int]:
+        """Find the optimum if it is no higher than the target, or else raise the bound past it."""
+        task, n = self._task, len(self._task.shop.u)
+        room, self._rewards = (
+            Room.within(task.memory.share(0.5)),
+            np.append(self._walks.rewards[0], 0),
+        )
+        graph: Graph | None = yield from first_graph(task.shop, self._walks, target, room)
+        jobs, is_open = [n], np.ones(n, bool)
+        for number in itertools.count(1):
+            for job in jobs:
+                target = min(target, task.highest_target)
+                if graph is not None:
+                    yield 5 * graph.size
+                    graph = refined(graph, self._rewards, job, target, room)
+            if graph is None:
+                task.incumbent.raise_bound(target + 1)
+                return
+            misses = yield from self._optimise(graph, target)
+            if task.incumbent.bound > target:
+                return
+            if number >= PRUNINGS:
+                # A job that has few nodes splits few.
+                scores = (1 + misses) / (1 + np.bincount(graph.jobs)[:n])
+                ranked = np.argsort(-scores, kind="stable")
+                jobs = ranked[is_open[ranked]][:JOBS_PER_REFINEMENT].tolist()
+                is_open[jobs] = False
+
+    def _optimise(self, graph: Graph, target: int) -> Generator[int, None, Floats]:
+        """Improve the multipliers. Returns how often each job was missed or repeated."""
+        task, n = self._task, len(self._task.shop.u)
+        bundle, best = new_bundle(task.shop, self._rewards[:n] / SCALE, STRIDE), -np.inf
+        path, misses = np.zeros(n, np.int64), np.zeros(n)
+        reach, most = np.empty(len(graph.jobs), np.int64), 2**60 // n
+        for _ in range(STEPS):
+            rewards = np.append(np.clip(SCALE * bundle.trial, -most, most), 0).astype(np.int64)
+            bound = int(cheapest_path(graph, rewards, reach, path) + rewards.sum())
+            slope = (1 - np.bincount(path, minlength=n)).astype(np.float64)
+            if not slope.any():
+                task.incumbent.offer(path)
+            if bound > best:
+                best, self._rewards = bound, rewards
+                task.incumbent.raise_bound(min(-(-bound // SCALE), target + 1))
+            if task.incumbent.bound > target:
+                break
+            misses += abs(slope)
+            bundle.add_cut((bound - float(rewards[:n] @ slope)) / SCALE, slope)
+            yield STEP_WORK + graph.size
+        return misses

@@ -1,0 +1,168 @@
+"""A state-space relaxation of a sum: the cheapest walk over the clocks of two machines.
+
+A walk may use a job any number of times, and earns the job's multiplier each time. The machines
+are an earlier one and the last. A state is the first's clock, and the *lag* of the last behind it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...runtime.compiled import expired, kernel
+from ..sequencing.evaluator import ZERO, Ints, finish
+from ..shop import Shop
+
+#: Costs are multiplied by this, so that whole multipliers are fine enough for small times too.
+SCALE = 16
+
+FIELDS = ("u1", "v1", "date1", "transit", "u2", "v2", "date2", "weight")
+STEP = np.dtype((np.record, np.dtype([(field, np.int64) for field in FIELDS], align=True)))
+
+
+class Walks(NamedTuple):
+    """A table for each pair of machines. All times are in cells of 2**shift ticks."""
+
+    machines: Ints
+    shift: int
+    #: Whether the first machine of each pair, and the last machine, are allowed to wait.
+    first_waits: NDArray[np.bool_]
+    last_waits: bool
+    #: `steps[pair, job]` has the job's times, and what a cell of delay costs.
+    steps: NDArray[Any]
+    #: `rewards[pair, job]` is the job's multiplier. None may be worth earning past the horizon.
+    rewards: Ints
+    horizon: int
+    #: For each pair, by how many cells its times may be too late.
+    errors: Ints
+    #: `values[pair, clock, lag]` is the cheapest walk from that state.
+    values: Ints
+
+
+def new_walks(shop: Shop, machines: Ints, shift: int, horizon: int) -> Walks:
+    """The tables for these first machines, up to a horizon in ticks."""
+    n, m = shop.u.shape
+    u, v, dates = shop.u >> shift, shop.v >> shift, shop.dates >> shift
+    steps = np.zeros((len(machines), n), STEP)
+    steps["weight"] = (SCALE * shop.weights) << shift
+    if m > 1:
+        steps["u2"], steps["v2"], steps["date2"] = u[:, -1], v[:, -1], dates[:, -1]
+    for pair, machine in zip(steps, machines, strict=True):
+        # A step that took no time would let a walk go round for ever.
+        pair["u1"], pair["v1"] = np.maximum(1, u[:, machine]), np.maximum(1, v[:, machine])
+        pair["date1"] = dates[:, machine]
+        pair["transit"] = 0 if shop.is_assembly else v[:, machine + 1 : -1].sum(axis=1)
+    errors = (v[:, machines] == 0).sum(axis=0)
+    is_fed = (machines > 0) & (not shop.is_assembly)
+    first_waits = is_fed | (errors > 0) | (shop.allow_idle or shift > 0)
+    last_waits = bool(first_waits.any() or m != 2)
+    horizon = (horizon >> shift) + int(errors.max(initial=0)) + 1
+    lags = 1 if m == 1 else horizon + 1 + int(steps["u2"].max(initial=0))
+    rewards, values = (
+        np.zeros(steps.shape, np.int64),
+        np.zeros((len(steps), horizon + 1, lags), np.int64),
+    )
+    return Walks(machines, shift, first_waits, last_waits, steps, rewards, horizon, errors, values)
+
+
+@kernel
+def value_at(walks: Walks, pair: int, end1: int, end2: int) -> int:
+    """The cheapest walk from these two clocks. Past the horizon, it is the empty one."""
+    return walks.values[pair, end1, end2 - end1] if end2 < walks.horizon else ZERO
+
+
+@kernel
+def lower_to(row: Ints, value: int) -> None:
+    for lag in range(len(row)):
+        row[lag] = min(row[lag], value)
+
+
+@kernel
+def lower_along(row: Ints, onward: Ints, cost: int, weight: int) -> None:
+    for lag in range(len(row)):
+        row[lag] = min(row[lag], onward[lag] + cost + weight * lag)
+
+
+@kernel
+def take_step(walks: Walks, pair: int, job: int, clock: int, row: Ints) -> None:
+    """Let every state in the `row` of this clock go on with `job`, where that is cheaper."""
+    step = walks.steps[pair, job]
+    end1 = finish(clock, step.u1, step.v1, step.date1, walks.first_waits[pair])
+    cost = -step.weight * walks.errors[pair] - walks.rewards[pair, job]
+    if end1 + step.transit >= walks.horizon:
+        return
+    # The lags fall into four ranges. The job finds the last machine free, or else it follows the
+    # job before it: unlearned, after a wait for its date, or learned.
+    unlearned = end1 + step.transit + 1 - clock
+    learned = max(unlearned, step.date2 - clock)
+    waiting = max(unlearned, step.date2 - clock - walks.last_waits * (step.u2 - step.v2))
+    for start, stop, is_flat in (
+        (ZERO, unlearned, True),
+        (unlearned, waiting, False),
+        (waiting, learned, True),
+        (learned, len(row), False),
+    ):
+        if start < min(stop, len(row)):
+            ready = max(end1 + step.transit, clock + start)
+            end2 = finish(ready, step.u2, step.v2, step.date2, walks.last_waits)
+            own = cost + step.weight * end2
+            if is_flat:
+                lower_to(row[start:stop], own + value_at(walks, pair, end1, end2))
+            else:
+                onward = walks.values[pair, end1, end2 - end1 :]
+                lower_along(row[start:stop], onward, own, step.weight)
+
+
+@kernel
+def fill_table(walks: Walks, pair: int, band: int, shared: Ints, deadline: int) -> bool:
+    """Work out a pair's values, latest clock first. Returns False if time ran out.
+
+    A walk ends at a lag of `band` or more. So the values are bounds only if that is the horizon.
+    """
+    values, lowest = walks.values[pair], ZERO
+    for job in range(walks.steps.shape[1]):
+        lowest -= walks.rewards[pair, job] + walks.steps[pair, job].weight * walks.errors[pair]
+    overhang = max(0, values.shape[1] - walks.horizon)
+    for clock in range(walks.horizon - 1, -1, -1):
+        if expired(shared, deadline):
+            return False
+        width = min(band, walks.horizon - clock)
+        row, cleared = values[clock, :width], values[clock, : width + overhang]
+        for lag in range(len(cleared)):
+            cleared[lag] = 0
+        for job in range(walks.steps.shape[1]):
+            take_step(walks, pair, job, clock, row)
+        for lag in range(len(row)):  # No true sequence is below `lowest`, and no sum overflows.
+            row[lag] = max(lowest, row[lag])
+    return True
+
+
+@kernel
+def count_visits(walks: Walks, pair: int, band: int, visits: Ints, times: Ints) -> int:
+    """Follow the cheapest walk, and add up each job's visits and their times. Returns its cost."""
+    clock1 = clock2 = total = ZERO
+    while clock2 - clock1 < band:
+        best = (ZERO, ZERO, ZERO, ZERO)
+        for job in range(len(visits)):
+            step = walks.steps[pair, job]
+            end1 = finish(clock1, step.u1, step.v1, step.date1, walks.first_waits[pair])
+            ready = max(end1 + step.transit, clock2)
+            end2 = finish(ready, step.u2, step.v2, step.date2, walks.last_waits)
+            value = step.weight * (end2 - walks.errors[pair]) - walks.rewards[pair, job]
+            value += value_at(walks, pair, end1, end2) if end2 - end1 < band else 0
+            if value < best[0]:
+                best = (value, job, end1, end2)
+        value, job, clock1, clock2 = best
+        if value == 0:
+            break
+        visits[job] += 1
+        times[job] += clock2
+        total += walks.steps[pair, job].weight * (clock2 - walks.errors[pair])
+    return total
+
+
+@kernel
+def value_after(walks: Walks, pair: int, clocks: Ints) -> int:
+    """The cheapest walk for machines that are free from these times, in ticks."""
+    first, last = clocks[walks.machines[pair]], clocks[len(clocks) - 1]
+    return value_at(walks, pair, first >> walks.shift, last >> walks.shift)

@@ -1,0 +1,140 @@
+"""Can a schedule stall until the dates that save its longest times, under the paper's rule?
+
+Until that is decided, the gap is as large as one of those times. A knapsack for machine 1 and an LP
+for both may show that it cannot. Otherwise they give annealing a start, to show that it can.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...runtime.run import FOREVER
+from ..heuristics.annealing import anneal, new_chain
+from ..heuristics.parameters import DEFAULTS as HEURISTIC
+from ..sequencing.evaluator import Floats, Ints, Jobs
+from ..sequencing.random_numbers import random_stream
+from .context import SearchContext
+from .decomposition.inequalities import Inequalities, presolve
+from .decomposition.surrogate import solve_relaxation, tightest_rows
+
+#: A job gives a critical path one operation. These are its four choices.
+MACHINE, IS_NORMAL = np.array([1, 1, 2, 2]), np.array([True, False, True, False])
+#: The time of the turn is halved into ranges no shorter than this share of the makespan per job.
+NARROWEST = 0.25
+#: The most columns of the knapsack, and rows of the LP for a machine.
+MAX_COLUMNS, MAX_ROWS = 2**14, 128
+#: Each round tries to lower the ceiling of the targets by one of these shares of the gap.
+CEILING_STEPS = (0.7, 0.2)
+#: Annealing looks at the clock after so many moves.
+MOVES_A_STAGE = 20_000
+
+
+def decide_stalling(jobs: Jobs, context: SearchContext, work: float) -> None:
+    """Raise the bound to a time u above it, or find a schedule in which all those are avoided."""
+    incumbent, bound = context.incumbent, int(context.incumbent.bound)
+    normal, learned = (np.array([jobs[f"{name}1"], jobs[f"{name}2"]]) for name in "uv")
+    is_too_long = normal > bound
+    if not is_too_long.any() or incumbent.value < normal[is_too_long].min():
+        return
+    if (alone := stalling_on_machine1(jobs, bound)) is None:
+        incumbent.raise_bound(int(normal[0, is_too_long[0]].min()))
+    elif (together := stalling_order(jobs, bound, bound, context.should_stop)) is None:
+        incumbent.raise_bound(int(normal[is_too_long].min()))
+    else:
+        _lower_ceiling(jobs, bound, context)
+        for order in (alone, together):
+            _anneal(jobs, order, int((normal - learned)[is_too_long].min()), context, work)
+
+
+def _lower_ceiling(jobs: Jobs, bound: int, context: SearchContext) -> None:
+    for share in CEILING_STEPS:
+        length = context.ceiling - int(share * (context.ceiling - bound))
+        if length > bound and stalling_order(jobs, bound, length, context.should_stop) is None:
+            context.ceiling = length - 1
+            return
+
+
+def _anneal(jobs: Jobs, order: Ints, saving: int, context: SearchContext, work: float) -> None:
+    """An operation may wait for a date with this `saving`, at a price that makes others stall."""
+    context.incumbent.offer(order)
+    chain = new_chain(jobs, order)._replace(waits_to_save=saving - 1)
+    unit, stream = np.median([jobs["u1"], jobs["u2"]]), random_stream(context.seed)
+    for progress in np.linspace(0, 1, int(work / HEURISTIC.move_work / MOVES_A_STAGE)):
+        if context.should_stop():
+            return
+        anneal(chain, MOVES_A_STAGE, unit * HEURISTIC.annealing_temperature.at(progress), stream)
+        context.incumbent.offer(chain.order)
+
+
+def stalling_on_machine1(jobs: Jobs, limit: int) -> Ints | None:
+    """A sequence in which machine 1 may avoid every u above `limit`, or None if there is none.
+
+    The jobs that do not learn there go by their deadlines, and a knapsack chooses those that lose
+    the most time (Lawler and Moore, 1969). Long times are rounded down, which only allows more.
+    """
+    u, v, dates = jobs["u1"], jobs["v1"], jobs["ld1"]
+    must_learn = u > limit
+    fillers = [j for j in np.argsort(dates + u, kind="stable") if dates[j] and not must_learn[j]]
+    unit = 1 + int(u[fillers].sum()) // MAX_COLUMNS
+    losses = np.append(0, np.full(MAX_COLUMNS, -FOREVER))  # By the time that those jobs take.
+    is_taken = np.zeros((len(jobs), len(losses)), bool)
+    for j in fillers:
+        time = u[j] // unit
+        trial = losses[: min((dates[j] - 1) // unit + 1, len(losses) - time)] + u[j] - v[j]
+        ends = slice(time, time + len(trial))
+        is_taken[j, ends], losses[ends] = trial > losses[ends], np.maximum(trial, losses[ends])
+    reach = losses.max() + v[~must_learn].sum()
+    for j in sorted(np.flatnonzero(must_learn), key=dates.__getitem__):
+        if reach < dates[j]:
+            return None
+        reach += v[j]
+    is_slow, end = np.zeros(len(jobs), bool), losses.argmax()
+    for j in reversed(fillers):
+        is_slow[j] = is_taken[j, end]
+        end -= is_slow[j] * (u[j] // unit)
+    return np.lexsort([dates + is_slow * u, must_learn, ~is_slow])
+
+
+def stalling_order(
+    jobs: Jobs, limit: int, length: int, should_stop: Callable[[], bool]
+) -> Ints | None:
+    """A sequence that may last this long without a u above `limit`, or None if there is none.
+
+    Its critical path *turns* from machine 1 to machine 2 at some time.
+    """
+    times = np.column_stack([jobs[name] for name in ("u1", "v1", "u2", "v2")])
+    deadlines = np.column_stack([jobs[f"ld{machine}"] for machine in MACHINE]) - 1 + times
+    possible = ~IS_NORMAL | (times <= limit)
+    times, everyone = times * possible, np.arange(len(jobs))
+    on1, on2 = times * (MACHINE == 1), times * (MACHINE == 2)
+    turning = int(on2.max())  # One job is on both machines. Its second operation ends at the turn.
+
+    def shares_for_turn(earliest: int, latest: int) -> Floats | None:
+        loads = [-np.dstack([on1, on2, times])]
+        capacities = [-np.array([earliest - turning, length - latest, length - turning])]
+        for machine, start in ((1, 0), (2, earliest)):
+            # Unlearned operations start before their dates, so those due by t fit before t.
+            counts = possible & IS_NORMAL & (machine == MACHINE)
+            t = np.unique(deadlines[counts & (deadlines < length)])
+            t = t[:: 1 + len(t) // MAX_ROWS]
+            loads.append((times * counts)[..., None] * (deadlines[..., None] <= t))
+            capacities.append(np.maximum(0, t - start))
+        rows = Inequalities(everyone, np.dstack(loads), np.concatenate(capacities))
+        if (presolved := presolve(rows, possible)) is None:
+            return None
+        rows, left = presolved
+        relaxation = solve_relaxation(rows, left)
+        is_refuted = presolve(tightest_rows(rows, relaxation, 0), left) is None
+        return None if is_refuted else relaxation.shares
+
+    ranges = [(0, int(on1.max(axis=1).sum()) + turning)]
+    while ranges:
+        earliest, latest = ranges.pop()
+        if (shares := shares_for_turn(earliest, latest)) is None:
+            continue
+        if latest - earliest <= NARROWEST * limit / len(jobs) or should_stop():
+            choices = shares.argmax(axis=1)
+            return np.lexsort([deadlines[everyone, choices], choices])
+        middle = (earliest + latest) // 2
+        ranges += [(earliest, middle), (middle + 1, latest)]
+    return None

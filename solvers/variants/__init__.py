@@ -1,1 +1,0 @@
-"""Our search for every problem but the paper's. docs/variants-search.md has the proofs."""

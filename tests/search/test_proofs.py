@@ -1,0 +1,128 @@
+"""Each bound and each search alone, with no heuristic to hide a mistake, against enumeration."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from stepshop import Instance, solve
+from stepshop.models.problem import Problem
+from stepshop.solvers.runtime.run import FOREVER, Run
+from stepshop.solvers.search.makespan.prover import MakespanProver
+from stepshop.solvers.search.makespan.tree import front_without
+from stepshop.solvers.search.shop import advance, shop_of
+from stepshop.solvers.search.stack import FOUND, REFUTED, new_nogoods
+from stepshop.solvers.search.sums import tree
+from stepshop.solvers.search.sums.dual import Dual
+from stepshop.solvers.search.sums.prover import backlog_bound
+from stepshop.solvers.search.sums.sublimation import Sublimation
+from stepshop.solvers.search.sums.walks import SCALE, fill_table, new_walks, value_after
+from stepshop.solvers.search.task import Task
+from stepshop.solvers.search.two_machines.bounds.job_sets import all_jobs
+from support import VARIANTS
+
+PROBLEMS = [*VARIANTS, Problem("flow", 7), Problem("assembly", 7)]
+MAKESPANS = [problem for problem in PROBLEMS if not problem.goal.is_sum]
+SUMS = [problem for problem in PROBLEMS if problem.goal.is_sum]
+
+sweeps = pytest.mark.parametrize("sweep", [1, pytest.param(10, marks=pytest.mark.slow)])
+
+
+def cases(problems, count, sizes=(2, 8), tops=(2, 6, 30, 100), least=(0, 1)):
+    """(instance, allow_idle, optimum), with ties, zeros, twins and numbers up to the limit."""
+    random = np.random.default_rng(count)
+    for problem in itertools.islice(itertools.cycle(problems), count):
+        n, top = random.integers(sizes[0], sizes[1] + 1), random.choice(tops)
+        shape, low = (problem.machines, n), random.choice(least)
+        u = random.integers(low, top + 1, shape)
+        v = random.integers(low, u + 1)
+        ld = random.integers(0, top * (n + problem.machines) // random.choice([1, 2, 4]) + 1, shape)
+        weight = random.integers(1, 5 if problem.goal.is_weighted else 2, n)
+        jobs = np.arange(n) if random.random() < 0.8 else random.integers(0, n, n)
+        u, v, ld, weight = u[:, jobs], v[:, jobs], ld[:, jobs], weight[jobs]
+        if problem.goal.is_weighted and random.random() < 0.15:
+            weight[0] += (10**15 - 1) // max(2, u.sum()) - weight.sum()
+        settings = {"shop": problem.shop, "objective": problem.objective}
+        instance = Instance.from_arrays(u, v, ld, weight=weight, **settings).in_ticks
+        for allow_idle in (False, True):
+            yield instance, allow_idle, solve(instance, "enumerate", allow_idle=allow_idle).value
+
+
+def finished(procedure, task):
+    while not task.is_closed and next(procedure, None) is not None:
+        pass
+    return task.incumbent.bound, task.incumbent.value
+
+
+@sweeps
+@pytest.mark.parametrize("tops", [(2, 6, 30, 100), (10**13,)], ids=["small", "huge"])
+def test_the_tree_from_both_ends_finds_and_proves_the_makespan(sweep, tops):
+    for instance, allow_idle, optimum in cases(MAKESPANS, 60 * sweep, tops=tops):
+        task = Task(instance, Run(allow_idle))
+        assert finished(MakespanProver(task).proofs(), task) == (optimum, optimum), instance
+
+
+@sweeps
+def test_the_other_jobs_fit_from_the_later_front_when_one_is_taken_out(sweep):
+    for instance, _, _ in cases(MAKESPANS, 30 * sweep, sizes=(2, 6)):
+        shop, (start, later) = shop_of(instance, True), np.zeros((2, instance.machines), np.int64)
+        back = start.copy()
+        for job in range(len(instance)):
+            advance(shop, job, back, back, True)
+        for removed in range(len(instance)):
+            front_without(shop, removed, start, back, later)
+            for job in np.delete(np.arange(len(instance)), removed):
+                advance(shop, job, later, later, True)
+            assert (later <= back).all()
+
+
+@sweeps
+def test_the_walks_bound_every_completion_for_any_multipliers_and_cells(sweep):
+    random = np.random.default_rng(0)
+    for instance, allow_idle, _ in cases(SUMS, 40 * sweep, sizes=(2, 5), tops=(2, 6, 30)):
+        task, n = Task(instance, Run(allow_idle)), len(instance)
+        shop, firsts = task.shop, np.arange(max(1, instance.machines - 1))
+        horizon = random.integers(task.latest // 3, task.latest + 1)
+        walks = new_walks(shop, firsts, int(random.choice([0, 0, 1, 2])), int(horizon))
+        for pair in firsts:
+            most = walks.steps["weight"][pair] * (walks.horizon - walks.errors[pair])
+            walks.rewards[pair] = random.integers(0, most + 1)
+            assert fill_table(walks, pair, walks.horizon, *task.clock)
+        for order in map(list, itertools.permutations(range(n))):
+            clocks, rest = np.zeros(instance.machines, np.int64), task.value_of(np.array(order))
+            for done, job in enumerate(order):
+                for pair in firsts:
+                    owed = walks.rewards[pair, order[done:]].sum()
+                    assert value_after(walks, pair, clocks) + owed <= SCALE * rest
+                rest -= shop.weights[job] * advance(shop, job, clocks, clocks, allow_idle)
+
+
+@sweeps
+def test_the_tree_over_prefixes_keeps_the_optimum_and_nothing_below(sweep):
+    for number, (instance, allow_idle, optimum) in enumerate(cases(SUMS, 60 * sweep)):
+        task, n = Task(instance, Run(allow_idle)), len(instance)
+        dual = Dual(task, np.arange(n))
+        if number % 4 < 2:
+            list(dual.improve())
+        assert task.incumbent.bound <= optimum
+        assert backlog_bound(task.shop, number % instance.machines) <= optimum
+        search = tree.new_tree(task.shop, n, task.memory)
+        entries = 1000 if number % 3 else 5  # A small table has to forget.
+        search = search._replace(nogoods=new_nogoods(entries, len(search.key), task.memory))
+        for target, verdict in ((optimum - 1, REFUTED), (optimum, FOUND)):
+            limits = (target, FOREVER, FOREVER, *task.clock)
+            assert tree.decide(task.shop, search, dual.walks, all_jobs(n), *limits) == verdict
+        assert task.value_of(search.order) == optimum
+
+
+@sweeps
+def test_the_graph_of_walks_finds_and_proves_the_sum(sweep):
+    problems, proved = [problem for problem in SUMS if problem.machines <= 2], 0
+    for instance, allow_idle, optimum in cases(problems, 30 * sweep, (5, 8), (3, 6, 30), (0, 1, 1)):
+        if instance.weight.max() < 10**6:  # Or else the graph may decline, lest it overflow.
+            task = Task(instance, Run(allow_idle), cutoff=optimum + 1 + proved % 3 * 10)
+            dual = Dual(task, np.arange(len(instance)))
+            list(dual.improve())
+            assert finished(Sublimation(task, dual.walks).proofs(), task) == (optimum, optimum)
+            proved += 1
+    assert proved > 40
