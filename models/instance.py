@@ -12,22 +12,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import (
-    LD,
-    Table,
-    U,
-    V,
+    as_dates,
     frozen,
     refuse_faults,
-    require_exact_values,
+    require_columns,
     rounded,
     scale_of,
-    table_of_arrays,
-    table_of_columns,
-    total_work,
+    tables_of,
     weights_of,
 )
 from .constants import COLUMNS as COLUMNS
-from .constants import WEIGHT
+from .constants import MAX_TICKS, WEIGHT
 from .errors import InputError, InputWarning
 from .problem import PAPER, Problem
 
@@ -35,6 +30,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Time = int | float
+_ARRAYS = ("u", "v", "ld", "weight")
+_FIELDS = (*_ARRAYS, "names", "name")
 
 
 class Instance:
@@ -56,7 +53,8 @@ class Instance:
     Attributes
     ----------
     u, v, ld
-        The times and dates, with a row for each machine and a column for each job.
+        The times and dates, with a row for each machine and a column for each job. `u1`,
+        `v1`, `ld1`, `u2` and so on are their rows.
     weight
         Each job's weight in the total completion time.
     shop, machines, objective
@@ -71,12 +69,9 @@ class Instance:
     ('1', '2')
     """
 
-    u1: NDArray[Any]
-    v1: NDArray[Any]
-    ld1: NDArray[Any]
-    u2: NDArray[Any]
-    v2: NDArray[Any]
-    ld2: NDArray[Any]
+    u: NDArray[Any]
+    v: NDArray[Any]
+    ld: NDArray[Any]
     weight: NDArray[np.int64]
     problem: Problem
     names: tuple[str, ...]
@@ -94,23 +89,33 @@ class Instance:
         names: Iterable[object] | None = None,
         name: str = "instance",
     ) -> None:
-        self._fill(table_of_columns((u1, v1, ld1, u2, v2, ld2)), None, PAPER, names, name)
+        require_columns(u1, v1, ld1, u2, v2, ld2)
+        self._fill([u1, u2], [v1, v2], [ld1, ld2], None, names, name, PAPER.settings)
 
     def _fill(
         self,
-        table: Table,
+        u: Any,
+        v: Any,
+        ld: Any,
         weight: ArrayLike | None,
-        problem: Problem,
         names: Iterable[object] | None,
         name: str,
+        settings: dict[str, Any],
     ) -> None:
-        jobs = tuple(map(str, range(1, table.shape[1] + 1) if names is None else names))
-        refuse_faults(table, jobs, problem)
-        table, weights = rounded(table), weights_of(weight, jobs)
-        scale = scale_of(table)
-        require_exact_values(total_work(table) * scale, weights, problem)
-        vars(self).update(zip(problem.columns, map(frozen, table), strict=True))
-        vars(self).update(weight=weights, problem=problem, names=jobs, name=name, scale=scale)
+        u, v, ld = tables_of(u, v, ld)
+        problem = Problem(machines=len(u), **settings)
+        jobs = tuple(map(str, range(1, u.shape[1] + 1) if names is None else names))
+        refuse_faults(u, v, ld, jobs)
+        u, v, ld = rounded(u, v, as_dates(ld))
+        scale = scale_of(np.maximum(u, v), u, v, ld)
+        vars(self).update(u=frozen(u), v=frozen(v), ld=frozen(ld))
+        vars(self).update(weight=frozen(weights_of(weight, jobs)))
+        vars(self).update(problem=problem, names=jobs, name=name, scale=scale)
+        if self.largest_value >= MAX_TICKS:
+            raise InputError(
+                f"the {problem.goal.noun} could need {len(str(self.largest_value))} digits, and "
+                "only 15 are exact; use a larger unit, fewer decimal places or smaller weights"
+            )
 
     @classmethod
     def from_arrays(
@@ -151,8 +156,7 @@ class Instance:
         >>> Instance.from_arrays([[4, 7]], [[2, 4]], [[8, 5]], objective="total-completion")
         <Instance 'instance' of 2 jobs: 1 machine, total completion time>
         """
-        table = table_of_arrays(u, v, ld)
-        instance = _made(table, weight, Problem(shop, len(table) // 3, objective), names, name)
+        instance = _made(u, v, ld, weight, names, name, {"shop": shop, "objective": objective})
         if instance.has_weights and not instance.problem.goal.is_weighted:
             message = (
                 f"{name}: the weights do not count in the {instance.problem.goal.noun}; "
@@ -218,24 +222,18 @@ class Instance:
         return self.problem.objective
 
     @cached_property
-    def u(self) -> NDArray[Any]:
-        """The normal times, as `u[machine, job]`. Both count from 0."""
-        return frozen(np.array(self.columns[U]))
-
-    @cached_property
-    def v(self) -> NDArray[Any]:
-        """The learned times, as `v[machine, job]`."""
-        return frozen(np.array(self.columns[V]))
-
-    @cached_property
-    def ld(self) -> NDArray[Any]:
-        """The learning dates, as `ld[machine, job]`."""
-        return frozen(np.array(self.columns[LD]))
-
-    @cached_property
     def columns(self) -> tuple[NDArray[Any], ...]:
         """The arrays u1, v1, ld1, u2 and so on, in that order."""
-        return tuple(vars(self)[column] for column in self.problem.columns)
+        machines = zip(self.u, self.v, self.ld, strict=True)
+        return tuple(frozen(row) for machine in machines for row in machine)
+
+    def __getattr__(self, name: str) -> NDArray[Any]:
+        if "problem" in vars(self) and name in self.problem.columns:
+            return self.columns[self.problem.columns.index(name)]
+        raise AttributeError(f"'Instance' object has no attribute {name!r}", name=name, obj=self)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.problem.columns]
 
     @property
     def named_columns(self) -> dict[str, NDArray[Any]]:
@@ -249,41 +247,77 @@ class Instance:
         return bool((self.weight != 1).any())
 
     @cached_property
-    def costs(self) -> tuple[int, ...]:
-        """What the objective multiplies each job's end by: its weight, or 1 if it has no use."""
+    def counted_weights(self) -> tuple[int, ...]:
+        """The weights, or all ones if the objective has no use for them."""
         return tuple(self.weight.tolist()) if self.problem.goal.is_weighted else (1,) * len(self)
+
+    @cached_property
+    def shortest(self) -> NDArray[Any]:
+        """The shorter of each operation's two times, as `shortest[machine, job]`."""
+        return frozen(np.minimum(self.u, self.v))
+
+    @cached_property
+    def longest(self) -> NDArray[Any]:
+        """The longer of each operation's two times, as `longest[machine, job]`."""
+        return frozen(np.maximum(self.u, self.v))
+
+    @cached_property
+    def horizon(self) -> int:
+        """No operation of any sequence ends later than this, in ticks."""
+        return int(np.rint(self.longest * float(self.scale)).sum())
+
+    def cost_of(self, job: int, end: int) -> int:
+        """What a job costs if it leaves the last machine at `end`. Both are in ticks."""
+        return cast(int, self.problem.goal.cost(end, self.counted_weights[job], None))
+
+    @cached_property
+    def largest_value(self) -> int:
+        """No sequence has a larger value than this, in ticks."""
+        return self.problem.goal.combine(self.cost_of(j, self.horizon) for j in range(len(self)))
 
     @cached_property
     def job_ticks(self) -> list[list[list[int]]]:
         """`job_ticks[job][machine]` is [u, v, ld] in ticks, as plain numbers for plain Python."""
-        table = np.transpose(self.in_ticks.columns).reshape(len(self), self.machines, 3)
-        return cast(list[list[list[int]]], table.tolist())
+        ticks = self.in_ticks
+        return cast(list[list[list[int]]], np.transpose([ticks.u, ticks.v, ticks.ld]).tolist())
 
     @cached_property
     def in_ticks(self) -> Instance:
         """The same instance in whole numbers, which is how every method sees it.
 
-        Times are multiplied by `scale`. No sensible schedule outlasts the sum of all normal
-        times, so a date past that sum, `inf` included, becomes the sum plus one.
+        Times are multiplied by `scale`. No sensible schedule outlasts the sum of all operations'
+        longer times, so a date past that sum, `inf` included, becomes the sum plus one.
         """
-        table = np.rint(self._table * self.scale)
-        table = np.minimum(table, total_work(table) + 1)
-        if self.scale == 1 and np.array_equal(table, self.columns):
+        times = {"u": self.u, "v": self.v, "ld": self.ld}
+        whole = {key: self._ticks_of(array) for key, array in times.items()}
+        if self.scale == 1 and all(np.array_equal(whole[key], times[key]) for key in times):
             return self
-        ticks = _made(table, self.weight, self.problem, self.names, self.name)
+        ticks = self.replace(**whole)
         vars(ticks)["in_ticks"] = ticks  # Or each method would convert it again, on its clock.
         return ticks
+
+    def _ticks_of(self, times: NDArray[Any]) -> NDArray[Any]:
+        return cast(NDArray[Any], np.minimum(np.rint(times * float(self.scale)), self.horizon + 1))
+
+    def replace(self, **changes: Any) -> Instance:
+        """A copy in which these arguments of `from_arrays` are changed.
+
+        Examples
+        --------
+        >>> import stepshop
+        >>> jobs = stepshop.example()
+        >>> jobs.replace(v=jobs.u, name="no learning")
+        <Instance 'no learning' of 6 jobs>
+        """
+        arguments = {key: changes.pop(key, getattr(self, key)) for key in _FIELDS}
+        return _made(**arguments, settings=self.problem.settings | changes)
 
     def with_jobs(self, jobs: Sequence[int] | NDArray[Any], name: str | None = None) -> Instance:
         """The same problem for the jobs with these indices, in this order."""
         jobs = list(jobs)
+        arrays = {key: getattr(self, key)[..., jobs] for key in _ARRAYS}
         names = [self.names[j] for j in jobs]
-        name = self.name if name is None else name
-        return _made(self._table[:, jobs], self.weight[jobs], self.problem, names, name)
-
-    @property
-    def _table(self) -> Table:
-        return np.array(self.columns, dtype=float)
+        return self.replace(**arrays, names=names, name=self.name if name is None else name)
 
     def from_ticks(self, ticks: int) -> Time:
         """Convert a time of `in_ticks` back to the user's units."""
@@ -295,7 +329,9 @@ class Instance:
         numbers = np.array(self.columns, dtype="<f8").tobytes()
         names = "\0".join(self.names).encode(errors="surrogatepass")
         # Stored studies know the paper's problem by a digest without this part.
-        variant = "" if self.problem == PAPER else f"{self.shop} {self.objective} {self.costs}"
+        variant = (
+            "" if self.problem == PAPER else f"{self.shop} {self.objective} {self.counted_weights}"
+        )
         return hashlib.sha256(numbers + names + variant.encode()).hexdigest()
 
     def __len__(self) -> int:
@@ -314,7 +350,7 @@ class Instance:
         raise AttributeError("an Instance is immutable")
 
     def __reduce__(self) -> tuple[object, tuple[object, ...]]:
-        return _made, (self._table, self.weight, self.problem, self.names, self.name)
+        return _made, (*(getattr(self, key) for key in _FIELDS), self.problem.settings)
 
     def __repr__(self) -> str:
         variant = "" if self.problem == PAPER else f": {self.problem}"
@@ -331,13 +367,7 @@ def require_instance(candidate: object) -> None:
         raise InputError(f"expected an Instance, not a {kind}; use read or Instance.from_frame")
 
 
-def _made(
-    table: Table,
-    weight: ArrayLike | None,
-    problem: Problem,
-    names: Iterable[object] | None,
-    name: str,
-) -> Instance:
+def _made(*fields: Any, **named_fields: Any) -> Instance:
     instance = object.__new__(Instance)
-    instance._fill(table, weight, problem, names, name)
+    instance._fill(*fields, **named_fields)
     return instance

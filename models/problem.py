@@ -1,28 +1,45 @@
 """Which problem an instance poses: its shop, its number of machines and its objective."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .constants import MAX_MACHINES, QUANTITIES
 from .errors import InputError
 
+# What a job costs, given its end on the last machine. No cost falls as the end gets later. The
+# arguments are whole numbers, or arrays of them.
+
+
+def plain_end(end: Any, weight: Any, due: Any) -> Any:
+    return end
+
+
+def weighted_end(end: Any, weight: Any, due: Any) -> Any:
+    return weight * end
+
 
 class Objective(NamedTuple):
-    """A job costs its end on the last machine, times its weight if the objective is weighted."""
+    """What each job costs, and how the costs make one value."""
 
     #: What messages and charts call the objective's value.
     noun: str
+    #: Takes a job's end, its weight and its due date.
+    cost: Callable[[Any, Any, Any], Any]
     #: The value is the sum of the jobs' costs, or else the largest of them.
     is_sum: bool
-    is_weighted: bool
 
     @property
     def is_makespan(self) -> bool:
         """Whether the value is the last job's end."""
-        return not (self.is_sum or self.is_weighted)
+        return self.cost is plain_end and not self.is_sum
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether the jobs' weights count."""
+        return self.cost is not plain_end
 
     def combine(self, costs: Iterable[int]) -> int:
         """The objective's value for jobs with these costs."""
@@ -30,8 +47,8 @@ class Objective(NamedTuple):
 
 
 OBJECTIVES = {
-    "makespan": Objective("makespan", is_sum=False, is_weighted=False),
-    "total-completion": Objective("total completion time", is_sum=True, is_weighted=True),
+    "makespan": Objective("makespan", plain_end, is_sum=False),
+    "total-completion": Objective("total completion time", weighted_end, is_sum=True),
 }
 SHOPS = ("flow", "assembly")
 
@@ -85,6 +102,11 @@ class Problem:
     def is_papers(self) -> bool:
         """Whether this is the paper's problem. With two machines, both shops are the same."""
         return self.machines == 2 and self.objective == "makespan"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The keyword arguments that give this problem to `Instance.from_arrays` and its like."""
+        return {"shop": self.shop, "objective": self.objective}
 
     def __str__(self) -> str:
         shop = "1 machine" if self.machines == 1 else f"{self.machines}-machine {self.shop} shop"

@@ -69,8 +69,8 @@ class Schedule:
     @property
     def value_in_ticks(self) -> int:
         """The value of the instance's objective, in ticks."""
-        costs, jobs = self.instance.costs, zip(self.order, self.operations, strict=True)
-        return self.instance.problem.goal.combine(costs[j] * timed[-1].end for j, timed in jobs)
+        cost_of, jobs = self.instance.cost_of, zip(self.order, self.operations, strict=True)
+        return self.instance.problem.goal.combine(cost_of(j, timed[-1].end) for j, timed in jobs)
 
     @property
     def value(self) -> Time:

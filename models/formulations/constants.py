@@ -77,7 +77,7 @@ def longest_makespan(instance: Instance) -> int:
 
 def sensitivity(instance: Instance) -> int:
     """By how much the objective grows if every job ends one tick later."""
-    return instance.problem.goal.combine(instance.costs)
+    return instance.problem.goal.combine(instance.counted_weights)
 
 
 def constants_of(instance: Instance) -> Constants:
@@ -99,7 +99,16 @@ def constants_of(instance: Instance) -> Constants:
         machine_wait=machine_wait,
     )
     return Constants(
-        len(ticks), u, v, date, feeders, latest, big_m, problem.goal, ticks.costs, ends[-1]
+        len(ticks),
+        u,
+        v,
+        date,
+        feeders,
+        latest,
+        big_m,
+        problem.goal,
+        ticks.counted_weights,
+        ends[-1],
     )
 
 

@@ -33,7 +33,7 @@ def shop_of(instance: Instance, allow_idle: bool) -> Shop:
     u, v, dates = (np.array(x.T, np.int64, order="C") for x in (ticks.u, ticks.v, ticks.ld))
     v = np.where(dates > u.sum(), u, v)
     dates[u == v] = 0
-    weights, twins = np.array(ticks.costs, np.int64), np.empty(len(u), np.int64)
+    weights, twins = np.array(ticks.counted_weights, np.int64), np.empty(len(u), np.int64)
     last_seen: dict[bytes, int] = {}
     for job, numbers in enumerate(map(bytes, np.column_stack([u, v, dates, weights]))):
         twins[job], last_seen[numbers] = last_seen.get(numbers, -1), job

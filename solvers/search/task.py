@@ -38,7 +38,9 @@ class Task(SearchContext):
         incumbent = Incumbent(len(instance), self.value_of, run)
         #: No job of any sequence ends after this.
         self.latest = int(self.shop.u.sum())
-        ceiling = min(self.latest * instance.problem.goal.combine(instance.costs), cutoff - 1)
+        ceiling = min(
+            self.latest * instance.problem.goal.combine(instance.counted_weights), cutoff - 1
+        )
         super().__init__(incumbent, ceiling, run, node_limit, threads, megabytes)
         #: A sequence that a relaxation suggests, for the heuristic to improve.
         self.hint: Ints | None = None

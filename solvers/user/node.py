@@ -50,6 +50,6 @@ class Node:
         if j not in self.remaining:
             raise ValueError(f"job {j!r} is not among the remaining jobs {self.remaining}")
         ends = tuple(op.end for op in operations_of(instance, j, self.ends, self.allow_idle))
-        value = instance.problem.goal.combine((self.value, instance.costs[j] * ends[-1]))
+        value = instance.problem.goal.combine((self.value, instance.cost_of(j, ends[-1])))
         remaining = tuple(k for k in self.remaining if k != j)
         return Node(instance, self.allow_idle, (*self.prefix, j), remaining, ends, value)

@@ -31,7 +31,7 @@ def test_one_machine(load, content):
 @pytest.mark.parametrize("content", ["Job,p_j,w_j\n1,4,3\n2,7,2\n", "Job,1,2\np_j,4,7\nw_j,3,2\n"])
 def test_a_textbook_table_of_one_machine_with_weights(load, content):
     instance, _ = heard(load, content, **SUM)
-    assert (instance.u.tolist(), instance.costs) == ([[4, 7]], (3, 2))
+    assert (instance.u.tolist(), instance.counted_weights) == ([[4, 7]], (3, 2))
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])

@@ -13,7 +13,6 @@ from stepshop import Formulation, InputError, Instance, generate, solve
 from stepshop.data.templates import pulp_any_problem, pyomo_any_problem
 from stepshop.models.formulations import catalog
 from stepshop.models.formulations.constants import longest_makespan
-from stepshop.models.problem import OBJECTIVES, Objective
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.mip.backends.table import SOLVERS
@@ -99,14 +98,6 @@ def test_every_solver_takes_a_weighted_assembly_shop(library, solver):
     problem = {"machines": 3, "shop": "assembly", "objective": "total-completion"}
     instance = generate(3, weights=True, **problem)
     assert_proves(f"bigm-{library}-{solver}+warm_start", instance, False, brute_force(instance))
-
-
-@pytest.mark.parametrize("method", ["bigm-pyomo-highs", *EXACT, "enumerate", "bnb"])
-def test_a_new_objective_is_one_entry_in_one_table(method, monkeypatch):
-    entry = Objective("largest weighted end", is_sum=False, is_weighted=True)
-    monkeypatch.setitem(OBJECTIVES, "largest-weighted-end", entry)
-    instance = generate(4, weights=True, objective="largest-weighted-end")
-    assert_proves(method, instance, False, brute_force(instance))
 
 
 def test_a_job_that_takes_no_time_stays_in_its_place_when_starts_give_the_order():

@@ -102,7 +102,9 @@ def test_a_bad_answer_is_an_error_with_its_fix(answer, advice):
 def own_times(node):
     """Valid for every problem: each job still needs its learned time on the last machine."""
     instance = node.instance
-    costs = [instance.costs[j] * (node.ends[-1] + instance.v[-1, j]) for j in node.remaining]
+    costs = [
+        instance.counted_weights[j] * (node.ends[-1] + instance.v[-1, j]) for j in node.remaining
+    ]
     return instance.problem.goal.combine([node.value, *costs])
 
 

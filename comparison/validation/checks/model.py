@@ -130,13 +130,15 @@ class Checker:
         )
         fixed = fixed.near(case, order, NEAR) if _is_slow_to_fix(program) else fixed
         just_above = self._settle(
-            Check.LARGEST, fixed.up_to(true + max(case.instance.costs)), true, -1
+            Check.LARGEST, fixed.up_to(true + max(case.instance.counted_weights)), true, -1
         ).value
         if not agree(just_above, true):
             self.subject.counts[Check.LARGEST] -= 1
             self.subject.remarks[ONLY_BOUNDED_BELOW] += 1
             return None
-        ceiling = (2 * case.work + 2) * case.variant.problem.goal.combine(case.instance.costs)
+        ceiling = (2 * case.work + 2) * case.variant.problem.goal.combine(
+            case.instance.counted_weights
+        )
         top, point, _ = self.solver.settle(fixed.up_to(ceiling), true, -1)
         is_gap = true + 0.5 < top < math.inf
         return Finding(Check.LARGEST, case, order, true, top, point=point) if is_gap else None

@@ -176,7 +176,9 @@ def letters(n: int) -> tuple[str, ...]:
 
 def rows_of(instance: Instance) -> list[Row]:
     """Each job's numbers."""
-    return list(map(tuple, np.transpose([*instance.in_ticks.columns, instance.costs]).tolist()))
+    return list(
+        map(tuple, np.transpose([*instance.in_ticks.columns, instance.counted_weights]).tolist())
+    )
 
 
 def _any_names(rng: Random, n: int) -> tuple[str, ...]:
