@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .constants import COLUMNS, MAX_DECIMALS, MAX_TICKS, QUANTITIES
 from .errors import InputError, InputWarning
+from .problem import Problem
 
 Floats = NDArray[np.float64]
 
@@ -41,7 +42,9 @@ def tables_of(u: ArrayLike, v: ArrayLike, ld: ArrayLike) -> Floats:
     return tables
 
 
-def refuse_faults(u: Floats, v: Floats, ld: Floats, names: tuple[str, ...]) -> None:
+def refuse_faults(
+    u: Floats, v: Floats, ld: Floats, names: tuple[str, ...], problem: Problem
+) -> None:
     if u.shape[1] == 0:
         raise InputError("an instance needs at least one job")
     if len(names) != u.shape[1]:
@@ -55,11 +58,24 @@ def refuse_faults(u: Floats, v: Floats, ld: Floats, names: tuple[str, ...]) -> N
             for m, j in np.argwhere(~usable)
         ]
     faults += [
-        f"job {names[j]!r}: v{m + 1} is above u{m + 1}; learning cannot slow a job down"
-        for m, j in np.argwhere(v > u)
+        f"job {names[j]!r}: v{m + 1} {wrong_side(f'u{m + 1}', problem)}"
+        for m, j in np.argwhere(v > u if problem.learns else v < u)
     ]
     if faults:
         raise InputError(*faults)
+
+
+def wrong_side(u: str, problem: Problem) -> str:
+    """What to say of a v that the effect does not allow beside this u."""
+    side, cannot, other = (
+        ("above", "slow a job down", "deterioration")
+        if problem.learns
+        else ("below", "speed a job up", "learning")
+    )
+    return (
+        f"is {side} {u}; {problem.effect} cannot {cannot}, so either the columns are swapped, or "
+        f"you need --effect {other}"
+    )
 
 
 def _one_for_each_job(numbers: ArrayLike, what: str, names: tuple[str, ...]) -> Floats:
@@ -78,6 +94,22 @@ def weights_of(weight: ArrayLike | None, names: tuple[str, ...]) -> Floats:
     ]:
         raise InputError(*faults)
     return weights
+
+
+def due_dates_of(due: ArrayLike | None, names: tuple[str, ...], problem: Problem) -> Floats | None:
+    if due is None:
+        if problem.goal.has_due_dates:
+            raise InputError(
+                f"the objective {problem.objective} needs each job's due date; add a column due"
+            )
+        return None
+    dates = _one_for_each_job(due, "due", names)
+    if faults := [
+        f"job {names[j]!r}: the due date is {dates[j]:g}; give a number of 0 or more"
+        for j in np.flatnonzero(~(dates >= 0))
+    ]:
+        raise InputError(*faults)
+    return rounded(as_dates(dates))[0]
 
 
 def as_dates(dates: Floats) -> Floats:

@@ -4,7 +4,7 @@
 QUANTITIES = ("u", "v", "ld")
 #: The columns of the paper's two machines.
 COLUMNS = ("u1", "v1", "ld1", "u2", "v2", "ld2")
-WEIGHT = "weight"
+WEIGHT, DUE = "weight", "due"
 
 MAX_JOBS = 20_000
 MAX_MACHINES = 20

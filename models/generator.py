@@ -11,6 +11,7 @@ from .constants import MAX_JOBS
 from .errors import InputError
 from .instance import Instance
 from .problem import PAPER, Problem
+from .schedule import schedule_of
 
 PAPER_WEIGHTS = (0.25, 0.5, 0.75)
 MAX_JOB_WEIGHT = 10
@@ -85,6 +86,9 @@ def generate(
     weights: bool = False,
     shop: str = "flow",
     objective: str = "makespan",
+    effect: str = "learning",
+    tardiness_factor: float = 0.6,
+    due_range: float = 0.6,
 ) -> Instance:
     """Draw a random instance.
 
@@ -112,8 +116,13 @@ def generate(
         How many machines. One more machine leaves the numbers of the others as they are.
     weights
         Whether to draw each job's weight from 1 to 10. Otherwise all weights are 1.
-    shop, objective
-        The problem: "flow" or "assembly", and "makespan" or "total-completion".
+    shop, objective, effect
+        The problem, as in `Instance.from_arrays`. Under deterioration, u and v change places
+        before the dates are drawn.
+    tardiness_factor, due_range
+        T and R of Potts and Van Wassenhove (1985). If the objective needs due dates, they are drawn
+        from P (1 - T - R/2) to P (1 - T + R/2), and none is below 0. P is the makespan of the jobs
+        in the order in which they were drawn.
 
     Returns
     -------
@@ -136,7 +145,12 @@ def generate(
         raise InputError("the seed and the index must be 0 or more")
     if family not in FAMILIES:
         raise InputError(f"there is no family {family!r}; choose from {', '.join(FAMILIES)}")
-    problem = Problem(shop, machines, objective)
+    if not (0 <= tardiness_factor <= 1 and 0 <= due_range <= 2):
+        raise InputError(
+            "the tardiness factor must be from 0 to 1, and the due range from 0 to 2, not "
+            f"{tardiness_factor} and {due_range}"
+        )
+    problem = Problem(shop, machines, objective, effect)
 
     # Each family has a stream of its own, so that a study of several has independent instances.
     prefix = "" if family == "paper" else f"{family}-"
@@ -148,12 +162,23 @@ def generate(
 
     def machine(w: float) -> tuple[Column, Column, Column]:
         u, v = FAMILIES[family].times(uniform, sizes)
+        if not problem.learns:
+            u, v = v, u
         return u, v, FAMILIES[family].dates(uniform, w * sum(u))
 
     u, v, ld = zip(machine(w1), *(machine(w2) for _ in range(problem.machines - 1)), strict=True)
     size = f"n{jobs}" if machines == PAPER.machines else f"n{jobs}-m{machines}"
-    name = f"{prefix}{'weighted-' if weights else ''}{size}-w{w1:g}-{w2:g}-s{seed}-{index}"
-    return Instance.from_arrays(u, v, ld, weight=weight, shop=shop, objective=objective, name=name)
+    kind = f"{prefix}{'' if problem.learns else f'{effect}-'}{'weighted-' if weights else ''}"
+    design, due = f"w{w1:g}-{w2:g}", None
+    if problem.goal.has_due_dates:
+        undated = Instance.from_arrays(u, v, ld, shop=shop, effect=effect)
+        makespan = schedule_of(undated, range(jobs)).makespan
+        middle, reach = makespan * (1 - tardiness_factor), makespan * due_range / 2
+        drawn = _uniform(bits.jumped(3), jobs)(round(middle - reach), round(middle + reach))
+        design += f"-T{tardiness_factor:g}-R{due_range:g}"
+        due = [max(0, date) for date in drawn]
+    name = f"{kind}{size}-{design}-s{seed}-{index}"
+    return Instance.from_arrays(u, v, ld, weight=weight, due=due, name=name, **problem.settings)
 
 
 def _uniform(bits: np.random.PCG64, jobs: int) -> Uniform:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .arrays import (
     as_dates,
+    due_dates_of,
     frozen,
     refuse_faults,
     require_columns,
@@ -22,7 +23,7 @@ from .arrays import (
     weights_of,
 )
 from .constants import COLUMNS as COLUMNS
-from .constants import MAX_TICKS, WEIGHT
+from .constants import DUE, MAX_TICKS, WEIGHT
 from .errors import InputError, InputWarning
 from .problem import PAPER, Problem
 
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Time = int | float
-_ARRAYS = ("u", "v", "ld", "weight")
+_ARRAYS = ("u", "v", "ld", "weight", "due")
 _FIELDS = (*_ARRAYS, "names", "name")
 
 
@@ -56,8 +57,10 @@ class Instance:
         The times and dates, with a row for each machine and a column for each job. `u1`,
         `v1`, `ld1`, `u2` and so on are their rows.
     weight
-        Each job's weight in the total completion time.
-    shop, machines, objective
+        Each job's weight in an objective that is a sum.
+    due
+        Each job's due date, or None.
+    shop, machines, objective, effect
         The problem.
     scale
         The power of ten that makes every time a whole number of *ticks*.
@@ -73,6 +76,7 @@ class Instance:
     v: NDArray[Any]
     ld: NDArray[Any]
     weight: NDArray[np.int64]
+    due: NDArray[Any] | None
     problem: Problem
     names: tuple[str, ...]
     name: str
@@ -90,7 +94,7 @@ class Instance:
         name: str = "instance",
     ) -> None:
         require_columns(u1, v1, ld1, u2, v2, ld2)
-        self._fill([u1, u2], [v1, v2], [ld1, ld2], None, names, name, PAPER.settings)
+        self._fill([u1, u2], [v1, v2], [ld1, ld2], None, None, names, name, PAPER.settings)
 
     def _fill(
         self,
@@ -98,6 +102,7 @@ class Instance:
         v: Any,
         ld: Any,
         weight: ArrayLike | None,
+        due: ArrayLike | None,
         names: Iterable[object] | None,
         name: str,
         settings: dict[str, Any],
@@ -105,9 +110,12 @@ class Instance:
         u, v, ld = tables_of(u, v, ld)
         problem = Problem(machines=len(u), **settings)
         jobs = tuple(map(str, range(1, u.shape[1] + 1) if names is None else names))
-        refuse_faults(u, v, ld, jobs)
+        refuse_faults(u, v, ld, jobs, problem)
         u, v, ld = rounded(u, v, as_dates(ld))
-        scale = scale_of(np.maximum(u, v), u, v, ld)
+        due = due_dates_of(due, jobs, problem)
+        counted_due = [due] if due is not None and problem.goal.has_due_dates else []
+        scale = scale_of(np.maximum(u, v), u, v, ld, *counted_due)
+        vars(self).update(due=None if due is None else frozen(due))
         vars(self).update(u=frozen(u), v=frozen(v), ld=frozen(ld))
         vars(self).update(weight=frozen(weights_of(weight, jobs)))
         vars(self).update(problem=problem, names=jobs, name=name, scale=scale)
@@ -125,12 +133,14 @@ class Instance:
         ld: ArrayLike,
         *,
         weight: ArrayLike | None = None,
+        due: ArrayLike | None = None,
         shop: str = "flow",
         objective: str = "makespan",
+        effect: str = "learning",
         names: Iterable[object] | None = None,
         name: str = "instance",
     ) -> Instance:
-        """Build an instance of any shop and objective.
+        """Build an instance of any problem.
 
         Parameters
         ----------
@@ -139,10 +149,14 @@ class Instance:
             column for each job.
         weight
             For each job, a whole number from 1. All weights are 1 by default.
+        due
+            Each job's due date. It counts only under an objective of tardiness.
         shop
             "flow" or "assembly".
         objective
-            "makespan" or "total-completion".
+            "makespan", "total-completion", "total-tardiness" or "tardy-jobs".
+        effect
+            "learning", where no v is above its u, or "deterioration", where none is below.
         names, name
             The jobs' names, and the instance's own.
 
@@ -156,11 +170,12 @@ class Instance:
         >>> Instance.from_arrays([[4, 7]], [[2, 4]], [[8, 5]], objective="total-completion")
         <Instance 'instance' of 2 jobs: 1 machine, total completion time>
         """
-        instance = _made(u, v, ld, weight, names, name, {"shop": shop, "objective": objective})
+        settings = {"shop": shop, "objective": objective, "effect": effect}
+        instance = _made(u, v, ld, weight, due, names, name, settings)
         if instance.has_weights and not instance.problem.goal.is_weighted:
             message = (
                 f"{name}: the weights do not count in the {instance.problem.goal.noun}; "
-                "they count under the objective total-completion"
+                "they count under every other objective"
             )
             warnings.warn(message, InputWarning, stacklevel=2)
         return instance
@@ -218,8 +233,13 @@ class Instance:
 
     @property
     def objective(self) -> str:
-        """Either "makespan" or "total-completion"."""
+        """The objective's name, such as "makespan"."""
         return self.problem.objective
+
+    @property
+    def effect(self) -> str:
+        """Either "learning" or "deterioration"."""
+        return self.problem.effect
 
     @cached_property
     def columns(self) -> tuple[NDArray[Any], ...]:
@@ -239,7 +259,8 @@ class Instance:
     def named_columns(self) -> dict[str, NDArray[Any]]:
         """The columns of an instance file but the jobs' names. Weights of 1 are left out."""
         columns = dict(zip(self.problem.columns, self.columns, strict=True))
-        return columns | {WEIGHT: self.weight} if self.has_weights else columns
+        columns |= {WEIGHT: self.weight} if self.has_weights else {}
+        return columns if self.due is None else columns | {DUE: self.due}
 
     @property
     def has_weights(self) -> bool:
@@ -250,6 +271,13 @@ class Instance:
     def counted_weights(self) -> tuple[int, ...]:
         """The weights, or all ones if the objective has no use for them."""
         return tuple(self.weight.tolist()) if self.problem.goal.is_weighted else (1,) * len(self)
+
+    @cached_property
+    def counted_due_dates(self) -> tuple[int, ...]:
+        """The due dates in ticks, or all zeros if the objective has no use for them."""
+        if self.due is None or not self.problem.goal.has_due_dates:
+            return (0,) * len(self)
+        return tuple(map(int, self._ticks_of(self.due)))
 
     @cached_property
     def shortest(self) -> NDArray[Any]:
@@ -268,7 +296,8 @@ class Instance:
 
     def cost_of(self, job: int, end: int) -> int:
         """What a job costs if it leaves the last machine at `end`. Both are in ticks."""
-        return cast(int, self.problem.goal.cost(end, self.counted_weights[job], None))
+        weight, due = self.counted_weights[job], self.counted_due_dates[job]
+        return cast(int, self.problem.goal.cost(end, weight, due))
 
     @cached_property
     def largest_value(self) -> int:
@@ -289,6 +318,7 @@ class Instance:
         longer times, so a date past that sum, `inf` included, becomes the sum plus one.
         """
         times = {"u": self.u, "v": self.v, "ld": self.ld}
+        times |= {} if self.due is None else {"due": self.due}
         whole = {key: self._ticks_of(array) for key, array in times.items()}
         if self.scale == 1 and all(np.array_equal(whole[key], times[key]) for key in times):
             return self
@@ -315,7 +345,9 @@ class Instance:
     def with_jobs(self, jobs: Sequence[int] | NDArray[Any], name: str | None = None) -> Instance:
         """The same problem for the jobs with these indices, in this order."""
         jobs = list(jobs)
-        arrays = {key: getattr(self, key)[..., jobs] for key in _ARRAYS}
+        arrays = {
+            key: getattr(self, key)[..., jobs] for key in _ARRAYS if vars(self)[key] is not None
+        }
         names = [self.names[j] for j in jobs]
         return self.replace(**arrays, names=names, name=self.name if name is None else name)
 
@@ -323,15 +355,23 @@ class Instance:
         """Convert a time of `in_ticks` back to the user's units."""
         return ticks if self.scale == 1 else ticks / self.scale
 
+    def value_from_ticks(self, ticks: int) -> Time:
+        """Convert a value of the objective, or a bound on it, to the user's units."""
+        return self.from_ticks(ticks) if self.problem.goal.is_time else ticks
+
     @cached_property
     def digest(self) -> str:
         """A hash of the problem, and of the jobs' names and numbers, but not of its own name."""
         numbers = np.array(self.columns, dtype="<f8").tobytes()
         names = "\0".join(self.names).encode(errors="surrogatepass")
-        # Stored studies know the paper's problem by a digest without this part.
+        # Stored studies know instances by their digests, so a part is added only where it counts.
         variant = (
             "" if self.problem == PAPER else f"{self.shop} {self.objective} {self.counted_weights}"
         )
+        if self.due is not None and self.problem.goal.has_due_dates:
+            variant += f" {self.due.tolist()}"
+        if not self.problem.learns:
+            variant += f" {self.effect}"
         return hashlib.sha256(numbers + names + variant.encode()).hexdigest()
 
     def __len__(self) -> int:

@@ -1,4 +1,4 @@
-"""Which problem an instance poses: its shop, its number of machines and its objective."""
+"""Which problem an instance poses: its shop and machines, its objective, and what a date does."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -21,6 +21,14 @@ def weighted_end(end: Any, weight: Any, due: Any) -> Any:
     return weight * end
 
 
+def weighted_tardiness(end: Any, weight: Any, due: Any) -> Any:
+    return weight * (end - due) * (end > due)
+
+
+def weight_if_tardy(end: Any, weight: Any, due: Any) -> Any:
+    return weight * (end > due)
+
+
 class Objective(NamedTuple):
     """What each job costs, and how the costs make one value."""
 
@@ -41,6 +49,16 @@ class Objective(NamedTuple):
         """Whether the jobs' weights count."""
         return self.cost is not plain_end
 
+    @property
+    def has_due_dates(self) -> bool:
+        """Whether the jobs' due dates count."""
+        return self.cost in (weighted_tardiness, weight_if_tardy)
+
+    @property
+    def is_time(self) -> bool:
+        """Whether the value is measured in the instance's unit of time. A count of jobs is not."""
+        return self.cost is not weight_if_tardy
+
     def combine(self, costs: Iterable[int]) -> int:
         """The objective's value for jobs with these costs."""
         return sum(costs) if self.is_sum else max(costs, default=0)
@@ -49,7 +67,11 @@ class Objective(NamedTuple):
 OBJECTIVES = {
     "makespan": Objective("makespan", plain_end, is_sum=False),
     "total-completion": Objective("total completion time", weighted_end, is_sum=True),
+    "total-tardiness": Objective("total tardiness", weighted_tardiness, is_sum=True),
+    "tardy-jobs": Objective("weighted number of tardy jobs", weight_if_tardy, is_sum=True),
 }
+#: From its date on, an operation takes v in place of u. Each effect has a word for such operations.
+EFFECTS = {"learning": "learned", "deterioration": "deteriorated"}
 SHOPS = ("flow", "assembly")
 
 
@@ -64,6 +86,7 @@ class Problem:
     shop: str = "flow"
     machines: int = 2
     objective: str = "makespan"
+    effect: str = "learning"
 
     def __post_init__(self) -> None:
         if self.shop not in SHOPS:
@@ -71,6 +94,8 @@ class Problem:
         if self.objective not in tuple(OBJECTIVES):
             choices = " or ".join(OBJECTIVES)
             raise InputError(f"there is no objective {self.objective!r}; choose {choices}")
+        if self.effect not in tuple(EFFECTS):
+            raise InputError(f"there is no effect {self.effect!r}; choose {' or '.join(EFFECTS)}")
         if not (isinstance(self.machines, Integral) and 1 <= self.machines <= MAX_MACHINES):
             raise InputError(f"a shop has 1 to {MAX_MACHINES} machines, not {self.machines!r}")
         if self.shop == "assembly" and self.machines == 1:
@@ -101,16 +126,26 @@ class Problem:
     @property
     def is_papers(self) -> bool:
         """Whether this is the paper's problem. With two machines, both shops are the same."""
-        return self.machines == 2 and self.objective == "makespan"
+        return self.machines == 2 and self.objective == "makespan" and self.learns
+
+    @property
+    def learns(self) -> bool:
+        """Whether an operation gets faster at its date. Otherwise it gets slower."""
+        return self.effect == "learning"
+
+    @property
+    def changed(self) -> str:
+        """The word for an operation that takes v: "learned" or "deteriorated"."""
+        return EFFECTS[self.effect]
 
     @property
     def settings(self) -> dict[str, Any]:
         """The keyword arguments that give this problem to `Instance.from_arrays` and its like."""
-        return {"shop": self.shop, "objective": self.objective}
+        return {"shop": self.shop, "objective": self.objective, "effect": self.effect}
 
     def __str__(self) -> str:
         shop = "1 machine" if self.machines == 1 else f"{self.machines}-machine {self.shop} shop"
-        return f"{shop}, {self.goal.noun}"
+        return f"{shop}, {self.goal.noun}" + ("" if self.learns else f", with {self.effect}")
 
 
 PAPER = Problem()

@@ -20,6 +20,7 @@ class Operation(NamedTuple):
 
     start: int
     end: int
+    #: It starts at or after its date, and so takes v. Under deterioration, users see another word.
     learned: bool
 
 
@@ -75,7 +76,7 @@ class Schedule:
     @property
     def value(self) -> Time:
         """The value of the instance's objective."""
-        return self.instance.from_ticks(self.value_in_ticks)
+        return self.instance.value_from_ticks(self.value_in_ticks)
 
     @property
     def makespan(self) -> Time:
@@ -89,12 +90,24 @@ class Schedule:
 
     @cached_property
     def jobs(self) -> tuple[Any, ...]:
-        """For each job, in the user's units: `job`, `start1`, `end1`, `learned1` and so on."""
-        time = self.instance.from_ticks
-        return tuple(
-            _job_row(name, *(x for op in timed for x in (time(op.start), time(op.end), op.learned)))
+        """For each job, in the user's units: `job`, `start1`, `end1`, `learned1` and so on.
+
+        Under deterioration, `deteriorated1` takes the place of `learned1`. Where due dates count,
+        `due` and `tardiness` come last.
+        """
+        instance, time = self.instance, self.instance.from_ticks
+        machines, changed = range(1, instance.machines + 1), instance.problem.changed
+        fields = ("job", *(f"{name}{m}" for m in machines for name in ("start", "end", changed)))
+        rows: list[list[object]] = [
+            [name, *(x for op in timed for x in (time(op.start), time(op.end), op.learned))]
             for name, timed in zip(self.sequence, self.operations, strict=True)
-        )
+        ]
+        if instance.due is not None and instance.problem.goal.has_due_dates:
+            fields += ("due", "tardiness")
+            for row, job, timed in zip(rows, self.order, self.operations, strict=True):
+                tardiness = max(0, timed[-1].end - instance.counted_due_dates[job])
+                row += [instance.due[job].item(), time(tardiness)]
+        return tuple(_job_row(fields, *row) for row in rows)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a job, first to last."""
@@ -107,17 +120,15 @@ class Schedule:
         return f"<p>{self.instance.problem.goal.noun.capitalize()} {self.value}</p>{table}"
 
 
-def _job_row(name: str, *times: object) -> Any:
-    return _job_row_type(len(times) // 3)(name, *times)
+def _job_row(fields: tuple[str, ...], *cells: object) -> Any:
+    return _job_row_type(fields)(*cells)
 
 
 @cache
-def _job_row_type(machines: int) -> Any:
-    fields = [f"{name}{i}" for i in range(1, machines + 1) for name in Operation._fields]
-
-    class ScheduledJob(namedtuple("ScheduledJob", ["job", *fields])):  # type: ignore[misc]
+def _job_row_type(fields: tuple[str, ...]) -> Any:
+    class ScheduledJob(namedtuple("ScheduledJob", fields)):  # type: ignore[misc]
         def __reduce__(self) -> tuple[object, ...]:
-            return _job_row, tuple(self)  # Pickle could not find this class by its name.
+            return _job_row, (fields, *self)  # Pickle could not find this class by its name.
 
     return ScheduledJob
 

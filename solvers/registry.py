@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ..models.errors import InputError
-from .method import Method, every_problem, parse_options, split_options
+from .method import Method, learning_without_due_dates, parse_options, split_options
 from .mip.methods import mip_methods
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -45,7 +45,7 @@ def _searches() -> Iterator[Method]:
         "paper.search:solve_by_enumeration",
         options={"node_limit": int},
         max_jobs=12,
-        supports=every_problem,
+        supports=learning_without_due_dates,
         variant_target="search.enumeration:solve",
     )
 
@@ -57,7 +57,7 @@ def _heuristics() -> Iterator[Method]:
         "our heuristic: iterated greedy on a smoothed makespan",
         "search.heuristics.search:solve",
         options={"threads": int},
-        supports=every_problem,
+        supports=learning_without_due_dates,
         variant_target="search.solve:search",
         default_time_limit=DEFAULT_TIME_LIMIT,
     )
@@ -83,7 +83,7 @@ def _own_methods() -> Iterator[Method]:
         "a proof where it can, else a schedule with its bound",
         "search.two_machines.solve:auto",
         options={"warm_start": bool, "threads": int, "memory": int},
-        supports=every_problem,
+        supports=learning_without_due_dates,
         variant_target="search.solve:auto",
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
         default_time_limit=DEFAULT_TIME_LIMIT,
@@ -94,7 +94,7 @@ def _own_methods() -> Iterator[Method]:
         "our branch and bound",
         "search.two_machines.solve:bnb",
         options={"node_limit": int, "warm_start": bool, "threads": int, "memory": int},
-        supports=every_problem,
+        supports=learning_without_due_dates,
         variant_target="search.solve:bnb",
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
     )

@@ -77,7 +77,7 @@ class Result:
         The value of the objective. `lower_bound` and `gap` refer to it.
     makespan
         The schedule's makespan, whatever the objective.
-    shop, machines, objective
+    shop, machines, objective, effect
         The problem that was solved.
     seconds
         Wall time for all that the method did, without imports and compilation.
@@ -104,6 +104,7 @@ class Result:
     shop: str = PAPER.shop
     machines: int = PAPER.machines
     objective: str = PAPER.objective
+    effect: str = PAPER.effect
 
     @property
     def sequence(self) -> list[str] | None:
@@ -133,6 +134,7 @@ class Result:
             "objective": self.objective,
             "shop": self.shop,
             "machines": self.machines,
+            "effect": self.effect,
         }
 
     def to_frame(self) -> pd.DataFrame:
@@ -168,7 +170,7 @@ def check(
     schedule = bound = None
     status: Status = "error" if error else "no_solution"
     if not error and claim.lower_bound is not None:
-        bound = instance.from_ticks(int(claim.lower_bound))
+        bound = instance.value_from_ticks(int(claim.lower_bound))
     if not error and claim.order is not None:
         schedule = schedule_of(instance, claim.order, allow_idle)
         status = "optimal" if schedule.value_in_ticks == claim.lower_bound else "feasible"
@@ -188,6 +190,7 @@ def check(
         shop=instance.shop,
         machines=instance.machines,
         objective=instance.objective,
+        effect=instance.effect,
     )
 
 
@@ -200,10 +203,11 @@ def _contradiction(claim: Claim, instance: Instance, allow_idle: bool) -> str | 
         schedule_of(instance, claim.order, allow_idle).value_in_ticks,
         instance.problem.goal.noun,
     )
-    verdict = f"but the evaluator gives its sequence a {noun} of {instance.from_ticks(true)}"
+    verdict = f"but the evaluator gives its sequence a {noun} of {instance.value_from_ticks(true)}"
     claimed = claim.value
     if claimed is not None and (claimed < true or (claimed > true and not claim.may_have_slack)):
-        return f"the method claims a {noun} of {instance.from_ticks(claimed)}, {verdict}"
+        return f"the method claims a {noun} of {instance.value_from_ticks(claimed)}, {verdict}"
     if claim.lower_bound is not None and claim.lower_bound > true:
-        return f"the method claims a bound of {instance.from_ticks(claim.lower_bound)}, {verdict}"
+        bound = instance.value_from_ticks(claim.lower_bound)
+        return f"the method claims a bound of {bound}, {verdict}"
     return None

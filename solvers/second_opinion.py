@@ -50,7 +50,7 @@ def _bound_too_high(claim: Claim, method: Method, instance: Instance, run: Run) 
     orders = filter(None, [ours.order, run.best.order, run.start and run.start.order])
     schedules = (schedule_of(instance, order, run.allow_idle) for order in orders)
     best = min(schedules, key=lambda schedule: schedule.value_in_ticks)
-    bound, noun = instance.from_ticks(claim.lower_bound), instance.problem.goal.noun
+    bound, noun = instance.value_from_ticks(claim.lower_bound), instance.problem.goal.noun
     if best.value_in_ticks >= claim.lower_bound:
         return None
     is_algorithm = method.rests_on == "model" and claim.solver is None
@@ -69,9 +69,10 @@ def _value_too_low(claim: Claim, instance: Instance, run: Run) -> str | None:
     ours = _search(instance.in_ticks, run.allow_idle, claim.value + 1)
     if ours.lower_bound <= claim.value:
         return None
+    value, bound = map(instance.value_from_ticks, (claim.value, ours.lower_bound))
     return (
-        f"the model reaches a {instance.problem.goal.noun} of {instance.from_ticks(claim.value)}, "
-        f"but our own search proves that none is below {instance.from_ticks(ours.lower_bound)}. "
+        f"the model reaches a {instance.problem.goal.noun} of {value}, "
+        f"but our own search proves that none is below {bound}. "
         f"{WHY_TOO_LOW}"
     )
 

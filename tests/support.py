@@ -10,7 +10,7 @@ from stepshop import Instance
 from stepshop.data import FOLDER
 from stepshop.models.constants import COLUMNS, QUANTITIES
 from stepshop.models.generator import PAPER_WEIGHTS
-from stepshop.models.problem import Problem
+from stepshop.models.problem import EFFECTS, OBJECTIVES, Problem
 from stepshop.models.schedule import schedule_of
 
 PAPER_CELLS = list(itertools.product(PAPER_WEIGHTS, repeat=2))
@@ -65,20 +65,37 @@ VARIANTS = [
 ]
 
 
-def reference_variants(max_jobs=9):
+#: Due dates or deterioration or both, in each kind of shop.
+DUE_OR_DETERIORATING = [
+    Problem(shop, machines, objective, effect)
+    for shop, machines in [("flow", 1), ("flow", 2), ("flow", 3), ("assembly", 3)]
+    for objective in OBJECTIVES
+    for effect in EFFECTS
+    if effect == "deterioration" or OBJECTIVES[objective].has_due_dates
+]
+
+
+def reference_variants(max_jobs=9, file="variants.jsonl"):
     """(instance, allow_idle, optimum) for each reference instance of another problem."""
     cases = []
-    for line in (FOLDER / "variants.jsonl").read_text().splitlines():
+    for line in (FOLDER / file).read_text().splitlines():
         record = json.loads(line)
         jobs, machines = record["jobs"], range(1, record["machines"] + 1)
         if len(jobs) <= max_jobs:
             arrays = [[[job[f"{x}{i}"] for job in jobs] for i in machines] for x in QUANTITIES]
             weight = [job.get("weight", 1) for job in jobs]
             settings = {key: record[key] for key in ("shop", "objective", "name")}
-            instance = Instance.from_arrays(*arrays, weight=weight, **settings)
+            settings["effect"] = record.get("effect", "learning")
+            due = [job["due"] for job in jobs] if "due" in jobs[0] else None
+            instance = Instance.from_arrays(*arrays, weight=weight, due=due, **settings)
             cases.append((instance, False, record["optimum"]))
             cases.append((instance, True, record["optimum_idle_allowed"]))
     return cases
+
+
+def reference_problems(max_jobs=11):
+    """The same for the reference instances with due dates or deterioration."""
+    return reference_variants(max_jobs, "problems.jsonl")
 
 
 @st.composite
@@ -92,8 +109,9 @@ def tiny_variants(draw, problems=VARIANTS, max_jobs=5, max_times=(2, 6, 30)):
     v = [[draw(st.integers(0, x)) for x in row] for row in u]
     ld = [[draw(dates) for _ in row] for row in u]
     weight = [draw(st.integers(1, 4)) if problem.goal.is_weighted else 1 for _ in range(n)]
-    settings = {"shop": problem.shop, "objective": problem.objective}
-    return Instance.from_arrays(u, v, ld, weight=weight, **settings)
+    due = [draw(dates) for _ in range(n)] if problem.goal.has_due_dates else None
+    u, v = (u, v) if problem.learns else (v, u)
+    return Instance.from_arrays(u, v, ld, weight=weight, due=due, **problem.settings)
 
 
 def heard(reading, *arguments, **options):

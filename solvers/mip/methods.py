@@ -8,7 +8,7 @@ from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
-from ..method import Method, Option, Solver, every_problem, papers_problem
+from ..method import Method, Option, Solver, learning_without_due_dates, papers_problem
 from ..result import Claim
 from ..runtime.run import Run
 from ..search import dispatch as own_search
@@ -64,7 +64,7 @@ def mip_methods() -> Iterator[Method]:
                 needs={package: f'pip install "{library.requirement}"', **solver.needs},
                 max_jobs=entry.max_jobs,
                 check_options=check_settings,
-                supports=every_problem if entry.any_problem else papers_problem,
+                supports=learning_without_due_dates if entry.any_problem else papers_problem,
             )
     yield WarmStartedMethod(
         "cpsat",
@@ -74,7 +74,7 @@ def mip_methods() -> Iterator[Method]:
         options={"warm_start": bool, "threads": int},
         needs={"ortools": 'pip install ".[cpsat]"'},
         max_jobs=MAX_CPSAT_JOBS,
-        supports=every_problem,
+        supports=learning_without_due_dates,
     )
 
 
