@@ -20,6 +20,7 @@ from typing import Any
 from .children import ONE_THREAD, Child
 
 POLL_SECONDS = 0.25
+OUTPUT_BYTES_KEPT = 300
 
 # Only the parent acts on Ctrl-C. It takes a handler: a solver's process would inherit SIG_IGN.
 # The pipes move aside first, so that nothing that a method prints or reads can disturb them.
@@ -84,16 +85,18 @@ class WorkerProcess:
         names = serve.__module__, serve.__name__
         search_path = json.dumps(list(map(str, sys.path)))
         self._child = Child()
-        self._output = (self._child.folder / "output").open("a+b", buffering=0)
+        self._last_output = b""
         self._replies: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         self._process = self._child.start(
             [sys.executable, "-P", "-c", _START, __name__, *names, search_path],
             environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._output,
+            stderr=subprocess.PIPE,
         )
         threading.Thread(target=self._listen, name="stepshop-listener", daemon=True).start()
+        self._drainer = threading.Thread(target=self._drain, name="stepshop-drainer", daemon=True)
+        self._drainer.start()
 
     @property
     def is_alive(self) -> bool:
@@ -104,7 +107,7 @@ class WorkerProcess:
         """Send a message. If the process has died, `receive` says so."""
         assert self._process.stdin is not None
         with suppress(OSError, ValueError):
-            self._output.truncate(0)
+            self._last_output = b""
             self._process.stdin.write(pickle.dumps((topic, content)))
             self._process.stdin.flush()
 
@@ -125,7 +128,6 @@ class WorkerProcess:
 
     def kill(self) -> None:
         """End the process and its children, from any thread, and remove their files."""
-        self._output.close()
         self._child.close()
         with suppress(OSError):
             assert self._process.stdin is not None
@@ -138,6 +140,13 @@ class WorkerProcess:
                 self._replies.put(pickle.load(pipe))
         self._replies.put(None)
 
+    def _drain(self) -> None:
+        """Keep only the end of what the process prints, so that it cannot fill the disk."""
+        assert self._process.stderr is not None
+        with self._process.stderr as pipe:
+            while output := os.read(pipe.fileno(), 2**16):
+                self._last_output = (self._last_output + output)[-OUTPUT_BYTES_KEPT:]
+
     def _cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(5)
@@ -147,8 +156,7 @@ class WorkerProcess:
             cause = f"the worker process died of signal {-code} ({signal.strsignal(-code)})"
         if code == -9:
             cause += ", which usually means that it ran out of memory"
-        with suppress(OSError, ValueError, IndexError):
-            self._output.seek(max(0, self._output.seek(0, os.SEEK_END) - 300))
-            last_line = self._output.read().decode(errors="replace").strip().splitlines()[-1]
-            cause += f"; its last output was: {last_line}"
+        self._drainer.join(POLL_SECONDS)
+        if lines := self._last_output.decode(errors="replace").strip().splitlines():
+            cause += f"; its last output was: {lines[-1]}"
         return cause
