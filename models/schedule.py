@@ -161,7 +161,8 @@ def evaluate(
     56
     """
     require_instance(instance)
-    if not isinstance(sequence, Iterable) or (isinstance(sequence, str) and "," in sequence):
+    has_order = isinstance(sequence, Iterable) and not isinstance(sequence, set | frozenset)
+    if not has_order or (isinstance(sequence, str) and "," in sequence):
         raise InputError(f"the sequence must be a list of job names, not {sequence!r}")
     return schedule_of(instance, order_of(instance, sequence), allow_idle)
 

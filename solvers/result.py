@@ -13,7 +13,7 @@ from ..models.schedule import Schedule, schedule_of
 if TYPE_CHECKING:
     import pandas as pd
 
-Status = Literal["optimal", "feasible", "no_solution", "error"]
+Status = Literal["optimal", "claimed", "feasible", "no_solution", "error"]
 
 
 class Progress(NamedTuple):
@@ -61,6 +61,8 @@ class Claim:
     cause: BaseException | None = None
     #: What else the user should know about this answer.
     note: str | None = None
+    #: False for a bound from a user's code that our own search has not confirmed.
+    is_trusted: bool = True
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,8 @@ class Result:
     Attributes
     ----------
     status
-        "optimal" when the evaluator's value meets a valid bound, "feasible" for any other
+        "optimal" when the evaluator's value meets a valid bound, "claimed" when it meets a bound
+        from your own code that we could neither confirm nor refute, "feasible" for any other
         schedule, "no_solution" when none was found, and "error" when the method failed or the
         evaluator contradicts it.
     value
@@ -173,7 +176,9 @@ def check(
         bound = instance.value_from_ticks(int(claim.lower_bound))
     if not error and claim.order is not None:
         schedule = schedule_of(instance, claim.order, allow_idle)
-        status = "optimal" if schedule.value_in_ticks == claim.lower_bound else "feasible"
+        status = "feasible"
+        if schedule.value_in_ticks == claim.lower_bound:
+            status = "optimal" if claim.is_trusted else "claimed"
     return Result(
         instance=instance.name,
         method=method,

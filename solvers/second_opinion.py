@@ -1,16 +1,19 @@
 """A second opinion on what an outside solver or a user's model says about the optimum.
 
 The evaluator catches a value that is too low, but only a better schedule shows that a bound is
-too high. So we look for one. The search is limited by counted work, and repeats exactly.
+too high. So we look for one, at first with a fixed amount of work, which repeats exactly.
+A user's proof counts only once we have confirmed it, so there the search goes on if it must.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import permutations
 
 from ..models.instance import Instance
-from ..models.schedule import schedule_of
+from ..models.schedule import Schedule, schedule_of
 from .method import Method
+from .mip.claims import with_note
 from .result import Claim
 from .runtime.run import Run, WarmStart
 from .search import dispatch as own_search
@@ -33,33 +36,47 @@ WHY_TOO_LOW = (
     "The model admits an impossible schedule, as it would if it let a machine wait against the "
     "idle rule; `stepshop validate --model` can show one"
 )
+UNCONFIRMED = {
+    source: f"the bound rests on your {source}, and our own search could neither confirm nor "
+    f"refute it; check the {source} with `stepshop validate {option}`"
+    for source, option in (("model", "--model"), ("algorithm", "--method"))
+}
 
 
 def reviewed(claim: Claim, method: Method, instance: Instance, run: Run) -> Claim:
-    """The claim, with an error set if a schedule or a bound of our own contradicts it."""
+    """The claim, with an error if our own search contradicts it, and a caution if it must."""
     if method.rests_on == "own code" or claim.error is not None:
         return claim
-    error = _bound_too_high(claim, method, instance, run) or _value_too_low(claim, instance, run)
-    return claim if error is None else replace(claim, error=error)
+    if error := _value_too_low(claim, instance, run):
+        return replace(claim, error=error)
+    if not (bound := claim.lower_bound):
+        return claim
+    is_users = method.rests_on == "model"
+    source = "algorithm" if is_users and claim.solver is None else method.rests_on
+
+    ours = _search(instance.in_ticks, run.allow_idle, bound)
+    best = _best_of(instance, run, claim.order, ours.order)
+    if is_users and ours.lower_bound < bound == best.value_in_ticks:
+        ours = own_search.challenge(instance.in_ticks, Run(run.allow_idle), bound, run.elapsed)
+        best = _best_of(instance, run, best.order, ours.order)
+
+    if best.value_in_ticks < bound:
+        noun = instance.problem.goal.noun
+        error = (
+            f"the {source} claims that no {noun} is below {instance.value_from_ticks(bound)}, but "
+            f"the sequence {','.join(best.sequence)} has a {noun} of {best.value}. "
+            f"{WHY_TOO_HIGH[source]}"
+        )
+        return replace(claim, error=error)
+    if is_users and ours.lower_bound < bound:
+        return with_note(replace(claim, is_trusted=False), UNCONFIRMED[source])
+    return claim
 
 
-def _bound_too_high(claim: Claim, method: Method, instance: Instance, run: Run) -> str | None:
-    if not claim.lower_bound:
-        return None
-    ours = _search(instance.in_ticks, run.allow_idle, claim.lower_bound)
-    orders = filter(None, [ours.order, run.best.order, run.start and run.start.order])
-    schedules = (schedule_of(instance, order, run.allow_idle) for order in orders)
-    best = min(schedules, key=lambda schedule: schedule.value_in_ticks)
-    bound, noun = instance.value_from_ticks(claim.lower_bound), instance.problem.goal.noun
-    if best.value_in_ticks >= claim.lower_bound:
-        return None
-    is_algorithm = method.rests_on == "model" and claim.solver is None
-    source = "algorithm" if is_algorithm else method.rests_on
-    return (
-        f"the {source} claims that no {noun} is below {bound}, but the sequence "
-        f"{','.join(best.sequence)} has a {noun} of {best.value}. "
-        f"{WHY_TOO_HIGH[source]}"
-    )
+def _best_of(instance: Instance, run: Run, *orders: Sequence[int] | None) -> Schedule:
+    known = filter(None, [*orders, run.best.order, run.start.order if run.start else None])
+    schedules = (schedule_of(instance, order, run.allow_idle) for order in known)
+    return min(schedules, key=lambda schedule: schedule.value_in_ticks)
 
 
 def _value_too_low(claim: Claim, instance: Instance, run: Run) -> str | None:
@@ -72,8 +89,7 @@ def _value_too_low(claim: Claim, instance: Instance, run: Run) -> str | None:
     value, bound = map(instance.value_from_ticks, (claim.value, ours.lower_bound))
     return (
         f"the model reaches a {instance.problem.goal.noun} of {value}, "
-        f"but our own search proves that none is below {bound}. "
-        f"{WHY_TOO_LOW}"
+        f"but our own search proves that none is below {bound}. {WHY_TOO_LOW}"
     )
 
 

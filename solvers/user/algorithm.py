@@ -1,6 +1,7 @@
 """What a user's function gets from its run, and what it reports back while it works."""
 
 import math
+import threading
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -12,11 +13,6 @@ from ..runtime.run import Run
 from ..search.dispatch import find_warm_start
 from .answer import claim_of
 
-RESTS_ON_ALGORITHM = (
-    "the bound rests on your algorithm, and holds only if the algorithm is right; "
-    "check it with `stepshop validate --method`"
-)
-
 
 class Stopped(BaseException):
     """Ends a function from within `report_progress`. No `except Exception` can catch it."""
@@ -27,6 +23,7 @@ class Algorithm:
 
     def __init__(self, instance: Instance, run: Run, parameters: Collection[str]) -> None:
         self.instance, self.run, self.parameters = instance, run, parameters
+        self._reporting, self._has_returned = threading.RLock(), False
 
     def arguments(self, warm_start: bool) -> dict[str, Any]:
         """What to pass for those parameters."""
@@ -47,10 +44,18 @@ class Algorithm:
 
     def report_progress(self, answer: object) -> None:
         """Keep the answer, and stop a function that cannot know that its time is up."""
-        self.keep(claim_of(answer, self.instance))
+        with self._reporting:
+            if self._has_returned:
+                return
+            self.keep(claim_of(answer, self.instance))
         is_late = self.run.remaining == 0 and "time_limit" not in self.parameters
         if is_late or self.run.interrupted:
             raise Stopped
+
+    def close(self) -> None:
+        """Ignore what any thread of the function reports from now on."""
+        with self._reporting:
+            self._has_returned = True
 
     def keep(self, claim: Claim) -> None:
         """Keep the best sequence, the highest bound and the latest count of nodes."""
@@ -61,7 +66,7 @@ class Algorithm:
                 best = replace(best, order=claim.order, value=value)
         if claim.lower_bound is not None:
             bound = max(claim.lower_bound, best.lower_bound or 0)
-            best = replace(best, lower_bound=bound, note=RESTS_ON_ALGORITHM)
+            best = replace(best, lower_bound=bound)
         if claim.nodes is not None:
             best = replace(best, nodes=claim.nodes)
         self.run.best = best

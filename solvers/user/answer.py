@@ -121,8 +121,8 @@ def claim_of(answer: Any, instance: Instance, verb: str = "reported") -> Claim:
     if not isinstance(answer, Answer):
         answer = Answer(answer)
     sequence, bound, nodes = answer.sequence, answer.lower_bound, answer.nodes
-    if not isinstance(sequence, Iterable | None):
-        fault = f"{kind_of(sequence)} as its sequence; give a list of job names"
+    if not isinstance(sequence, Iterable | None) or isinstance(sequence, set | frozenset):
+        fault = f"{kind_of(sequence)} as its sequence; give a list of job names, first to last"
     elif bound is not None and not (_is_number(bound) and bound < FOREVER):
         fault = f"{bound!r} as its lower bound; give a number that no value is below, or None"
     elif nodes is not None and not (_is_number(nodes) and 0 <= nodes < math.inf):
@@ -178,7 +178,7 @@ def _formulation_or_claim(
     items = list(answer) if is_list else [answer]
     is_sequence = is_list and all(isinstance(item, str | Real) for item in items)
     if (is_sequence or isinstance(answer, Answer)) and not needs_model:
-        return claim_of(items if is_sequence else answer, instance, "returned")
+        return claim_of(answer, instance, "returned")
     if len(items) == 3 and is_model(items[0]) and not is_sequence:
         model, x, makespan = items
         return FromTuple(model, makespan, position=x)

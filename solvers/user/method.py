@@ -6,7 +6,7 @@ it has a parameter. It returns a model, a sequence of job names, or an Answer.
 
 import sys
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from pathlib import Path
@@ -43,10 +43,6 @@ from .options import ANY_NAME, keyword_options, parse_value
 __all__ = ["UserMethod", "load_function", "user_method"]
 
 SOLVER_OPTIONS: dict[str, type | tuple[str, ...]] = {"solver": tuple(SOLVERS), **MIP_OPTIONS}
-RESTS_ON_MODEL = (
-    "the bound rests on your model, and holds only if the model is right; "
-    "check it with `stepshop validate --model`"
-)
 KEPT_AFTER_FAILURE = "the function failed, and this is the best that it had reported: {}"
 
 
@@ -173,7 +169,7 @@ def _solve(
     started = run.elapsed
     try:
         # Standard output is for results. Ctrl-C gives it back even if the function never returns.
-        with ExitStack() as prints, run.stopped_by(prints.close):
+        with ExitStack() as prints, run.stopped_by(prints.close), closing(algorithm):
             prints.enter_context(printing_to_stderr())
             answer = answer_of(function, instance, run.allow_idle, arguments)
         if not isinstance(answer, Formulation):
@@ -190,8 +186,7 @@ def _solve(
         if isinstance(error, InterfaceError) or run.best.order is None:
             return Claim(error=str(error), cause=error)
         return with_note(replace(run.best, cause=error), KEPT_AFTER_FAILURE.format(error))
-    claim = replace(claim, build_seconds=call_seconds + (claim.build_seconds or 0))
-    return claim if claim.lower_bound is None else with_note(claim, RESTS_ON_MODEL)
+    return replace(claim, build_seconds=call_seconds + (claim.build_seconds or 0))
 
 
 @cache

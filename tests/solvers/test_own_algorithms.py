@@ -75,6 +75,19 @@ def test_reports_feed_the_trace_and_outlive_an_exception():
     assert trace[0].value > OPTIMUM and trace[-1][1:] == (OPTIMUM, 2)
 
 
+def test_a_report_after_the_function_has_returned_changes_nothing():
+    reporters, changes = [], []
+
+    def mine(instance, report_progress):
+        reporters.append(report_progress)
+        return WORST
+
+    trace = execute(JOBS, find_method(mine), on_change=changes.append).trace
+    before = len(trace), len(changes)
+    reporters[0](Answer(BEST, 1))
+    assert (len(trace), len(changes)) == before
+
+
 def test_a_function_that_only_reports_is_stopped_at_the_limit():
     def endless(instance, report_progress):
         while True:
@@ -91,6 +104,8 @@ def test_a_function_that_only_reports_is_stopped_at_the_limit():
         (Answer(BEST, math.nan), "nan as its lower bound"),
         (Answer(BEST, nodes=-1), "-1 as its count of nodes"),
         (Answer(17), "int as its sequence"),
+        (set(BEST), "set as its sequence"),
+        (Answer(frozenset(BEST)), "frozenset as its sequence"),
         ((BEST, 17), "stepshop.Answer(sequence, lower_bound, nodes)"),
     ],
 )

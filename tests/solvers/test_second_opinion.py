@@ -5,12 +5,13 @@ import time
 
 import pytest
 
-from stepshop import Interrupted, evaluate, example, generate, solve
+from stepshop import Answer, Interrupted, evaluate, example, generate, solve
 from stepshop.data.templates import pyomo_model
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers import second_opinion
 from stepshop.solvers.method import Method
 from stepshop.solvers.result import Claim
+from stepshop.solvers.runtime.run import WarmStart
 from support import reference_cases
 
 
@@ -91,3 +92,32 @@ def test_a_model_that_excludes_the_optimum_is_caught():
     result = solve(example("workshop"), first_job_first)
     assert result.status == "error"
     assert named_sequence(result.message)[1] == 56
+
+
+def test_a_users_proof_that_our_search_cannot_settle_is_only_claimed():
+    instance = generate(60, seed=1, machines=3, objective="total-completion")
+    ours = second_opinion._search(instance, False, 2**50)
+    sequence = [instance.names[j] for j in ours.order]
+    result = solve(instance, lambda _: Answer(sequence, ours.value))
+    assert result.status in ("claimed", "error")  # A better schedule may turn up, but no proof.
+
+
+@pytest.mark.parametrize(
+    ("value", "bound", "status"), [(0, -1, "claimed"), (0, 0, "optimal"), (1, -1, "error")]
+)
+def test_a_users_proof_gets_as_long_a_search_as_it_took(value, bound, status, monkeypatch):
+    instance = example()
+    best = solve(instance, "enumerate").schedule
+    claimed = schedule_of(instance, best.order[::-1]) if value else best
+    allowed = []
+
+    def longer_search(instance, run, claimed_bound, seconds):
+        allowed.append(seconds)
+        return WarmStart(list(best.order), best.value, best.value + bound)
+
+    brief = WarmStart(list(claimed.order), claimed.value, 0)
+    monkeypatch.setattr(second_opinion, "_search", lambda *_: brief)
+    monkeypatch.setattr(second_opinion.own_search, "challenge", longer_search)
+    result = solve(instance, lambda _: Answer(claimed.sequence, claimed.value))
+    assert (result.status, allowed) == (status, [result.seconds])
+    assert ("neither confirm nor refute" in (result.message or "")) == (status == "claimed")
