@@ -1,4 +1,4 @@
-"""The method `cpsat`: OR-Tools' CP-SAT with the same warm start as `tight`."""
+"""The method `cpsat`: OR-Tools' CP-SAT."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -28,7 +28,7 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         self.run.offer(order, schedule_of(self.instance, order, self.run.allow_idle).value_in_ticks)
 
 
-def solve(instance: Instance, run: Run, warm_start: bool = True, threads: int = 1) -> Claim:
+def solve(instance: Instance, run: Run, warm_start: bool = False, threads: int = 1) -> Claim:
     """Solve the constraint program, in whole numbers."""
     require_safe_range(instance, MAX_CPSAT_TICKS)
     first = find_warm_start(instance, run) if warm_start else None
@@ -107,4 +107,4 @@ def _search(program: Program, instance: Instance, run: Run, threads: int, known:
 
 
 def warm_up() -> None:
-    solve(generate(2), Run(), warm_start=False)
+    solve(generate(2), Run())

@@ -24,19 +24,15 @@ MIP_OPTIONS: dict[str, type] = {"warm_start": bool, **OPTIONS}
 class WarmStartedMethod(Method):
     """Compiles the warm start only if it takes one, so that a cold solve needs no Numba."""
 
-    warm_by_default = True
-
     def load(self, problem: Problem = PAPER) -> Solver:
         solver = super().load(problem)
-        if self.arguments.get("warm_start", self.warm_by_default):
+        if self.arguments.get("warm_start"):
             own_search.prepare_warm_start(problem)
         return solver
 
 
 class MipMethod(WarmStartedMethod):
     """One of our formulations, in one library, on one solver."""
-
-    warm_by_default = False
 
     def formulation(self, instance: Instance, run: Run) -> Formulation:
         """Exactly the model that this method solves."""
@@ -58,8 +54,12 @@ def mip_methods() -> Iterator[Method]:
                 "exact",
                 f"{entry.summary}, in {library.title} on {solver.title}",
                 "mip.solve:solve",
-                {"formulation": name, "library": package, "solver": solver.name}
-                | {"warm_start": entry.warm_start},
+                {
+                    "formulation": name,
+                    "library": package,
+                    "solver": solver.name,
+                    "warm_start": False,
+                },
                 options=MIP_OPTIONS,
                 needs={package: f'pip install "{library.requirement}"', **solver.needs},
                 max_jobs=entry.max_jobs,
@@ -71,6 +71,7 @@ def mip_methods() -> Iterator[Method]:
         "exact",
         "a constraint program on OR-Tools' CP-SAT",
         "cp.solve:solve",
+        {"warm_start": False},
         options={"warm_start": bool, "threads": int},
         needs={"ortools": 'pip install ".[cpsat]"'},
         max_jobs=MAX_CPSAT_JOBS,

@@ -69,7 +69,7 @@ def test_the_released_methods_keep_the_arguments_by_which_studies_know_them():
     for name in METHODS:
         formulation, library, solver = name.split("-")
         parts = {"formulation": formulation, "library": library, "solver": solver}
-        assert find_method(name).arguments == parts | {"warm_start": formulation == "tight"}
+        assert find_method(name).arguments == parts | {"warm_start": False}
     assert find_method(lambda instance, cuts=True: None).arguments == {"solver": "highs"}
 
 

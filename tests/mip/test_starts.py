@@ -84,6 +84,13 @@ def test_the_size_of_the_papers_model(library):
     assert facts.nonzeros > 14 * n * n
 
 
+@pytest.mark.parametrize("name", [*OWN, "tight-pulp-cbc", "cpsat"])
+def test_no_solver_borrows_a_start_unless_it_is_asked_to(name):
+    if find_method(name).missing:
+        pytest.skip(f"{name} is not installed")
+    assert execute(ROOT_GAP, find_method(name)).start is None
+
+
 def crash(*arguments, **keywords):
     raise SolverFailure("the solver crashed")
 
@@ -117,7 +124,8 @@ def test_a_crash_in_completing_the_start_leaves_the_solve_to_go_on(solver):
 
 
 def test_an_infeasible_model_is_not_hidden_by_the_warm_start(solver):
-    result = solve(JOBS, solver("tight-pulp-highs", lambda *a, **k: Outcome("infeasible")))
+    method = solver("tight-pulp-highs+warm_start", lambda *a, **k: Outcome("infeasible"))
+    result = solve(JOBS, method)
     assert result.status == "error"
     assert "infeasible" in result.message
 
