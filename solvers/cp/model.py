@@ -7,7 +7,6 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ...models.formulations.constants import constants_of
-from ...models.formulations.deadline import check_deadline
 from ...models.formulations.modes import last_unlearned_start
 from ...models.formulations.tightening import Tightening, tightening_of
 from ...models.formulations.windows import least_times
@@ -17,7 +16,7 @@ from ...models.instance import Instance
 class Program:
     """A CP-SAT model. For the paper's problem it also has the modes and cuts of `tight`.
 
-    The optimum must lie from `least` to `most`. Building raises DeadlinePassed if the run ends.
+    The optimum must lie from `least` to `most`.
     """
 
     def __init__(
@@ -95,7 +94,6 @@ class Program:
         model, n = self.model, len(self.jobs)
         model.add_circuit([(i, j, arc) for (i, j), arc in self.follows.items()])
         for (i, j), arc in self.follows.items():
-            check_deadline()
             for m in self.data.machines:
                 if j == n:
                     model.add(self.last_end[m] == self.end[m, i]).only_enforce_if(arc)
@@ -114,7 +112,6 @@ class Program:
             model.add(start[m, j] == self.end[f, j]).only_enforce_if(~waits[f, j])
             model.add(start[m, j] > self.end[f, j]).only_enforce_if(waits[f, j])
         for (i, j), arc in self.follows.items():
-            check_deadline()
             if j in self.jobs:
                 for m in data.machines:
                     has_arrived = [waits[f, j] for f in data.feeders[m]]
@@ -146,7 +143,6 @@ class Program:
 
     def _add_cuts(self, known: Tightening) -> None:
         for cut in chain.from_iterable(known.cuts.values()):
-            check_deadline()
             modes = [self.mode[key] for key in cut.weights]
             late = cp_model.LinearExpr.weighted_sum(modes, list(cut.weights.values()))
             self.model.add(self.last_end[cut.machine] >= cut.constant + late)

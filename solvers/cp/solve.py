@@ -7,13 +7,13 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...models.formulations.deadline import DeadlinePassed, deadline
 from ...models.generator import generate
 from ...models.instance import Instance
 from ...models.schedule import schedule_of
+from ..mip.building import UNBUILT, built_in_time
 from ..mip.limits import MAX_CPSAT_TICKS, require_safe_range
 from ..result import Claim
-from ..runtime.run import Run, WarmStart
+from ..runtime.run import Run
 from ..search.dispatch import find_warm_start
 from .model import Program
 
@@ -38,23 +38,14 @@ def solve(instance: Instance, run: Run, warm_start: bool = False, threads: int =
         run.offer(first.order, first.value)
         run.show(lower_bound=first.lower_bound)
     began = run.elapsed
-    program = _built(instance, run, first)
+    limits = () if first is None else (first.value, first.lower_bound)
+    program = built_in_time(lambda: Program(instance, run.allow_idle, *limits), run)
     known = replace(known, build_seconds=run.elapsed - began)
     if program is None:
-        return replace(known, note="stopped before the model was built")
+        return replace(known, note=UNBUILT)
     if first is not None:
         _hint(program, first.order, run)
     return _search(program, instance, run, threads, known)
-
-
-def _built(instance: Instance, run: Run, first: WarmStart | None) -> Program | None:
-    """The program, or None if the time limit or Ctrl-C comes first."""
-    limits = () if first is None else (first.value, first.lower_bound)
-    try:
-        with deadline(lambda: run.remaining == 0):
-            return Program(instance, run.allow_idle, *limits)
-    except DeadlinePassed:
-        return None
 
 
 def _solver(run: Run) -> Any:

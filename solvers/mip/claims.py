@@ -6,10 +6,9 @@ from dataclasses import replace
 from ...models.instance import Instance
 from ...models.schedule import schedule_of
 from ..result import Claim, ModelFacts
-from ..runtime.run import Run
-from .backends.driver import solve_matrix
 from .backends.task import Outcome
 from .compiled import CompiledModel
+from .lp import solve_lp
 
 ROUNDING = 0.25  # A bound this little above a whole tick may be that tick plus a solver's noise.
 ROOT_LP_SECONDS = 10.0
@@ -76,8 +75,8 @@ def model_facts(solved: CompiledModel, plain: CompiledModel, outcome: Outcome) -
     has no horizon or bound from a warm start."""
     matrix, root_bound, bound_after_cuts = solved.matrix, None, None
     if solved.minimizes_objective:
-        root = solve_matrix(plain.matrix.relaxed(), "highs", Run(time_limit=ROOT_LP_SECONDS))
-        root_bound, bound_after_cuts = root.bound, outcome.bound_after_cuts
+        root_bound = solve_lp(plain.matrix, ROOT_LP_SECONDS).bound
+        bound_after_cuts = outcome.bound_after_cuts
     constraints, variables = matrix.rows.shape
     return ModelFacts(
         variables,

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from ...models.formulations import catalog
-from ...models.formulations.deadline import DeadlinePassed, deadline
 from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
 from ...models.schedule import schedule_of
@@ -16,12 +15,12 @@ from ..search.dispatch import find_warm_start
 from .backends.driver import solve_matrix
 from .backends.settings import SolverSettings
 from .backends.task import Outcome, SolverFailure
+from .building import UNBUILT, built_in_time
 from .claims import claim_of, model_facts, whole_bound, with_best_known, with_note
 from .compiled import CompiledModel, compile_formulation
 from .limits import require_safe_range
 from .matrix import Matrix, PlainlyInfeasible, Restriction, Vector
 
-UNBUILT = "stopped before the model was built"
 START_UNUSED = "the solver ran without the warm start, because {}"
 
 
@@ -95,10 +94,7 @@ def solve_plan(
     """Build and solve. Whatever stops the solver, the claim has the best schedule that is known."""
     began = run.elapsed
     try:
-        with deadline(lambda: run.remaining == 0):
-            model = compile_formulation(plan.build(**plan.limits), instance)
-    except DeadlinePassed:
-        model = None
+        model = built_in_time(lambda: compile_formulation(plan.build(**plan.limits), instance), run)
     except PlainlyInfeasible as error:
         return Claim(error=f"the model is infeasible: {error}", cause=error)
     build_seconds = run.elapsed - began

@@ -97,8 +97,8 @@ def test_counterexamples(method):
     "method",
     [
         *("bigm-pyomo-highs", "bigm-pulp-cbc", "bigm-pulp-highs+warm_start"),
-        *("bigm-pyomo-cbc+warm_start", "tight-pyomo-highs", "tight-pulp-cbc"),
-        *("tight-pulp-highs+warm_start=false", "tight-pyomo-cbc+warm_start=false"),
+        *("bigm-pyomo-cbc+warm_start", "tight-pyomo-highs+warm_start", "tight-pulp-cbc+warm_start"),
+        *("tight-pulp-highs", "tight-pyomo-cbc"),
     ],
 )
 @settings(max_examples=8)

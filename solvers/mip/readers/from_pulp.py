@@ -6,7 +6,6 @@ from typing import Any
 import pulp
 
 from ....models.errors import InputError
-from ....models.formulations.deadline import check_deadline
 from ....models.formulations.formulation import InterfaceError
 from ..matrix import Linear, Names
 from .reading import Column, NotLinear, Reading, Row, assemble, linear_of, named, refuse
@@ -39,7 +38,6 @@ def read(model: Any) -> Reading:
 
     rows = []
     for constraint in constraints:
-        check_deadline()
         terms = {column[variable.name]: weight for variable, weight in constraint.items()}
         rows.append(Row(terms, constraint.getLb(), constraint.getUb()))
     matrix = assemble(

@@ -13,7 +13,6 @@ from pyomo.repn import generate_standard_repn
 from pyomo.repn.linear import LinearRepnVisitor
 from pyomo.repn.util import InvalidNumber, VarRecorder
 
-from ....models.formulations.deadline import check_deadline
 from ....models.formulations.formulation import InterfaceError
 from ..matrix import Linear, Names
 from .reading import Column, NotLinear, Reading, Row, assemble, linear_of, refuse
@@ -40,7 +39,6 @@ def read(model: Any) -> Reading:
     visitor = LinearRepnVisitor({}, var_recorder=recorder)
 
     def expand(expression: Any, owner: Any) -> Any:
-        check_deadline()
         form = visitor.walk_expression(expression)
         if form.nonlinear is not None:
             refuse({f"a quadratic or nonlinear expression in {owner.name}": True})

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from ....models.formulations.deadline import check_deadline
 from ..matrix import TOLERANCE, Linear, Matrix
 from .reading import INFINITY, Row
 
@@ -71,7 +70,6 @@ class Bounds:
         choices = _choices(matrix, inequalities)
         unbounded, before = list(self._ceilings), None
         while unbounded != before:
-            check_deadline()
             for side in unbounded:
                 self._most[side] = self._implied(side, choices)
             unbounded, before = [s for s in unbounded if self._most[s] == math.inf], unbounded

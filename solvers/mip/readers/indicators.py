@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import vstack
 
-from ....models.formulations.deadline import check_deadline
 from ....models.formulations.formulation import InterfaceError
 from ..matrix import Linear, Matrix, Names, sparse_rows
 from .implied_bounds import Bounds, Case, Inequality, excesses
@@ -30,7 +29,6 @@ class Indicators:
 
     def implication(self, case: Case | None, row: Row, name: str) -> None:
         """In this case, or with None in every case, the row holds."""
-        check_deadline()
         self._inequalities += [Inequality(excess, case, name) for excess in excesses(row)]
 
     def equivalence(self, case: Case, row: Row, name: str) -> None:

@@ -1,0 +1,53 @@
+"""Stops the building of a model at the time limit, so that no formulation has to read a clock."""
+
+import ctypes
+import logging
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+from ..runtime.run import Run
+
+Model = TypeVar("Model")
+
+UNBUILT = "stopped before the model was built"
+POLL_SECONDS = 0.02
+
+
+class _OutOfTime(BaseException):
+    """Like KeyboardInterrupt, it passes a library's `except Exception`."""
+
+
+def built_in_time(build: Callable[[], Model], run: Run) -> Model | None:
+    """What `build` returns, or None if the time limit or Ctrl-C comes first.
+
+    A second thread watches the clock, and has Python raise an exception in this one.
+    """
+    if run.remaining == 0:
+        return None
+    builder, building = ctypes.c_ulong(threading.get_ident()), threading.Lock()
+
+    def watch() -> None:
+        while not building.acquire(timeout=POLL_SECONDS):
+            if run.remaining == 0:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(builder, ctypes.py_object(_OutOfTime))
+                return
+
+    def is_in_time(record: logging.LogRecord) -> bool:
+        return run.remaining > 0
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    pyomo_log = logging.getLogger("pyomo.core")
+    pyomo_log.addFilter(is_in_time)  # Pyomo would report the rule that was stopped as a failure.
+    building.acquire()
+    try:
+        watcher.start()
+        try:
+            return build()
+        finally:
+            building.release()
+            watcher.join()
+    except _OutOfTime:
+        return None
+    finally:
+        pyomo_log.removeFilter(is_in_time)
