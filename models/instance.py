@@ -1,4 +1,4 @@
-"""An instance: for each job and machine, a normal time, a learned time and a learning date."""
+"""An instance: for each job and machine, a time u, and a date from which the time is v instead."""
 
 from __future__ import annotations
 
@@ -186,8 +186,11 @@ class Instance:
         frame: pd.DataFrame,
         name: str = "instance",
         *,
-        shop: str = "flow",
-        objective: str = "makespan",
+        shop: str | None = None,
+        objective: str | None = None,
+        effect: str | None = None,
+        rows: str | None = None,
+        ignore: str | Iterable[str] = (),
     ) -> Instance:
         """Build an instance from a DataFrame, with the same checks as `read` makes of a file.
 
@@ -197,8 +200,8 @@ class Instance:
             Has the columns of an instance file. An index of text names the jobs.
         name
             The instance's own name.
-        shop, objective
-            The problem, as in `from_arrays`.
+        shop, objective, effect, rows, ignore
+            As in `read`.
 
         Returns
         -------
@@ -211,15 +214,16 @@ class Instance:
         >>> stepshop.Instance.from_frame(jobs.assign(ld1=0), "early")
         <Instance 'early' of 6 jobs>
         """
-        from .tables.table import grid_of_frame, instance_of
+        from .files.frames import instance_of_frame
 
-        return instance_of(grid_of_frame(frame), cls.from_arrays, name, shop, objective)
+        options = {"shop": shop, "objective": objective, "effect": effect}
+        return instance_of_frame(frame, cls.from_arrays, name, **options, rows=rows, ignore=ignore)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a job, with the columns of an instance file."""
         import pandas as pd
 
-        return pd.DataFrame({"job": self.names, **self.named_columns})
+        return pd.DataFrame({"job": self.names, **self.named_columns, **self.own_settings})
 
     @property
     def shop(self) -> str:
@@ -257,10 +261,16 @@ class Instance:
 
     @property
     def named_columns(self) -> dict[str, NDArray[Any]]:
-        """The columns of an instance file but the jobs' names. Weights of 1 are left out."""
+        """The columns of numbers in an instance file. Weights of 1 are left out."""
         columns = dict(zip(self.problem.columns, self.columns, strict=True))
         columns |= {WEIGHT: self.weight} if self.has_weights else {}
         return columns if self.due is None else columns | {DUE: self.due}
+
+    @property
+    def own_settings(self) -> dict[str, str]:
+        """Those of the shop, the objective and the effect that a file must state."""
+        settings = self.problem.settings.items()
+        return {key: value for key, value in settings if value != PAPER.settings[key]}
 
     @property
     def has_weights(self) -> bool:
@@ -365,14 +375,14 @@ class Instance:
         numbers = np.array(self.columns, dtype="<f8").tobytes()
         names = "\0".join(self.names).encode(errors="surrogatepass")
         # Stored studies know instances by their digests, so a part is added only where it counts.
-        variant = (
+        problem = (
             "" if self.problem == PAPER else f"{self.shop} {self.objective} {self.counted_weights}"
         )
         if self.due is not None and self.problem.goal.has_due_dates:
-            variant += f" {self.due.tolist()}"
+            problem += f" {self.due.tolist()}"
         if not self.problem.learns:
-            variant += f" {self.effect}"
-        return hashlib.sha256(numbers + names + variant.encode()).hexdigest()
+            problem += f" {self.effect}"
+        return hashlib.sha256(numbers + names + problem.encode()).hexdigest()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -393,8 +403,8 @@ class Instance:
         return _made, (*(getattr(self, key) for key in _FIELDS), self.problem.settings)
 
     def __repr__(self) -> str:
-        variant = "" if self.problem == PAPER else f": {self.problem}"
-        return f"<Instance {self.name!r} of {len(self)} jobs{variant}>"
+        problem = "" if self.problem == PAPER else f": {self.problem}"
+        return f"<Instance {self.name!r} of {len(self)} jobs{problem}>"
 
     def _repr_html_(self) -> str:
         return self.to_frame().to_html(index=False, max_rows=30)

@@ -1,13 +1,19 @@
-"""Writing files safely: refuse a bad path early, and never leave a file half-written."""
+"""Writing files safely: refuse a bad path early, lose no work, and leave no file half-written.
+
+An existing file is replaced only if it is an earlier output of the same `Kind`, if it is empty, if
+its content stays the same, or if the user says `overwrite`.
+"""
 
 import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from ..errors import InputError
 
@@ -18,6 +24,40 @@ FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^[\s#]|\s$')
 _LONGEST_NAME = 255
 _SHARING_VIOLATION = 32  # The error code of Windows.
+_OPENING_BYTES = 2048
+_MATPLOTLIB_PDF = b"%PDF-1.4\n%\xac\xdc \xab\xba"
+
+
+class Kind(NamedTuple):
+    """A kind of output, such as a schedule, and how to tell that we wrote a file as one."""
+
+    noun: str
+    recognises: Callable[[Path], bool]
+
+    @property
+    def mark(self) -> str:
+        """The words that an output of a `marked` kind must hold."""
+        return f"{self.noun} written by stepshop"
+
+
+def marked(noun: str) -> Kind:
+    """A kind whose files have its `mark` near their start: in a comment, or as metadata."""
+
+    def has_mark(path: Path) -> bool:
+        with path.open("rb") as stream:
+            opening = stream.read(_OPENING_BYTES)
+            if opening.startswith(_MATPLOTLIB_PDF):  # There the metadata come last.
+                opening += stream.read()
+        return kind.mark.encode() in opening
+
+    kind = Kind(noun, has_mark)
+    return kind
+
+
+#: Jobs that we wrote look like jobs that someone typed or corrected, so none are taken for ours.
+JOBS = Kind("table of jobs", lambda path: False)
+LOG = marked("log")
+LOG_HEADING = f"# A {LOG.mark}\n"
 
 
 class Quoted(str):
@@ -56,9 +96,33 @@ def require_writable_folder(path: PathLike) -> None:
         _try_writing_in(nearest)
 
 
+def require_replaceable(path: PathLike, kind: Kind, overwrite: bool = False) -> None:
+    """Raise InputError unless an output of this kind can go to `path` with no loss of work."""
+    require_writable(path)
+    path = Path(path)
+    with _explained(path):
+        if overwrite or not path.is_file() or not path.stat().st_size or kind.recognises(path):
+            return
+    what = "other content" if kind is JOBS else f"something other than a {kind.mark}"
+    raise InputError(
+        f"cannot write {path}: it already holds {what}; choose another path, or replace it with "
+        "--overwrite (in Python, overwrite=True)"
+    )
+
+
+def new_log(path: PathLike, overwrite: bool = False) -> Path:
+    """Begin a log. A solver appends to it as it runs, so that it can be followed."""
+    require_replaceable(path, LOG, overwrite)
+    Path(path).write_text(LOG_HEADING, encoding="ascii")
+    return Path(path).absolute()
+
+
 @contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a temporary path with the same suffix, which becomes `path` if the block succeeds."""
+def replacing(path: PathLike, kind: Kind | None = None, overwrite: bool = False) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which becomes `path` if the block succeeds.
+
+    Give a `kind` wherever the user chose the path. Leave it out only in a folder of our own.
+    """
     path = Path(path)
     with _explained(path):
         if _is_device(path):
@@ -70,6 +134,8 @@ def replacing(path: PathLike) -> Iterator[Path]:
         draft = _unused_path(target.parent, path.suffix)
         try:
             yield draft
+            if kind and not overwrite and target.exists() and _content(target) != _content(draft):
+                require_replaceable(path, kind)
             with suppress(OSError):
                 shutil.copymode(target, draft)
             draft.replace(target)
@@ -104,6 +170,13 @@ def _csv_cell(value: object) -> str:
 def quoted(text: str) -> str:
     """`text` in CSV's quotation marks."""
     return '"' + text.replace('"', '""') + '"'
+
+
+def _content(path: Path) -> object:
+    """What a file holds, but for the time at which a workbook was saved."""
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as parts:
+        return {x.filename: x.CRC for x in parts.infolist() if x.filename != "docProps/core.xml"}
+    return path.read_bytes()
 
 
 def _unused_path(folder: Path, suffix: str = "") -> Path:

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError, InputWarning
 from ..instance import Instance
@@ -109,6 +109,11 @@ def reading_of(path: PathLike, *, shop: str = "flow", objective: str = "makespan
             warnings.warn(warning.message, stacklevel=2)
     ours = (str(warning.message) for warning in caught if warning.category is InputWarning)
     return Reading(instance, _summary(instance, grid), tuple(ours))
+
+
+def read_all(path: PathLike, **options: Any) -> list[Instance]:
+    """All the instances of a file, or the one that FILE:NAME picks. The options are `read`'s."""
+    return [read(path, **options)]
 
 
 def readings_of(

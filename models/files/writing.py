@@ -1,9 +1,11 @@
 """Writing instances and schedules, in the format that the path's suffix names."""
 
+import csv
+import io
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +16,58 @@ from ..tables.grid import cited
 from ..tables.header import JOB
 from ..tables.numerals import readings
 from ..tables.summaries import may_hold_summaries
-from .output import PathLike, Quoted, csv_text, replacing, require_writable, write_csv
+from .output import (
+    JOBS,
+    Kind,
+    PathLike,
+    Quoted,
+    csv_text,
+    replacing,
+    require_replaceable,
+    require_writable,
+    write_csv,
+)
 
 _MISLEADING_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".parquet", ".gz", ".zip")
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|x005F_|_x000D_")
 _LONGEST_TEXT = 32_767
 
 
-def write(instance: Instance, path: PathLike) -> None:
+def table_kind(noun: str, is_header: Callable[[list[str]], bool]) -> Kind:
+    """A kind of table that is known by its header. A further sheet or cell is not ours."""
+
+    def recognises(path: Path) -> bool:
+        try:
+            header, *rows = rows_written_to(path)
+        except Exception:  # Whatever keeps a library from reading it, we did not write it.
+            return False
+        return is_header(header) and all(len(row) == len(header) for row in rows)
+
+    return Kind(noun, recognises)
+
+
+def rows_written_to(path: Path) -> list[list[Any]]:
+    """The header and the rows of a file from `write_table`. For other files, this may raise."""
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        from openpyxl import load_workbook
+
+        (sheet,) = load_workbook(path)._sheets  # `worksheets` would leave out the charts.
+        return [list(row) for row in sheet.values]
+    text = path.read_text(encoding="utf-8-sig")
+    if suffix == ".json":
+        records = json.loads(text)
+        return [list(records[0]), *(list(record.values()) for record in records)]
+    return list(csv.reader(io.StringIO(text), delimiter="\t" if suffix == ".tsv" else ","))
+
+
+_SCHEDULE_HEADER = re.compile(r"job(,start\d+,end\d+,(learned|deteriorated)\d+)+(,due,tardiness)?")
+SCHEDULE = table_kind(
+    "schedule", lambda header: bool(_SCHEDULE_HEADER.fullmatch(",".join(map(str, header))))
+)
+
+
+def write(instance: Instance, path: PathLike, *, overwrite: bool = False) -> None:
     """Write an instance so that `read` gives it back unchanged.
 
     Parameters
@@ -29,8 +75,9 @@ def write(instance: Instance, path: PathLike) -> None:
     instance
         The jobs.
     path
-        Ends in .tsv, .xlsx or .json for those formats; anything else gets CSV. An existing file
-        is replaced only once the new one is complete.
+        Ends in .tsv, .xlsx or .json for those formats; anything else gets CSV.
+    overwrite
+        Replace a file that holds something else. It goes only once the new one is complete.
 
     Examples
     --------
@@ -39,12 +86,12 @@ def write(instance: Instance, path: PathLike) -> None:
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}, and then a path")
-    write_table(path, *_table_of(instance))
+    write_table(path, *_table_of(instance), JOBS, overwrite)
 
 
-def write_schedule(schedule: Schedule, path: PathLike) -> None:
+def write_schedule(schedule: Schedule, path: PathLike, overwrite: bool = False) -> None:
     """Write one row a job, first to last."""
-    write_table(path, schedule.jobs[0]._fields, schedule.jobs)
+    write_table(path, schedule.jobs[0]._fields, schedule.jobs, SCHEDULE, overwrite)
 
 
 def csv_of(instance: Instance) -> str:
@@ -52,11 +99,14 @@ def csv_of(instance: Instance) -> str:
     return csv_text(*_table_of(instance))
 
 
-def require_table(path: PathLike) -> None:
+def require_table(path: PathLike, kind: Kind | None = None, overwrite: bool = False) -> None:
     """Raise InputError unless a table can be written to `path`."""
     if Path(path).suffix.lower() in _MISLEADING_SUFFIXES:
         raise InputError(f"cannot write {path}: end its name in .csv, .tsv, .xlsx or .json")
-    require_writable(path)
+    if kind:
+        require_replaceable(path, kind, overwrite)
+    else:
+        require_writable(path)
 
 
 def _table_of(instance: Instance) -> tuple[Sequence[str], Iterator[tuple[object, ...]]]:
@@ -74,24 +124,30 @@ def _tidy(time: float) -> object:
     return int(time) if time == int(time) else time
 
 
-def write_table(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_table(
+    path: PathLike,
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    kind: Kind | None = None,
+    overwrite: bool = False,
+) -> None:
     """Write rows in the format that the suffix names. Text stays text in a spreadsheet."""
     require_table(path)
     suffix = Path(path).suffix.lower()
-    if suffix == ".xlsx":
-        _write_workbook(path, [header, *rows])
-    elif suffix == ".json":
-        records = ",\n".join(json.dumps(dict(zip(header, row, strict=True))) for row in rows)
-        with replacing(path) as draft:
+    with replacing(path, kind, overwrite) as draft:
+        if suffix == ".xlsx":
+            _workbook_of([header, *rows], path).save(draft)
+        elif suffix == ".json":
+            records = ",\n".join(json.dumps(dict(zip(header, row, strict=True))) for row in rows)
             draft.write_text(f"[\n{records}\n]\n", encoding="ascii")
-    elif suffix == ".tsv":
-        write_csv(path, header, (map(_unambiguous, row) for row in rows), "\t")
-    else:
-        write_csv(path, header, rows)
+        elif suffix == ".tsv":
+            write_csv(draft, header, (map(_unambiguous, row) for row in rows), "\t")
+        else:
+            write_csv(draft, header, rows)
 
 
-def _write_workbook(path: PathLike, rows: Iterable[Sequence[Any]]) -> None:
-    """Write one sheet, in which text is text whatever it looks like."""
+def _workbook_of(rows: Iterable[Sequence[Any]], path: PathLike) -> Any:
+    """One sheet, in which text is text whatever it looks like."""
     from openpyxl import Workbook
 
     book = Workbook()
@@ -102,8 +158,7 @@ def _write_workbook(path: PathLike, rows: Iterable[Sequence[Any]]) -> None:
             cell = book.worksheets[0].cell(row, column, value)
             if isinstance(value, str):
                 cell.data_type, cell.quotePrefix = "s", True
-    with replacing(path) as draft:
-        book.save(draft)
+    return book
 
 
 def _unambiguous(value: object) -> object:

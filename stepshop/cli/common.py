@@ -13,6 +13,7 @@ from rich.text import Text
 
 from ..models.errors import InputError
 from ..models.files.text import visible
+from ..models.problem import OBJECTIVES
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
@@ -31,11 +32,39 @@ TimeLimit = Annotated[
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds the random numbers.")]
 Shop = Annotated[
     str | None,
-    typer.Option("--shop", metavar="SHOP", help="flow (the default) or assembly."),
+    typer.Option(
+        "--shop", metavar="SHOP", help="flow or assembly.  [default: the file's, or flow]"
+    ),
 ]
 Objective = Annotated[
     str | None,
-    typer.Option("--objective", metavar="NAME", help="makespan (the default) or total-completion."),
+    typer.Option(
+        "--objective",
+        metavar="NAME",
+        help=f"{', '.join(OBJECTIVES)}.  [default: the file's, or makespan]",
+    ),
+]
+Effect = Annotated[
+    str | None,
+    typer.Option(
+        "--effect",
+        metavar="NAME",
+        help="What a date brings: learning or deterioration.  [default: the file's, or learning]",
+    ),
+]
+Rows = Annotated[
+    str | None,
+    typer.Option("--rows", metavar="WHAT", help="What the lines of a table are: jobs or machines."),
+]
+Ignore = Annotated[
+    list[str] | None,
+    typer.Option("--ignore", metavar="COLUMN", help="Leave out this column. May be repeated."),
+]
+Overwrite = Annotated[
+    bool,
+    typer.Option(
+        "--overwrite", help="Replace a file that is not an earlier output of the same kind."
+    ),
 ]
 Machines = Annotated[
     int | None,
@@ -81,10 +110,10 @@ def table(*headers: str, numeric: tuple[str, ...] = ()) -> Table:
 
 
 def problem_given(
-    shop: str | None, objective: str | None, machines: int | None = None
+    shop: str | None, objective: str | None, machines: int | None = None, **more: object
 ) -> dict[str, Any]:
-    """The keyword arguments for those of --shop, --objective and --machines that were given."""
-    options = {"shop": shop, "objective": objective, "machines": machines}
+    """The keyword arguments for the options that were given. `more` may be effect, rows, ignore."""
+    options = {"shop": shop, "objective": objective, "machines": machines, **more}
     return {name: value for name, value in options.items() if value is not None}
 
 

@@ -6,7 +6,16 @@ from typing import Annotated
 
 import typer
 
-from .common import AllowIdle, AsJson, Gantt, InstanceFile, Objective, Shop, problem_given
+from .common import (
+    AllowIdle,
+    AsJson,
+    Gantt,
+    InstanceFile,
+    Objective,
+    Overwrite,
+    Shop,
+    problem_given,
+)
 
 
 def evaluate(
@@ -25,6 +34,7 @@ def evaluate(
     allow_idle: AllowIdle = False,
     as_json: AsJson = False,
     gantt: Gantt = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Show the schedule that a sequence fixes.
 
@@ -38,7 +48,7 @@ def evaluate(
     from ..solvers.result import Claim, check
     from .results import announce, deliver, require_outputs
 
-    require_outputs([file], gantt)
+    require_outputs([file], overwrite, gantt)
     reading = reading_of(file, **problem_given(shop, objective))
     instance = reading.instance
     if sequence == STANDARD_INPUT and instance.names != (sequence,):

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..models.errors import InputError
-from .common import Machines, Objective, Seed, Shop, Weights, err, out, problem_given
+from .common import Machines, Objective, Overwrite, Seed, Shop, Weights, err, out, problem_given
 
 # Importing the generator for these names would load NumPy, and slow down --help.
 FAMILY_NAMES = "paper, mild, correlated, common, batches or fine"
@@ -43,6 +43,7 @@ def generate(
             "[default: standard output]",
         ),
     ] = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Draw random instances, from the paper's family or another.
 
@@ -65,14 +66,14 @@ def generate(
         Path(path).mkdir(parents=True, exist_ok=True)
         for index in range(count or 1):
             instance = draw(index=index)
-            write(instance, file := Path(path, f"{instance.name}.csv"))
+            write(instance, file := Path(path, f"{instance.name}.csv"), overwrite=overwrite)
             out.print(str(file))
     elif count not in (None, 1):
         raise InputError(f"{count} instances need a file each; give --out FOLDER")
     elif path in (None, "-"):
         print(csv_of(first), end="", flush=True)
     else:
-        write(first, str(path))
+        write(first, str(path), overwrite=overwrite)
         out.print(path)
     if (first.shop, first.objective) != (PAPER.shop, PAPER.objective):
         flags = " ".join(

@@ -5,21 +5,23 @@ from pathlib import Path
 
 from ..comparison.style import require_picture, save_figure
 from ..models.errors import InputError
-from ..models.files.output import require_writable
+from ..models.files.output import LOG, marked, require_replaceable
 from ..models.files.reading import Reading
 from ..models.files.text import spelled, visible
-from ..models.files.writing import require_table, write_schedule
+from ..models.files.writing import SCHEDULE, require_table, write_schedule
 from ..models.problem import PAPER, Problem
 from ..models.schedule import Operation, Schedule
 from ..solvers.result import Result
 from .common import err, out, require_not_input, table
 
+GANTT, TRACE = marked("Gantt chart"), marked("trace")
 MOST_ROWS = 50
 _MACHINE_WIDTH = 29  # The characters that a machine's three columns take.
 
 
 def require_outputs(
     files: list[Path],
+    overwrite: bool,
     gantt: Path | None,
     schedule: Path | None = None,
     trace: Path | None = None,
@@ -31,15 +33,17 @@ def require_outputs(
     if len(files) > 1 and trace:
         raise InputError("--trace draws one run; give one FILE, or use `stepshop compare`")
     flags: dict[Path, str] = {}
-    for flag, path, require in (
-        ("--gantt", gantt, require_picture),
-        ("--out", schedule, require_table),
-        ("--trace", trace, require_picture),
-        ("--log", log, require_writable),
+    for flag, path, kind in (
+        ("--gantt", gantt, GANTT),
+        ("--out", schedule, SCHEDULE),
+        ("--trace", trace, TRACE),
+        ("--log", log, LOG),
     ):
         if path:
-            require(path)
+            if kind is not LOG:
+                (require_table if kind is SCHEDULE else require_picture)(path)
             require_not_input(path, files)
+            require_replaceable(path, kind, overwrite)
             if (other := flags.setdefault(path.resolve(), flag)) != flag:
                 raise InputError(f"{other} and {flag} both name {path}; give each its own file")
 
@@ -61,6 +65,12 @@ def deliver(
             _print_text(result, reading.instance.problem)
     finally:
         _save(result, gantt, path)
+
+
+def has_failed(result: Result, *outputs: Path | None) -> bool:
+    """Whether the run failed, or left an older schedule where its own was to go."""
+    is_stale = result.schedule is None and any(path and path.is_file() for path in outputs)
+    return result.status == "error" or is_stale
 
 
 def _print_json(result: Result, reading: Reading) -> None:
@@ -124,10 +134,12 @@ def _cell(value: object) -> str:
 def _save(result: Result, gantt: Path | None, path: Path | None) -> None:
     if result.schedule is None:
         for unwritten in filter(None, (path, gantt)):
-            err.print(f"warning: there is no schedule, so {unwritten} was not written")
+            older = ", and still holds an older one" if unwritten.is_file() else ""
+            level = "error" if older else "warning"
+            err.print(f"{level}: there is no schedule, so {unwritten} was not written{older}")
         return
     if path:
-        write_schedule(result.schedule, path)
+        write_schedule(result.schedule, path, overwrite=True)  # `require_outputs` has allowed it.
     if gantt:
         _draw(result.schedule, gantt)
 

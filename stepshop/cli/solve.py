@@ -17,6 +17,7 @@ from .common import (
     AsJson,
     Gantt,
     Objective,
+    Overwrite,
     Seed,
     Shop,
     TimeLimit,
@@ -65,20 +66,22 @@ def solve(
         Path | None,
         typer.Option("--trace", metavar="PICTURE", help="Draw the value and bound over time."),
     ] = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Find a sequence with the smallest makespan or total completion time.
 
     Example: stepshop solve jobs.csv --method bnb --time-limit 60 --gantt chart.png
     """
+    from ..models.files.output import LOG_HEADING, new_log
     from ..models.files.reading import readings_of
     from ..solvers.result import Interrupted
-    from ..solvers.solve import execute, first_answer, new_log, require_settings
+    from ..solvers.solve import execute, first_answer, require_settings
     from .progress import showing_progress
-    from .results import announce, deliver, require_outputs
+    from .results import announce, deliver, has_failed, require_outputs
 
     chosen = _method_with(method, node_limit, warm_start)
     require_settings(time_limit, seed)
-    require_outputs(files, gantt, schedule, trace, log)
+    require_outputs(files, overwrite, gantt, schedule, trace, log)
     readings = readings_of(files, **problem_given(shop, objective))
     instances = [reading.instance for reading in readings]
     for instance in instances:
@@ -88,9 +91,9 @@ def solve(
     if is_plain and (result := first_answer(instances[0], chosen, **settings)):
         announce(readings[0], as_json)
         deliver(result, readings[0], as_json, gantt, schedule)
-        raise typer.Exit(FAILED if result.status == "error" else 0)
+        raise typer.Exit(FAILED if has_failed(result, gantt, schedule) else 0)
     _load_interruptibly(chosen, instances, draws=bool(gantt or trace))
-    log = new_log(log)
+    log = log and new_log(log, overwrite)
 
     failed = False
     for k, (instance, reading) in enumerate(zip(instances, readings, strict=True)):
@@ -106,9 +109,9 @@ def solve(
             raise
         deliver(done.result, reading, as_json, gantt, schedule)
         _draw_trace(done.trace, done.result, instance, trace)
-        failed |= done.result.status == "error"
-    if log and log.is_file() and not log.stat().st_size:
-        err.print(f"warning: {chosen.name} wrote no log, so {log} is empty")
+        failed |= has_failed(done.result, gantt, schedule)
+    if log and log.is_file() and log.read_text(errors="replace") == LOG_HEADING:
+        err.print(f"warning: {chosen.name} wrote no log, so {log} holds only its heading")
     if failed:
         raise typer.Exit(FAILED)
 

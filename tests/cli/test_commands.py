@@ -114,9 +114,12 @@ def test_a_contradicted_method_exits_1_and_the_other_files_are_still_solved(monk
 
 def test_without_a_schedule_an_old_file_is_kept(monkeypatch):
     add_method(monkeypatch, lambda instance, run: Claim())
-    Path("old.csv").write_text("old")
-    assert "not written" in run("solve", WORKSHOP, "--method", "mine", "--out", "old.csv").stderr
-    assert Path("old.csv").read_text() == "old"
+    mine = ("solve", WORKSHOP, "--method", "mine", "--out", "old.csv")
+    assert "not written" in run(*mine).stderr
+    run("solve", WORKSHOP, "--out", "old.csv")
+    old = Path("old.csv").read_text()
+    assert "still holds an older one" in run(*mine, status=1).stderr
+    assert Path("old.csv").read_text() == old
 
 
 @pytest.mark.parametrize(
@@ -228,7 +231,7 @@ def test_debug_shows_the_traceback_before_or_after_the_command(monkeypatch, plac
 
 
 def test_a_run_leaves_its_solvers_log_and_a_picture_of_its_trace():
-    Path("run.log").write_text("an older run")
+    Path("run.log").write_text("# A log written by stepshop\nan older run")
     run("solve", DECIMALS, "--method", "bigm-pulp-highs", "--log", "run.log", "--trace", "run.svg")
     assert "HiGHS" in Path("run.log").read_text()
     assert "an older run" not in Path("run.log").read_text()
