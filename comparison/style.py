@@ -56,26 +56,28 @@ def require_picture(path: PathLike) -> None:
     require_writable(path)
 
 
-def save_figure(figure: Figure, path: PathLike) -> None:
-    """Write a figure in the format that the suffix names, whole or not at all."""
+def save_figure(figure: Figure, path: PathLike, mark: str = "stepshop") -> None:
+    """Write a figure in the format that the suffix names, with `mark` as its creator."""
     with replacing(path) as draft:
-        if _drawn_in_full(figure, draft, "path"):
+        if _drawn_in_full(figure, draft, "path", mark):
             return
         if draft.suffix.lower() == ".svg":
-            _drawn_in_full(figure, draft, "none")  # Leaves the letters to the viewer's fonts.
+            _drawn_in_full(figure, draft, "none", mark)  # The viewer's fonts draw the letters.
         else:
             message = f"{path}: Matplotlib's font lacks some letters; an .svg file shows them"
             warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def _drawn_in_full(figure: Figure, path: Path, svg_text: str) -> bool:
+def _drawn_in_full(figure: Figure, path: Path, svg_text: str, mark: str) -> bool:
     """Save the figure, and tell whether its font had every letter."""
     import matplotlib as mpl
 
     settings: Any = {"svg.fonttype": svg_text, "pdf.fonttype": 42}  # Journals refuse Type 3.
+    is_jpeg = path.suffix.lower() in (".jpg", ".jpeg")
+    signed: Any = {"pil_kwargs": {"comment": mark}} if is_jpeg else {"metadata": {"Creator": mark}}
     with mpl.rc_context(settings), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
-        figure.savefig(path, dpi=150)
+        figure.savefig(path, dpi=150, **signed)
     others = [warning for warning in caught if not str(warning.message).startswith("Glyph")]
     for warning in others:
         warnings.warn(warning.message, stacklevel=3)
