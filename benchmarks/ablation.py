@@ -110,14 +110,14 @@ def switches() -> dict[str, list[Any]]:
             lambda _: one_cell,
         ),
         "mode LP": replaced("search.heuristics.search.mode_bound", lambda _, bound, *__: bound),
-        "stalling": [
+        "long times": [
             *in_both(
                 "search.two_machines.rounds",
                 "search.two_machines.bounds.root",
-                "stalling_bound",
+                "no_idle_bound",
                 lambda _, bound: bound,
             ),
-            *replaced("search.two_machines.rounds.decide_stalling", lambda *_: None),
+            *replaced("search.two_machines.rounds.decide_long_times", lambda *_: None),
         ],
         "Lagrangian bound": tuned(max_jobs_for_dual=0),
         "forward tree": without_tree(backward=False),

@@ -64,8 +64,6 @@ class Method:
         package, so that heavy libraries are imported only when needed. Its instance is in ticks.
     supports
         Says which problems the method solves.
-    variant_target
-        Takes the place of `target` for every problem but the paper's, if it is given.
     arguments
         The keyword arguments for `target`.
     options
@@ -94,7 +92,6 @@ class Method:
     rests_on: Literal["own code", "solver", "model"] = "solver"
     max_jobs_uncompiled: int = 0
     supports: Callable[[Problem], bool] = papers_problem
-    variant_target: str | None = None
 
     @property
     def missing(self) -> list[str]:
@@ -135,12 +132,11 @@ class Method:
     def load(self, problem: Problem = PAPER) -> Solver:
         """Import and compile all that the method needs, so that none of it is timed."""
         self.require_installed()
-        target = self.target if problem.is_papers else self.variant_target or self.target
-        if not isinstance(target, str):
-            return partial(target, **self.arguments)
-        module, _, function = target.partition(":")
+        if not isinstance(self.target, str):
+            return partial(self.target, **self.arguments)
+        module, _, function = self.target.partition(":")
         fixed = {key: value for key, value in self.arguments.items() if not self._kind_of(key)}
-        _warm_up(module, **fixed, **({"problem": problem} if target == self.variant_target else {}))
+        _warm_up(module, **fixed)
         return partial(getattr(_import(module), function), **self.arguments)
 
     def _kind_of(self, key: str) -> type | tuple[str, ...] | None:
@@ -192,7 +188,7 @@ def _import(module: str) -> object:
 
 
 @cache
-def _warm_up(module: str, **fixed: Option | Problem) -> None:
+def _warm_up(module: str, **fixed: Option) -> None:
     """Call the module's `warm_up`, which runs each of its kernels and libraries once."""
     warm_up = getattr(_import(module), "warm_up", None)
     if warm_up is not None:

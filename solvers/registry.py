@@ -5,8 +5,17 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ..models.errors import InputError
-from .method import Method, learning_without_due_dates, parse_options, split_options
+from ..models.problem import PAPER, Problem
+from .method import (
+    Method,
+    Solver,
+    every_problem,
+    learning_without_due_dates,
+    parse_options,
+    split_options,
+)
 from .mip.methods import mip_methods
+from .search.dispatch import search_for
 
 DEFAULT_TIME_LIMIT = 30.0
 MAX_JOBS_UNCOMPILED = 20
@@ -17,7 +26,18 @@ JOHNSON_RULES = {
     "j2uv": "(u1, v2)",
 }
 
+
+class _OwnSearch(Method):
+    """Its `target` names a member of the `Search` that suits the problem."""
+
+    def load(self, problem: Problem = PAPER) -> Solver:
+        search = search_for(problem)
+        (search.warm_up if self.kind == "exact" else search.warm_up_heuristic)()
+        return partial(getattr(search, str(self.target)), **self.arguments)
+
+
 _own = partial(Method, rests_on="own code")
+_own_search = partial(_OwnSearch, rests_on="own code", supports=learning_without_due_dates)
 
 MethodLike = str | Method | Callable[..., object]
 
@@ -42,23 +62,20 @@ def _searches() -> Iterator[Method]:
         "enumerate",
         "exact",
         "every sequence",
-        "paper.search:solve_by_enumeration",
+        "search.enumeration:solve",
         options={"node_limit": int},
         max_jobs=12,
-        supports=learning_without_due_dates,
-        variant_target="search.enumeration:solve",
+        supports=every_problem,
     )
 
 
 def _heuristics() -> Iterator[Method]:
-    yield _own(
+    yield _own_search(
         "search",
         "heuristic",
         "our heuristic: iterated greedy on a smoothed makespan",
-        "search.heuristics.search:solve",
+        "improve",
         options={"threads": int},
-        supports=learning_without_due_dates,
-        variant_target="search.solve:search",
         default_time_limit=DEFAULT_TIME_LIMIT,
     )
     for rule, keys in JOHNSON_RULES.items():
@@ -77,25 +94,21 @@ def _heuristics() -> Iterator[Method]:
 
 
 def _own_methods() -> Iterator[Method]:
-    yield _own(
+    yield _own_search(
         "auto",
         "exact",
         "a proof where it can, else a schedule with its bound",
-        "search.two_machines.solve:auto",
+        "prove_or_improve",
         options={"warm_start": bool, "threads": int, "memory": int},
-        supports=learning_without_due_dates,
-        variant_target="search.solve:auto",
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
         default_time_limit=DEFAULT_TIME_LIMIT,
     )
-    yield _own(
+    yield _own_search(
         "bnb",
         "exact",
         "our branch and bound",
-        "search.two_machines.solve:bnb",
+        "prove",
         options={"node_limit": int, "warm_start": bool, "threads": int, "memory": int},
-        supports=learning_without_due_dates,
-        variant_target="search.solve:bnb",
         max_jobs_uncompiled=MAX_JOBS_UNCOMPILED,
     )
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from stepshop import generate
 from stepshop.models.schedule import schedule_of
-from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.memory import MemoryBudget
 from stepshop.solvers.search.two_machines.bounds.arcs import mode_of
 from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
 from stepshop.solvers.search.two_machines.bounds.lagrangian import Multipliers

@@ -10,8 +10,8 @@ from ...models.instance import Instance
 from ..result import Claim
 from ..runtime.compiled import allocating_kernel, expired, kernel
 from ..runtime.run import FOREVER, VALUE, Run
-from ..search.sequencing.evaluator import Floats, Ints, Jobs, copy_into, jobs_of, makespan_of
-from ..search.sequencing.random_numbers import Stream, random_below, random_fraction, random_stream
+from ..search.evaluator import Floats, Ints, Jobs, copy_into, jobs_of, makespan_of
+from ..search.random_numbers import Stream, random_below, random_fraction, random_stream
 from .heuristics import interchanged_orders
 
 

@@ -7,7 +7,7 @@ from ...models.instance import Instance
 from ..result import Claim
 from ..runtime.compiled import expired, kernel
 from ..runtime.run import VALUE, Run
-from ..search.sequencing.evaluator import (
+from ..search.evaluator import (
     ZERO,
     Ints,
     Jobs,

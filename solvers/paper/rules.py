@@ -1,7 +1,7 @@
 """The paper's bound and lemmas. docs/errata.md shows why, as printed, each can lose the optimum."""
 
 from ..runtime.compiled import kernel
-from ..search.sequencing.evaluator import Ints, Job, Jobs
+from ..search.evaluator import Ints, Job, Jobs
 
 
 @kernel

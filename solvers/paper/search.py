@@ -1,4 +1,4 @@
-"""`enumerate`, `bnb-basic` and `bnb-paper`: one search under three sets of rules."""
+"""`bnb-basic` and `bnb-paper`: one search under two sets of rules."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from ...models.generator import generate
 from ...models.instance import Instance
 from ..result import Claim
 from ..runtime.run import FOREVER, Run
-from ..search.sequencing.evaluator import Ints, jobs_of
+from ..search.evaluator import Ints, jobs_of
 from .heuristics import best_johnson
 from .tree import TRACE_FIELDS, Rules, is_sound, search_tree
 
@@ -29,11 +29,6 @@ class TracedNode(NamedTuple):
     machine2_bound: int
     best_before: int
     verdict: int
-
-
-def solve_by_enumeration(instance: Instance, run: Run, node_limit: int = FOREVER) -> Claim:
-    """Try every sequence."""
-    return _search(instance, run, Rules(), node_limit)
 
 
 def solve_basic(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..runtime.compiled import allocating_kernel, expired, kernel
 from ..runtime.run import BOUND, VALUE
-from ..search.sequencing.evaluator import ZERO, Ints, Jobs, advance, copy_into
+from ..search.evaluator import ZERO, Ints, Jobs, advance, copy_into
 from .rules import last_job_time, lemma1_prefers, lemma2_prefers
 
 # What becomes of a node.

@@ -1,20 +1,14 @@
 """`enumerate` for every problem. It prunes nothing, so that it can check the methods that do."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ...models.generator import generate
 from ...models.instance import Instance
-from ...models.problem import Problem
 from ..result import Claim
 from ..runtime.compiled import allocating_kernel, expired
 from ..runtime.run import FOREVER, VALUE, Run
-from .sequencing.evaluator import ZERO, Ints, copy_into
+from .evaluator import ZERO, Ints, copy_into
 from .shop import Shop, advance, shop_of, with_job
-from .task import Task
-
-NODE_WORK = 10
 
 
 def solve(instance: Instance, run: Run, node_limit: int = FOREVER) -> Claim:
@@ -63,29 +57,5 @@ def try_all(
     return best, nodes, True
 
 
-class PlainProver:
-    """Enumerates, for an objective that has no bounds of its own: the largest weighted end."""
-
-    def __init__(self, task: Task) -> None:
-        self._task = task
-
-    def bounds(self) -> Iterator[int]:
-        return iter(())
-
-    def proofs(self) -> Iterator[int]:
-        task, order = self._task, np.arange(len(self._task.instance))
-        for work in task.tree_rounds():
-            limit = min(task.nodes_left, work // NODE_WORK)
-            best, nodes, is_done = try_all(task.shop, order, limit, *task.clock)
-            task.count_nodes(nodes)
-            if best < FOREVER:
-                task.incumbent.offer(order)
-            task.incumbent.raise_bound(best if is_done else 0)
-            yield NODE_WORK * nodes
-
-    def warm_up(self) -> None:
-        next(self.proofs())
-
-
-def warm_up(problem: Problem) -> None:
-    solve(generate(2, machines=problem.machines), Run())
+def warm_up() -> None:
+    solve(generate(2), Run())

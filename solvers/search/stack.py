@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.compiled import kernel
-from .sequencing.evaluator import Ints, copy_into
-from .sequencing.memory import MemoryBudget
+from .evaluator import Ints, copy_into
+from .memory import MemoryBudget
 from .two_machines.nogoods import bucket_of
 
 REFUTED, FOUND, UNDECIDED = range(3)

@@ -10,7 +10,7 @@ from stepshop.comparison.reproduction.errata import TRAPS, solve_by_earliest_sta
 from stepshop.data import FOLDER
 from stepshop.solvers.paper.rules import last_job_time
 from stepshop.solvers.registry import METHODS
-from stepshop.solvers.search.sequencing.evaluator import ZERO, jobs_of
+from stepshop.solvers.search.evaluator import ZERO, jobs_of
 from support import brute_force, tiny_instances
 
 OPTIMA = {

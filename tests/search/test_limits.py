@@ -7,8 +7,7 @@ import pytest
 from stepshop import InputError, generate, solve
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import Run, WarmStart
-from stepshop.solvers.search import dispatch as own_search
-from stepshop.solvers.search import solve as variants
+from stepshop.solvers.search.dispatch import search_for
 from stepshop.solvers.solve import execute
 
 SUM = {"objective": "total-completion", "weights": True}
@@ -47,20 +46,20 @@ def test_a_small_memory_cap_is_kept_and_changes_no_optimum(problem):
 @each_problem
 def test_a_warm_start_is_used_and_a_false_bound_is_refuted(problem):
     instance = generate(9, **problem)
-    best = solve(instance, "enumerate")
-    found = own_search.challenge(instance, Run(), best.value + 1)
+    best, search = solve(instance, "enumerate"), search_for(instance.problem)
+    found = search.challenge(instance, Run(), best.value + 1)
     assert found.value == best.value
-    assert own_search.challenge(instance, Run(), best.value).lower_bound == best.value
+    assert search.challenge(instance, Run(), best.value).lower_bound == best.value
     start = WarmStart(found.order, best.value, best.value)
     result = execute(instance, find_method("bnb"), start=start).result
     assert (result.status, result.nodes) == ("optimal", 0)
-    own = own_search.find_warm_start(instance, Run())
+    own = search.warm_start(instance, Run())
     assert own.lower_bound <= best.value <= own.value
 
 
 def test_a_node_limit_is_refused_where_no_tree_is_searched():
     with pytest.raises(InputError, match="give a time limit"):
-        variants.bnb(generate(1001, machines=3), Run(), node_limit=5)
+        solve(generate(1001, machines=3), "bnb", node_limit=5)
 
 
 def output_of(code):
@@ -90,7 +89,7 @@ from stepshop.solvers.solve import execute
 kernels = lambda: [x for x in gc.get_objects() if type(x) is numba.core.registry.CPUDispatcher]
 loaded = lambda: sum(len(kernel.signatures) for kernel in kernels())
 execute(stepshop.generate(5), bnb := find_method("bnb"))
-print(any("variants" in module for module in sys.modules))
+print(any("search.sums" in module for module in sys.modules))
 for problem in {PROBLEMS}:
     instance = stepshop.generate(16, **problem)
     bnb.load(instance.problem)

@@ -8,17 +8,17 @@ import pytest
 from stepshop import Instance, solve
 from stepshop.models.problem import Problem
 from stepshop.solvers.runtime.run import FOREVER, Run
+from stepshop.solvers.search.job_sets import all_jobs
 from stepshop.solvers.search.makespan.prover import MakespanProver
 from stepshop.solvers.search.makespan.tree import front_without
 from stepshop.solvers.search.shop import advance, shop_of
+from stepshop.solvers.search.shop_context import ShopContext
 from stepshop.solvers.search.stack import FOUND, REFUTED, new_nogoods
 from stepshop.solvers.search.sums import tree
 from stepshop.solvers.search.sums.dual import Dual
 from stepshop.solvers.search.sums.prover import backlog_bound
 from stepshop.solvers.search.sums.sublimation import Sublimation
 from stepshop.solvers.search.sums.walks import SCALE, fill_table, new_walks, value_after
-from stepshop.solvers.search.task import Task
-from stepshop.solvers.search.two_machines.bounds.job_sets import all_jobs
 from support import VARIANTS
 
 PROBLEMS = [*VARIANTS, Problem("flow", 7), Problem("assembly", 7)]
@@ -48,18 +48,18 @@ def cases(problems, count, sizes=(2, 8), tops=(2, 6, 30, 100), least=(0, 1)):
             yield instance, allow_idle, solve(instance, "enumerate", allow_idle=allow_idle).value
 
 
-def finished(procedure, task):
-    while not task.is_closed and next(procedure, None) is not None:
+def finished(procedure, context):
+    while not context.is_closed and next(procedure, None) is not None:
         pass
-    return task.incumbent.bound, task.incumbent.value
+    return context.incumbent.bound, context.incumbent.value
 
 
 @sweeps
 @pytest.mark.parametrize("tops", [(2, 6, 30, 100), (10**13,)], ids=["small", "huge"])
 def test_the_tree_from_both_ends_finds_and_proves_the_makespan(sweep, tops):
     for instance, allow_idle, optimum in cases(MAKESPANS, 60 * sweep, tops=tops):
-        task = Task(instance, Run(allow_idle))
-        assert finished(MakespanProver(task).proofs(), task) == (optimum, optimum), instance
+        context = ShopContext(instance, Run(allow_idle))
+        assert finished(MakespanProver(context).proofs(), context) == (optimum, optimum), instance
 
 
 @sweeps
@@ -80,39 +80,39 @@ def test_the_other_jobs_fit_from_the_later_front_when_one_is_taken_out(sweep):
 def test_the_walks_bound_every_completion_for_any_multipliers_and_cells(sweep):
     random = np.random.default_rng(0)
     for instance, allow_idle, _ in cases(SUMS, 40 * sweep, sizes=(2, 5), tops=(2, 6, 30)):
-        task, n = Task(instance, Run(allow_idle)), len(instance)
-        shop, firsts = task.shop, np.arange(max(1, instance.machines - 1))
-        horizon = random.integers(task.latest // 3, task.latest + 1)
+        context, n = ShopContext(instance, Run(allow_idle)), len(instance)
+        shop, firsts = context.shop, np.arange(max(1, instance.machines - 1))
+        horizon = random.integers(context.latest // 3, context.latest + 1)
         walks = new_walks(shop, firsts, int(random.choice([0, 0, 1, 2])), int(horizon))
         for pair in firsts:
             most = walks.steps["weight"][pair] * (walks.horizon - walks.errors[pair])
             walks.rewards[pair] = random.integers(0, most + 1)
-            assert fill_table(walks, pair, walks.horizon, *task.clock)
+            assert fill_table(walks, pair, walks.horizon, *context.clock)
         for order in map(list, itertools.permutations(range(n))):
-            clocks, rest = np.zeros(instance.machines, np.int64), task.value_of(np.array(order))
+            clocks, rest = np.zeros(instance.machines, np.int64), context.value_of(np.array(order))
             for done, job in enumerate(order):
                 for pair in firsts:
-                    owed = walks.rewards[pair, order[done:]].sum()
-                    assert value_after(walks, pair, clocks) + owed <= SCALE * rest
+                    rewards_left = walks.rewards[pair, order[done:]].sum()
+                    assert value_after(walks, pair, clocks) + rewards_left <= SCALE * rest
                 rest -= shop.weights[job] * advance(shop, job, clocks, clocks, allow_idle)
 
 
 @sweeps
 def test_the_tree_over_prefixes_keeps_the_optimum_and_nothing_below(sweep):
     for number, (instance, allow_idle, optimum) in enumerate(cases(SUMS, 60 * sweep)):
-        task, n = Task(instance, Run(allow_idle)), len(instance)
-        dual = Dual(task, np.arange(n))
+        context, n = ShopContext(instance, Run(allow_idle)), len(instance)
+        dual = Dual(context, np.arange(n))
         if number % 4 < 2:
             list(dual.improve())
-        assert task.incumbent.bound <= optimum
-        assert backlog_bound(task.shop, number % instance.machines) <= optimum
-        search = tree.new_tree(task.shop, n, task.memory)
+        assert context.incumbent.bound <= optimum
+        assert backlog_bound(context.shop, number % instance.machines) <= optimum
+        search = tree.new_tree(context.shop, n, context.memory)
         entries = 1000 if number % 3 else 5  # A small table has to forget.
-        search = search._replace(nogoods=new_nogoods(entries, len(search.key), task.memory))
+        search = search._replace(nogoods=new_nogoods(entries, len(search.key), context.memory))
         for target, verdict in ((optimum - 1, REFUTED), (optimum, FOUND)):
-            limits = (target, FOREVER, FOREVER, *task.clock)
-            assert tree.decide(task.shop, search, dual.walks, all_jobs(n), *limits) == verdict
-        assert task.value_of(search.order) == optimum
+            limits = (target, FOREVER, FOREVER, *context.clock)
+            assert tree.decide(context.shop, search, dual.walks, all_jobs(n), *limits) == verdict
+        assert context.value_of(search.order) == optimum
 
 
 @sweeps
@@ -120,9 +120,12 @@ def test_the_graph_of_walks_finds_and_proves_the_sum(sweep):
     problems, proved = [problem for problem in SUMS if problem.machines <= 2], 0
     for instance, allow_idle, optimum in cases(problems, 30 * sweep, (5, 8), (3, 6, 30), (0, 1, 1)):
         if instance.weight.max() < 10**6:  # Or else the graph may decline, lest it overflow.
-            task = Task(instance, Run(allow_idle), cutoff=optimum + 1 + proved % 3 * 10)
-            dual = Dual(task, np.arange(len(instance)))
+            context = ShopContext(instance, Run(allow_idle), cutoff=optimum + 1 + proved % 3 * 10)
+            dual = Dual(context, np.arange(len(instance)))
             list(dual.improve())
-            assert finished(Sublimation(task, dual.walks).proofs(), task) == (optimum, optimum)
+            assert finished(Sublimation(context, dual.walks).proofs(), context) == (
+                optimum,
+                optimum,
+            )
             proved += 1
     assert proved > 40

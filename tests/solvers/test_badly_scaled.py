@@ -12,15 +12,15 @@ from schedule_cases import generated
 from stepshop import Instance, generate, read, solve
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.runtime.run import Run
+from stepshop.solvers.search.evaluator import jobs_of
 from stepshop.solvers.search.heuristics.search import find
-from stepshop.solvers.search.sequencing.evaluator import jobs_of
-from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.memory import MemoryBudget
 from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
+from stepshop.solvers.search.two_machines.bounds.no_idle import longest_makespan, no_idle_bound
 from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
-from stepshop.solvers.search.two_machines.bounds.stalling import longest_makespan, stalling_bound
+from stepshop.solvers.search.two_machines.long_times import avoiding_on_machine1, avoiding_order
 from stepshop.solvers.search.two_machines.parameters import BnbParameters
 from stepshop.solvers.search.two_machines.rounds import Portfolio
-from stepshop.solvers.search.two_machines.stalling import stalling_on_machine1, stalling_order
 from support import brute_force, tiny_instances
 
 
@@ -53,12 +53,12 @@ def test_the_optimum_is_proved(instance, allow_idle, warm_start):
 
 @settings(max_examples=150)
 @given(badly_scaled(), st.data())
-def test_the_bounds_on_stalling_admit_every_schedule(instance, data):
+def test_the_bounds_without_idle_time_admit_every_schedule(instance, data):
     jobs, orders = jobs_of(instance), itertools.permutations(range(len(instance)))
     makespans = sorted(schedule_of(instance, order).makespan for order in orders)
     assert all(makespan <= longest_makespan(jobs, makespan) for makespan in set(makespans))
     known = max(0, makespans[0] - data.draw(st.integers(0, 300)))
-    assert known <= stalling_bound(jobs, known) <= makespans[0]
+    assert known <= no_idle_bound(jobs, known) <= makespans[0]
     dual = LagrangianDual(jobs, False, known, BoundParameters(), MemoryBudget.of(5))
     for _ in range(15):
         dual.step(makespans[-1])
@@ -67,18 +67,18 @@ def test_the_bounds_on_stalling_admit_every_schedule(instance, data):
 
 @settings(max_examples=150)
 @given(tiny_instances() | generated, st.integers(0, 100))
-def test_the_knapsack_and_the_lp_on_stalling_admit_every_schedule(instance, limit):
+def test_the_knapsack_and_the_lp_without_idle_time_admit_every_schedule(instance, limit):
     def avoids(order, machines):
         operations = schedule_of(instance, list(order)).operations
         taken = [x for job in operations for x in job[:machines] if not x.learned]
         return all(x.end - x.start <= limit for x in taken)
 
     jobs, orders = jobs_of(instance), list(itertools.permutations(range(len(instance))))
-    found = stalling_on_machine1(jobs, limit)
+    found = avoiding_on_machine1(jobs, limit)
     assert any(avoids(order, 1) for order in orders) == (found is not None)
     assert found is None or avoids(found.tolist(), 1)
     if lengths := [schedule_of(instance, order).makespan for order in orders if avoids(order, 2)]:
-        order = stalling_order(jobs, limit, max(lengths), lambda: False)
+        order = avoiding_order(jobs, limit, max(lengths), lambda: False)
         assert sorted(order) == list(range(len(instance)))
 
 
@@ -112,8 +112,8 @@ def test_a_date_that_is_out_of_reach_is_seen_to_be(instance):
 
 
 @pytest.mark.parametrize(("machine", "within", "beyond"), [(1, 6400, 6900), (2, 8200, 8700)])
-def test_stalling_is_decided_among_many_jobs(machine, within, beyond):
-    """The cheap bound on stalling decides neither date, and the dual's cells would be coarse."""
+def test_a_date_barely_in_reach_is_decided_among_many_jobs(machine, within, beyond):
+    """The no-idle bound decides neither date, and the dual's cells would be coarse."""
     for date, is_reached in ((within, True), (beyond, False)):
         instance = with_long_times(generate(120, 0.5, 0.75), machine, [date]).in_ticks
         assert longest_makespan(jobs_of(instance), date + 100) > date + 100

@@ -5,22 +5,25 @@ from hypothesis import strategies as st
 
 from stepshop import InputError, Instance, generate, solve
 from stepshop.models.generator import FAMILIES
+from stepshop.models.problem import PAPER
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import FOREVER, Run, WarmStart
-from stepshop.solvers.search.sequencing.incumbent import Incumbent
-from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.context import MAX_JOBS_FOR_TREE, SearchContext
+from stepshop.solvers.search.dispatch import search_for
+from stepshop.solvers.search.incumbent import Incumbent
+from stepshop.solvers.search.memory import MemoryBudget
 from stepshop.solvers.search.two_machines import nogoods
 from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
 from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
 from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
-from stepshop.solvers.search.two_machines.context import MAX_JOBS_FOR_TREE, SearchContext
 from stepshop.solvers.search.two_machines.depth_first import FOUND, REFUTED
 from stepshop.solvers.search.two_machines.parameters import BnbParameters
 from stepshop.solvers.search.two_machines.rounds import Portfolio
-from stepshop.solvers.search.two_machines.solve import challenge
 from stepshop.solvers.search.two_machines.tree import Tree
 from stepshop.solvers.solve import execute
 from support import PAPER_CELLS, brute_force, reference_cases, tiny_instances
+
+challenge = search_for(PAPER).challenge
 
 #: The dual and the decomposition work from the first round on.
 EAGER = {"first_work": 20_000, "dual_work": 0, "decomposition_work": 0}

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from stepshop import Instance, generate
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.runtime.run import Run
+from stepshop.solvers.search.job_sets import all_jobs, contains, toggle
 from stepshop.solvers.search.two_machines.bounds import modes
-from stepshop.solvers.search.two_machines.bounds.job_sets import all_jobs, contains, toggle
 from stepshop.solvers.search.two_machines.bounds.one_machine import Knapsack, fits
 from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
 from stepshop.solvers.search.two_machines.bounds.root import root_bound, window_bound

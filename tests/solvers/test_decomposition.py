@@ -11,14 +11,14 @@ from schedule_cases import AMPLE, any_multipliers, cases, generated, improved, t
 from stepshop import generate, solve
 from stepshop.models.generator import FAMILIES
 from stepshop.solvers.runtime.run import FOREVER, Run
+from stepshop.solvers.search.context import SearchContext
+from stepshop.solvers.search.evaluator import jobs_of, makespan_of
 from stepshop.solvers.search.heuristics.first_jobs import vary_first_jobs
-from stepshop.solvers.search.sequencing.evaluator import jobs_of, makespan_of
-from stepshop.solvers.search.sequencing.incumbent import Incumbent
-from stepshop.solvers.search.sequencing.memory import MemoryBudget
-from stepshop.solvers.search.sequencing.random_numbers import random_stream
+from stepshop.solvers.search.incumbent import Incumbent
+from stepshop.solvers.search.memory import MemoryBudget
+from stepshop.solvers.search.random_numbers import random_stream
 from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
 from stepshop.solvers.search.two_machines.bounds.windows import presort, presort_instance
-from stepshop.solvers.search.two_machines.context import SearchContext
 from stepshop.solvers.search.two_machines.decomposition import node
 from stepshop.solvers.search.two_machines.decomposition.inequalities import (
     load_inequalities,
@@ -28,7 +28,7 @@ from stepshop.solvers.search.two_machines.decomposition.knapsack import passes_k
 from stepshop.solvers.search.two_machines.decomposition.listing import list_vectors
 from stepshop.solvers.search.two_machines.decomposition.modes import Modes, all_modes
 from stepshop.solvers.search.two_machines.decomposition.parameters import DecompositionParameters
-from stepshop.solvers.search.two_machines.decomposition.preemptive import screen, task_list
+from stepshop.solvers.search.two_machines.decomposition.preemptive import fixed_job_list, screen
 from stepshop.solvers.search.two_machines.decomposition.problem import ModeProblem, problem_of
 from stepshop.solvers.search.two_machines.decomposition.search import Decomposition
 from stepshop.solvers.search.two_machines.decomposition.sequencing import sequence
@@ -139,7 +139,7 @@ def test_sequencing_and_its_bounds_agree_with_enumeration(rows, may_wait, factor
     best = min(end_of(rows, order, may_wait) for order in itertools.permutations(range(len(rows))))
     modes, vectors = fixed_modes(rows), np.zeros((1, len(rows)), np.int8)
     for target in (max(best - 1, 0), best) if best < FOREVER else (1000 * factor,):
-        listed = task_list(modes, target)
+        listed = fixed_job_list(modes, target)
         for suffix in (0, 2, 6):
             found = sequence(listed, target, may_wait, suffix, FOREVER, 10**6, AMPLE)
             assert found.verdict == (FOUND if target >= best else REFUTED)
@@ -165,11 +165,11 @@ def test_a_job_that_was_ready_stays_so_when_the_lag_has_shrunk():
 def test_the_knapsack_bound_sees_that_jobs_cannot_be_cut():
     modes = fixed_modes([(10, 1, 0, 0), (10, 1, 0, 0), (5, 30, 11, 0)])
     assert len(screen(modes, np.zeros((1, 3), np.int8), 52, False)[0]) == 1
-    assert not passes_knapsack(task_list(modes, 52).tasks, 52, False)[0]
+    assert not passes_knapsack(fixed_job_list(modes, 52).tasks, 52, False)[0]
 
 
 def test_sequencing_keeps_to_its_limits():
-    listed = task_list(fixed_modes([(3, 2, 0, 0)] * 9), 29)
+    listed = fixed_job_list(fixed_modes([(3, 2, 0, 0)] * 9), 29)
     assert sequence(listed, 29, False, 0, 4, 10**6, AMPLE)[::3] == (UNDECIDED, 4)
     assert sequence(listed, 29, False, 0, FOREVER, 10, AMPLE).verdict == UNDECIDED
 

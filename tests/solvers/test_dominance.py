@@ -5,13 +5,13 @@ import pytest
 
 from stepshop import Instance, solve
 from stepshop.solvers.runtime.run import Run
-from stepshop.solvers.search.sequencing.evaluator import advance
-from stepshop.solvers.search.sequencing.incumbent import Incumbent
-from stepshop.solvers.search.sequencing.memory import MemoryBudget
-from stepshop.solvers.search.two_machines.bounds.job_sets import all_jobs, toggle
+from stepshop.solvers.search.context import SearchContext
+from stepshop.solvers.search.evaluator import advance
+from stepshop.solvers.search.incumbent import Incumbent
+from stepshop.solvers.search.job_sets import all_jobs, toggle
+from stepshop.solvers.search.memory import MemoryBudget
 from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
 from stepshop.solvers.search.two_machines.branching import NODE, forced_job
-from stepshop.solvers.search.two_machines.context import SearchContext
 from stepshop.solvers.search.two_machines.depth_first import FOUND
 from stepshop.solvers.search.two_machines.parameters import BnbParameters
 from stepshop.solvers.search.two_machines.tree import Tree

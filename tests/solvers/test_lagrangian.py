@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from schedule_cases import any_multipliers, cases, improved, thorough
 from stepshop import Instance, generate, solve
+from stepshop.solvers.search.bundle import Bundle
 from stepshop.solvers.search.two_machines.bounds import lagrangian
-from stepshop.solvers.search.two_machines.bounds.bundle import Bundle
 from stepshop.solvers.search.two_machines.bounds.lagrangian import longest_walk
 from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
 from stepshop.solvers.search.two_machines.bounds.root import root_bound

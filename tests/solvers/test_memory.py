@@ -10,14 +10,14 @@ import pytest
 from stepshop import InputError, Instance, generate, solve
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import Run
-from stepshop.solvers.search.sequencing.incumbent import Incumbent
-from stepshop.solvers.search.sequencing.memory import MemoryBudget
+from stepshop.solvers.search.context import SearchContext
+from stepshop.solvers.search.incumbent import Incumbent
+from stepshop.solvers.search.memory import MemoryBudget
 from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
 from stepshop.solvers.search.two_machines.bounds.lagrangian import Multipliers
 from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
 from stepshop.solvers.search.two_machines.bounds.state_space import StateSpace, has_room
 from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
-from stepshop.solvers.search.two_machines.context import SearchContext
 from stepshop.solvers.search.two_machines.decomposition.inequalities import load_inequalities
 from stepshop.solvers.search.two_machines.decomposition.problem import problem_of
 from stepshop.solvers.search.two_machines.decomposition.search import Decomposition

@@ -11,6 +11,7 @@ from scipy.special import logsumexp
 
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.runtime.run import FOREVER
+from stepshop.solvers.search.evaluator import jobs_of
 from stepshop.solvers.search.heuristics.iterated_greedy import (
     Moves,
     Records,
@@ -19,8 +20,7 @@ from stepshop.solvers.search.heuristics.iterated_greedy import (
     unmerge,
 )
 from stepshop.solvers.search.heuristics.smoothing import MODES, insert, new_paths, remove, weigh
-from stepshop.solvers.search.sequencing.evaluator import jobs_of
-from stepshop.solvers.search.sequencing.random_numbers import random_stream
+from stepshop.solvers.search.random_numbers import random_stream
 from support import tiny_instances
 
 WIDTH, TARGET = 3.0, 10**6

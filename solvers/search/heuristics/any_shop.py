@@ -7,10 +7,10 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ...runtime.compiled import expired, kernel
-from ..sequencing.evaluator import Ints
-from ..sequencing.random_numbers import Stream
+from ..evaluator import Ints
+from ..random_numbers import Stream
 from ..shop import Shop, advance, value_of
-from ..task import Task
+from ..shop_context import ShopContext
 from .any_shop_annealing import anneal, move, new_chain
 
 #: The greedy sequence looks so many jobs ahead, and is compared with sorts for so many horizons.
@@ -47,36 +47,36 @@ def dispatch(shop: Shop, order: Ints, free: Ints, ends: Ints, shared: Ints, dead
         advance(shop, order[position], free, free, shop.allow_idle)
 
 
-def first_order(task: Task) -> Ints:
+def first_order(context: ShopContext) -> Ints:
     """The best of a greedy sequence, and of the jobs sorted by their dates before some horizon."""
-    shop = task.shop
+    shop = context.shop
     horizons = np.linspace(shop.v.sum(axis=0).max(), shop.u.sum(axis=0).max(), FIRST_HORIZONS)
     dates = ((shop.dates * (shop.dates < horizon)).max(axis=1) for horizon in horizons)
     orders = [np.argsort(each, kind="stable") for each in dates]
     orders.append(orders[-1].copy())
     free, ends = np.zeros((2, shop.u.shape[1]), np.int64)
-    dispatch(shop, orders[-1], free, ends, *task.clock)
-    return min(orders, key=task.value_of)
+    dispatch(shop, orders[-1], free, ends, *context.clock)
+    return min(orders, key=context.value_of)
 
 
-def improve(task: Task, stream: Stream) -> Iterator[int]:
+def improve(context: ShopContext, stream: Stream) -> Iterator[int]:
     """Anneal the incumbent for ever. Yields the work of each stage."""
-    n, sweeps = len(task.instance), float(FIRST_SWEEPS)
+    n, sweeps = len(context.instance), float(FIRST_SWEEPS)
     for heat, height in zip(itertools.cycle(HEATS), itertools.cycle(HEIGHTS)):
-        timings, order = sweeps * n * n, task.incumbent.order
+        timings, order = sweeps * n * n, context.incumbent.order
         heat *= min(1, sweeps / SWEEPS_FOR_FULL_HEAT)
-        if task.shop.is_sum:
-            if (hint := task.hint) is not None:
-                task.hint, order, heat = None, hint, heat * HINT_HEAT
-            yield from _cool(task, order, timings, heat * SUM_HOT * n, SUM_COLD, stream)
+        if context.shop.is_sum:
+            if (hint := context.hint) is not None:
+                context.hint, order, heat = None, hint, heat * HINT_HEAT
+            yield from _cool(context, order, timings, heat * SUM_HOT * n, SUM_COLD, stream)
         else:
-            order = yield from _cool(task, order, timings / 2, heat * HOT, COLD, stream, height)
-            yield from _cool(task, order, timings / 2, heat * WARM, COLD, stream)
+            order = yield from _cool(context, order, timings / 2, heat * HOT, COLD, stream, height)
+            yield from _cool(context, order, timings / 2, heat * WARM, COLD, stream)
         sweeps = min(sweeps * GROWTH, MAX_SWEEPS)
 
 
 def _cool(
-    task: Task,
+    context: ShopContext,
     order: Ints,
     timings: float,
     hot: float,
@@ -88,19 +88,19 @@ def _cool(
 
     Given a `height`, it is timed backward, from a target between the bound and its best makespan.
     """
-    shop, machines = task.shop, task.instance.machines
+    shop, machines = context.shop, context.instance.machines
     work, way = timings * (5 + 4 * machines), 1 if height is None else -1
     stages = int(max(min(STAGES, 2 + work // MIN_STAGE_WORK), work // MAX_STAGE_WORK))
     waiting, free = shop._replace(allow_idle=True), np.zeros(machines, np.int64)
     best, makespan = order.copy(), math.inf
     for temperature in shop.mean_cost * np.geomspace(max(hot, cold), cold, stages):
-        target, lowest = 0, task.incumbent.bound
+        target, lowest = 0, context.incumbent.bound
         if height is not None:
             makespan = min(makespan, value_of(waiting, best, free))
             target = max(1, int(min(makespan - 1, lowest + height * (makespan - 1 - lowest))))
-        chain = new_chain(shop, order[::way], target, PENALTY_WEIGHT * task.reduced_costs)
+        chain = new_chain(shop, order[::way], target, PENALTY_WEIGHT * context.reduced_costs)
         anneal(shop, chain, int(timings / stages), temperature, stream)
         order, best = chain.order[::way], chain.best_order[::way].copy()
-        task.incumbent.offer(best)
+        context.incumbent.offer(best)
         yield MIN_STAGE_WORK // 10 + int(work / stages)
     return order

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.compiled import kernel
-from ..sequencing.evaluator import ZERO, Floats, Ints, copy_into
-from ..sequencing.random_numbers import Stream, random_below, random_fraction
+from ..evaluator import ZERO, Floats, Ints, copy_into
+from ..random_numbers import Stream, random_below, random_fraction
 from ..shop import Shop, advance, makes_parts, retreat, with_job
 
 #: A delay of every machine is expected to keep at least this share of its size until the end.

@@ -6,8 +6,8 @@ leads from one to another.
 """
 
 from ...runtime.compiled import kernel
-from ..sequencing.evaluator import Ints, Jobs, copy_into, makespan_of
-from ..sequencing.random_numbers import Stream, random_below
+from ..evaluator import Ints, Jobs, copy_into, makespan_of
+from ..random_numbers import Stream, random_below
 
 #: A trial has up to this many moves, each to or from one of so many first positions.
 MAX_MOVES, FIRST_POSITIONS = 4, 8

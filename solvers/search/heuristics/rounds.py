@@ -13,8 +13,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...runtime.run import FOREVER
-from ..sequencing.evaluator import Ints, Jobs
-from ..sequencing.random_numbers import Stream
+from ..evaluator import Ints, Jobs
+from ..random_numbers import Stream
 from .annealing import anneal, new_chain
 from .iterated_greedy import Records, iterate, record
 from .parameters import Cooling, HeuristicParameters

@@ -10,8 +10,8 @@ from ....models.generator import generate
 from ....models.instance import Instance
 from ...result import Claim
 from ...runtime.run import Run, WarmStart
-from ..sequencing.incumbent import Incumbent
-from ..sequencing.random_numbers import random_stream
+from ..incumbent import Incumbent
+from ..random_numbers import random_stream
 from ..two_machines.bounds.modes import mode_bound
 from ..two_machines.bounds.root import window_bound
 from ..two_machines.bounds.windows import PresortedJobs, presort_instance

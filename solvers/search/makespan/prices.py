@@ -10,8 +10,8 @@ import numpy as np
 
 from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
-from ..sequencing.evaluator import ZERO, Floats, Ints, copy_into
-from ..sequencing.memory import MemoryBudget
+from ..evaluator import ZERO, Floats, Ints, copy_into
+from ..memory import MemoryBudget
 from ..shop import Shop, least_time, makes_parts
 
 MAX_CHOICES = 5
@@ -80,7 +80,7 @@ def fill_mode(
                 return False
             start = date
         if start >= date or bit >= choices:
-            end = start + least_time(shop, job, machine, back[machine])
+            end = start + least_time(shop, job, machine, start, back[machine])
         else:
             end = start + shop.u[job, machine]
         if end > back[machine]:

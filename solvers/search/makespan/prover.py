@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..job_sets import all_jobs
+from ..shop_context import ShopContext
 from ..stack import FOUND, REFUTED, WORK, new_nogoods, new_stack
-from ..task import Task
-from ..two_machines.bounds.job_sets import all_jobs
 from .prices import fill_reduced_costs, new_market
 from .tree import Tree, decide, expand
 from .window import new_window
@@ -26,11 +26,11 @@ LIKELY_MAKESPAN = 1.02
 class MakespanProver:
     """`bounds` and `proofs` each work a little at a time, and yield the work that it took."""
 
-    def __init__(self, task: Task) -> None:
-        self._task, shop = task, task.shop
+    def __init__(self, context: ShopContext) -> None:
+        self._context, shop = context, context.shop
         n, machines = shop.u.shape
-        depths = 1 + (n if task.has_tree else 1)
-        market = new_market(shop, min(max(MIN_CELLS, n), MAX_CELLS), task.memory.share(0.2))
+        depths = 1 + (n if context.has_tree else 1)
+        market = new_market(shop, min(max(MIN_CELLS, n), MAX_CELLS), context.memory.share(0.2))
         fronts, backs = np.zeros((2, depths, machines), np.int64)
         ways, order = np.zeros((2, n), np.int64)
         rises = np.zeros((depths, *market.trial.shape), np.int64)
@@ -40,37 +40,37 @@ class MakespanProver:
             new_window(shop),
             market,
             new_stack(n, depths),
-            new_nogoods(0, len(key), task.memory),
+            new_nogoods(0, len(key), context.memory),
         )
         self._tree = Tree(*tables, NODE_STEPS, fronts, backs, ways, rises, key, order)
-        task.incumbent.raise_bound(int(shop.v.sum(axis=0).max()))
+        context.incumbent.raise_bound(int(shop.v.sum(axis=0).max()))
 
     def bounds(self) -> Iterator[int]:
         """Find the least target that passes at the root, by bisection, and price the modes."""
-        task = self._task
-        passed = task.highest_target + 1
-        while (lowest := task.incumbent.bound) < passed:
+        context = self._context
+        passed = context.highest_target + 1
+        while (lowest := context.incumbent.bound) < passed:
             target = (lowest + passed - 1) // 2
             if self._passes_at_root(target):
                 passed = target
             else:
-                task.incumbent.raise_bound(target + 1)
+                context.incumbent.raise_bound(target + 1)
             yield int(self._tree.stack.tally[WORK])
         if self._passes_at_root(int(LIKELY_MAKESPAN * lowest)):
-            fill_reduced_costs(task.shop, self._tree.market, task.reduced_costs)
+            fill_reduced_costs(context.shop, self._tree.market, context.reduced_costs)
 
     def proofs(self) -> Iterator[int]:
         """Look for a better sequence, which is the proof if there is none."""
-        task = self._task
+        context = self._context
         yield from self.bounds()
-        for work in task.tree_rounds():
-            nogoods = task.grown(self._tree.nogoods, work, task.memory.share(0.6))
+        for work in context.tree_rounds():
+            nogoods = context.grown(self._tree.nogoods, work, context.memory.share(0.6))
             self._tree = self._tree._replace(nogoods=nogoods)
             for height, share in ((1, 1), (LOW_TARGET, LOW_SHARE)):
                 verdict = FOUND
                 while verdict in (FOUND, REFUTED):
-                    lowest = task.incumbent.bound
-                    target = lowest + int(height * (task.highest_target - lowest))
+                    lowest = context.incumbent.bound
+                    target = lowest + int(height * (context.highest_target - lowest))
                     verdict = self._decide(target, int(share * work))
                     yield int(self._tree.stack.tally[WORK])
 
@@ -81,15 +81,15 @@ class MakespanProver:
 
     def _passes_at_root(self, target: int) -> bool:
         tree = self._aimed_at(target)._replace(steps=ROOT_STEPS)
-        expand(self._task.shop, tree, all_jobs(len(tree.order)), 0, False)
+        expand(self._context.shop, tree, all_jobs(len(tree.order)), 0, False)
         tree.rises[0] = tree.rises[1]
         return bool(tree.stack.sizes[0] > 0)
 
     def _decide(self, target: int, work: int) -> int:
-        task, tree = self._task, self._aimed_at(target)
+        context, tree = self._context, self._aimed_at(target)
         left = all_jobs(len(tree.order))
-        verdict = decide(task.shop, tree, left, task.nodes_left, work, *task.clock)
-        task.record(verdict, target, tree.stack, tree.order)
+        verdict = decide(context.shop, tree, left, context.nodes_left, work, *context.clock)
+        context.record(verdict, target, tree.stack, tree.order)
         return verdict
 
     def _aimed_at(self, target: int) -> Tree:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ...runtime.compiled import expired, kernel
 from ...runtime.run import FOREVER
-from ..sequencing.evaluator import ZERO, Ints, copy_into
+from ..evaluator import ZERO, Ints, copy_into
+from ..job_sets import contains, toggle
 from ..shop import Shop, advance, is_next_twin, least_time, makes_parts, retreat, value_of
 from ..stack import (
     FOUND,
@@ -24,7 +25,6 @@ from ..stack import (
     push,
     remember,
 )
-from ..two_machines.bounds.job_sets import contains, toggle
 from .prices import Market
 from .window import BACKWARD, FORWARD, Window, list_jobs, slack_after, slack_in
 
@@ -113,7 +113,7 @@ def front_without(shop: Shop, job: int, front: Ints, back: Ints, later: Ints) ->
     """Fill in a `later` front, from which the other jobs still fit if they fit with this one."""
     downstream = FOREVER
     for machine in range(len(front) - 1, -1, -1):
-        delay = min(downstream, least_time(shop, job, machine, back[machine]))
+        delay = min(downstream, least_time(shop, job, machine, front[machine], back[machine]))
         later[machine] = front[machine] + delay
         downstream = downstream if makes_parts(shop, machine) else delay
 

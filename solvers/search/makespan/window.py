@@ -9,9 +9,9 @@ import numpy as np
 
 from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
-from ..sequencing.evaluator import ZERO, Ints
+from ..evaluator import ZERO, Ints
+from ..job_sets import contains
 from ..shop import Shop, advance, least_time, makes_parts, retreat
-from ..two_machines.bounds.job_sets import contains
 from ..two_machines.bounds.one_machine import (
     Knapsack,
     Operations,
@@ -101,7 +101,7 @@ def slack_in(
     for machine in range(machines):
         spare = back[machine] - front[machine]
         for job in jobs:
-            spare -= least_time(shop, job, machine, back[machine])
+            spare -= least_time(shop, job, machine, front[machine], back[machine])
         if spare < 0:
             return -1, work
         window.spare[machine] = spare
@@ -131,7 +131,7 @@ def slack_after(shop: Shop, window: Window, market: Market, slack: int, k: int, 
             window.sides[way, k, machine],
             window.back[machine],
         )
-        least = least_time(shop, window.jobs[k], machine, end)
+        least = least_time(shop, window.jobs[k], machine, start, end)
         start, end = (start, side) if way == FORWARD else (side, end)
         if end - start - least > window.spare[machine]:
             return -1

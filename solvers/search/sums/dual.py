@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....models.schedule import schedule_of
-from ..sequencing.evaluator import Floats, Ints
+from ..bundle import Bundle
+from ..evaluator import Floats, Ints
 from ..shop import Shop
-from ..task import Task
-from ..two_machines.bounds.bundle import Bundle
+from ..shop_context import ShopContext
 from ..two_machines.bounds.parameters import DEFAULTS
 from .walks import SCALE, Walks, count_visits, fill_table, new_walks
 
@@ -37,14 +37,14 @@ def new_bundle(shop: Shop, start: Floats, stride: float) -> Bundle:
 class Dual:
     """`walks` holds valid tables whenever `improve` is not under way."""
 
-    def __init__(self, task: Task, order: Ints) -> None:
+    def __init__(self, context: ShopContext, order: Ints) -> None:
         """Take the sizes of the tables, and the first multipliers, from a fair sequence."""
-        self._task, shop = task, task.shop
-        timed = np.array(schedule_of(task.instance, order, shop.allow_idle).operations, np.int64)
+        self._context, shop = context, context.shop
+        timed = np.array(schedule_of(context.instance, order, shop.allow_idle).operations, np.int64)
         starts, ends, weights = timed[:, :, 0], timed[:, :, 1], shop.weights[order]
         longest, loads = int(shop.u.max()), (ends - starts).sum(axis=0)
         self._machines = np.sort(np.argsort(-loads[: max(1, len(loads) - 1)])[:MAX_PAIRS])
-        self._horizon = min(int(ends.max()) + 2 * longest, task.latest)
+        self._horizon = min(int(ends.max()) + 2 * longest, context.latest)
         self._band = int((ends[:, -1:] - ends[:, self._machines]).max()) + 2 * longest
         # A job costs its own end, and delays later jobs, which win some of that back by learning.
         delays = (ends - starts).mean(axis=1) * (weights.sum() - weights.cumsum()) / 2
@@ -54,42 +54,42 @@ class Dual:
 
     def improve(self) -> Iterator[int]:
         """Raise the lower bound as far as the walks can."""
-        coarsest = max(1, int(LONGEST_CELL * self._task.shop.u.mean())).bit_length() - 1
+        coarsest = max(1, int(LONGEST_CELL * self._context.shop.u.mean())).bit_length() - 1
         shifts = [shift for shift in range(coarsest, -1, -1) if self._is_usable(shift)]
         quick = sum(self._pass_work(shift, self._band) <= FIRST_PASS_WORK for shift in shifts)
-        n = len(self._task.shop.u)
+        n = len(self._context.shop.u)
         for level, shift in enumerate(shifts[max(0, quick - 1) :]):
             del self.walks  # Two sets of tables might not fit into memory.
-            self.walks = new_walks(self._task.shop, self._machines, shift, self._horizon)
+            self.walks = new_walks(self._context.shop, self._machines, shift, self._horizon)
             steps, stride = (LATER_STEPS, LATER_STRIDE) if level else (FIRST_STEPS, FIRST_STRIDE)
             for pair in range(len(self._machines)):
                 yield from self._optimise(pair, steps * n, stride)
 
     def _is_usable(self, shift: int) -> bool:
         """Whether these cells are quick enough, fit into memory, and cannot overflow a sum."""
-        shop, rows = self._task.shop, self._rows(shift)
+        shop, rows = self._context.shop, self._rows(shift)
         longest = int(shop.u.max()) >> shift
         cells = len(self._machines) * rows * (1 if shop.u.shape[1] == 1 else rows + longest)
         largest = (SCALE * int(shop.weights.sum()) * (rows + longest)) << shift
         return (
             self._pass_work(shift, self._band) <= LONGEST_PASS_WORK
-            and 8 * (cells + 3 * len(shop.u) ** 2) <= self._task.memory.share(0.4).bytes
+            and 8 * (cells + 3 * len(shop.u) ** 2) <= self._context.memory.share(0.4).bytes
             and largest < 2**60
         )
 
     def _rows(self, shift: int) -> int:
-        instant = (self._task.shop.v[:, self._machines] >> shift == 0).sum(axis=0)
+        instant = (self._context.shop.v[:, self._machines] >> shift == 0).sum(axis=0)
         return (self._horizon >> shift) + int(instant.max()) + 2
 
     def _pass_work(self, shift: int, band: int) -> int:
-        n, machines = len(self._task.instance), self._task.instance.machines
+        n, machines = len(self._context.instance), self._context.instance.machines
         lags = 0 if machines == 1 else min(band, self._horizon // 2) >> shift
         return self._rows(shift) * n * (10 if machines == 1 else 20 + lags // 5)
 
     def _optimise(self, pair: int, steps: int, stride: float) -> Iterator[int]:
         """The steps look only at short lags. Now and then, a pass over all lags gives a bound."""
-        task, walks = self._task, self.walks
-        bundle = new_bundle(task.shop, self._multipliers[pair], stride)
+        context, walks = self._context, self.walks
+        bundle = new_bundle(context.shop, self._multipliers[pair], stride)
         band, precision = (
             (self._band >> walks.shift) + 1,
             COARSE_PRECISION if walks.shift else PRECISION,
@@ -106,8 +106,8 @@ class Dual:
                 while not self._fill(pair, bundle.centre, walks.horizon):
                     yield 0  # Time is up, and nothing may go on to use half a table.
                 bound = int(walks.values[pair, 0, 0] + walks.rewards[pair].sum())
-                task.incumbent.raise_bound(-(-bound // SCALE))
-                task.hint = np.argsort(
+                context.incumbent.raise_bound(-(-bound // SCALE))
+                context.hint = np.argsort(
                     (times + walks.horizon * (visits == 0)) / np.maximum(1, visits)
                 )
                 visits[:] = times[:] = 0
@@ -122,4 +122,4 @@ class Dual:
         walks.rewards[pair] = np.minimum(
             np.clip(SCALE * multipliers, 0, 2**60).astype(np.int64), most
         )
-        return fill_table(walks, pair, band, *self._task.clock)
+        return fill_table(walks, pair, band, *self._context.clock)

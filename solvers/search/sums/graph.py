@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
-from ..sequencing.evaluator import ZERO, Ints
-from ..sequencing.memory import MemoryBudget
+from ..evaluator import ZERO, Ints
+from ..memory import MemoryBudget
 from ..shop import Shop, advance
 from .walks import SCALE, Walks, value_after
 

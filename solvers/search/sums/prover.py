@@ -6,10 +6,10 @@ from itertools import islice, pairwise
 import numpy as np
 
 from ..heuristics.any_shop import first_order
+from ..job_sets import all_jobs
 from ..shop import Shop
+from ..shop_context import ShopContext, interleaved
 from ..stack import FOUND, WORK
-from ..task import Task, interleaved
-from ..two_machines.bounds.job_sets import all_jobs
 from .dual import Dual
 from .sublimation import Sublimation
 from .tree import decide, new_tree, smith_bound
@@ -47,49 +47,49 @@ def backlog_bound(shop: Shop, machine: int) -> int:
 class SumProver:
     """`bounds` and `proofs` each work a little at a time, and yield the work that it took."""
 
-    def __init__(self, task: Task) -> None:
-        self._task = task
-        self._tree = new_tree(task.shop, len(task.shop.u) * task.has_tree, task.memory)
-        self._dual = Dual(task, first_order(task))
-        left, clocks = all_jobs(len(task.shop.u)), self._tree.clocks[0]
-        task.incumbent.raise_bound(int(smith_bound(task.shop, self._tree, left, clocks)))
+    def __init__(self, context: ShopContext) -> None:
+        self._context = context
+        self._tree = new_tree(context.shop, len(context.shop.u) * context.has_tree, context.memory)
+        self._dual = Dual(context, first_order(context))
+        left, clocks = all_jobs(len(context.shop.u)), self._tree.clocks[0]
+        context.incumbent.raise_bound(int(smith_bound(context.shop, self._tree, left, clocks)))
 
     def bounds(self) -> Iterator[int]:
-        n, machines = self._task.shop.u.shape
+        n, machines = self._context.shop.u.shape
         for machine in range(machines if n >= MIN_JOBS_FOR_BACKLOG else 0):
-            self._task.incumbent.raise_bound(backlog_bound(self._task.shop, machine))
+            self._context.incumbent.raise_bound(backlog_bound(self._context.shop, machine))
             yield 50 * n * BACKLOG_TIMES
         yield from self._dual.improve()
 
     def proofs(self) -> Iterator[int]:
-        task, rounds = self._task, self._task.tree_rounds()
-        n, machines = task.shop.u.shape
+        context, rounds = self._context, self._context.tree_rounds()
+        n, machines = context.shop.u.shape
         yield from self._branch(
             islice(rounds, QUICK_ROUNDS * (n <= MAX_JOBS_FOR_QUICK_ROUNDS)), 0.1
         )
         yield from self.bounds()
-        if machines <= 2 and task.has_tree and len(self._dual.walks.machines):
-            graphs = Sublimation(task, self._dual.walks).proofs()
+        if machines <= 2 and context.has_tree and len(self._dual.walks.machines):
+            graphs = Sublimation(context, self._dual.walks).proofs()
             yield from interleaved({graphs: 1, self._branch(rounds, 0.1): TREE_SHARE}, until=graphs)
         yield from self._branch(rounds, 0.5)
 
     def warm_up(self) -> None:
-        """Use each kernel, for a task that has no incumbent yet."""
+        """Use each kernel, for a context that has no incumbent yet."""
         list(self.bounds())
-        for _ in Sublimation(self._task, self._dual.walks).proofs():
-            if self._task.is_closed:
+        for _ in Sublimation(self._context, self._dual.walks).proofs():
+            if self._context.is_closed:
                 break
-        next(self._branch(self._task.tree_rounds(), 0))
+        next(self._branch(self._context.tree_rounds(), 0))
 
     def _branch(self, rounds: Iterator[int], memory_share: float) -> Iterator[int]:
-        task, left = self._task, all_jobs(len(self._task.shop.u))
+        context, left = self._context, all_jobs(len(self._context.shop.u))
         for work in rounds:
-            nogoods = task.grown(self._tree.nogoods, work, task.memory.share(memory_share))
+            nogoods = context.grown(self._tree.nogoods, work, context.memory.share(memory_share))
             tree = self._tree = self._tree._replace(nogoods=nogoods)
             verdict = FOUND
             while verdict == FOUND:
-                target, tree.stack.tally[:] = task.highest_target, 0
-                limits = (task.nodes_left, work, *task.clock)
-                verdict = decide(task.shop, tree, self._dual.walks, left.copy(), target, *limits)
-                task.record(verdict, target, tree.stack, tree.order)
+                target, tree.stack.tally[:] = context.highest_target, 0
+                limits = (context.nodes_left, work, *context.clock)
+                verdict = decide(context.shop, tree, self._dual.walks, left.copy(), target, *limits)
+                context.record(verdict, target, tree.stack, tree.order)
                 yield int(tree.stack.tally[WORK])

@@ -5,8 +5,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ..sequencing.evaluator import Floats
-from ..task import Task
+from ..evaluator import Floats
+from ..shop_context import ShopContext
 from .dual import STEP_WORK, new_bundle
 from .graph import Graph, GraphTooLarge, Room, cheapest_path, first_graph, refined
 from .walks import SCALE, Walks
@@ -23,50 +23,55 @@ JOBS_PER_REFINEMENT = 3
 class Sublimation:
     """Starts from the walks of one or two machines, once their multipliers are good."""
 
-    def __init__(self, task: Task, walks: Walks) -> None:
-        self._task, self._walks, self._rewards = task, walks, walks.rewards[0]
+    def __init__(self, context: ShopContext, walks: Walks) -> None:
+        self._context, self._walks, self._rewards = context, walks, walks.rewards[0]
 
     def proofs(self) -> Iterator[int]:
         """Decide rising targets, since the graph grows steeply with the distance from the bound."""
-        task, walks = self._task, self._walks
-        dearest = max(int(walks.rewards.max()), SCALE * task.latest * int(task.shop.weights.max()))
-        if len(task.shop.u) * dearest >= 2**60:
+        context, walks = self._context, self._walks
+        dearest = max(
+            int(walks.rewards.max()), SCALE * context.latest * int(context.shop.weights.max())
+        )
+        if len(context.shop.u) * dearest >= 2**60:
             return  # The cost of a walk might overflow.
         root = int(walks.values[0, 0, 0] + walks.rewards[0].sum()) // SCALE
-        margin, too_high = max(1, FIRST_MARGIN * (task.highest_target - root)), task.ceiling + 1
-        while (lowest := task.incumbent.bound) < too_high:
+        margin, too_high = (
+            max(1, FIRST_MARGIN * (context.highest_target - root)),
+            context.ceiling + 1,
+        )
+        while (lowest := context.incumbent.bound) < too_high:
             target = max(lowest, root + int(margin))
-            if root + margin * MARGIN_GROWTH**0.5 > task.highest_target:
-                target = task.highest_target
+            if root + margin * MARGIN_GROWTH**0.5 > context.highest_target:
+                target = context.highest_target
             if target >= too_high:
                 target = (lowest + too_high - 1) // 2
             try:
-                yield from self._decide(min(target, task.highest_target))
+                yield from self._decide(min(target, context.highest_target))
             except GraphTooLarge:
-                too_high = min(target, task.highest_target)
-                yield task.memory.bytes
-            margin = min(margin * MARGIN_GROWTH, task.ceiling)
+                too_high = min(target, context.highest_target)
+                yield context.memory.bytes
+            margin = min(margin * MARGIN_GROWTH, context.ceiling)
 
     def _decide(self, target: int) -> Iterator[int]:
         """Find the optimum if it is no higher than the target, or else raise the bound past it."""
-        task, n = self._task, len(self._task.shop.u)
+        context, n = self._context, len(self._context.shop.u)
         room, self._rewards = (
-            Room.within(task.memory.share(0.5)),
+            Room.within(context.memory.share(0.5)),
             np.append(self._walks.rewards[0], 0),
         )
-        graph: Graph | None = yield from first_graph(task.shop, self._walks, target, room)
+        graph: Graph | None = yield from first_graph(context.shop, self._walks, target, room)
         jobs, is_open = [n], np.ones(n, bool)
         for number in itertools.count(1):
             for job in jobs:
-                target = min(target, task.highest_target)
+                target = min(target, context.highest_target)
                 if graph is not None:
                     yield 5 * graph.size
                     graph = refined(graph, self._rewards, job, target, room)
             if graph is None:
-                task.incumbent.raise_bound(target + 1)
+                context.incumbent.raise_bound(target + 1)
                 return
             misses = yield from self._optimise(graph, target)
-            if task.incumbent.bound > target:
+            if context.incumbent.bound > target:
                 return
             if number >= PRUNINGS:
                 # A job that has few nodes splits few.
@@ -77,8 +82,8 @@ class Sublimation:
 
     def _optimise(self, graph: Graph, target: int) -> Generator[int, None, Floats]:
         """Improve the multipliers. Returns how often each job was missed or repeated."""
-        task, n = self._task, len(self._task.shop.u)
-        bundle, best = new_bundle(task.shop, self._rewards[:n] / SCALE, STRIDE), -np.inf
+        context, n = self._context, len(self._context.shop.u)
+        bundle, best = new_bundle(context.shop, self._rewards[:n] / SCALE, STRIDE), -np.inf
         path, misses = np.zeros(n, np.int64), np.zeros(n)
         reach, most = np.empty(len(graph.jobs), np.int64), 2**60 // n
         for _ in range(STEPS):
@@ -86,11 +91,11 @@ class Sublimation:
             bound = int(cheapest_path(graph, rewards, reach, path) + rewards.sum())
             slope = (1 - np.bincount(path, minlength=n)).astype(np.float64)
             if not slope.any():
-                task.incumbent.offer(path)
+                context.incumbent.offer(path)
             if bound > best:
                 best, self._rewards = bound, rewards
-                task.incumbent.raise_bound(min(-(-bound // SCALE), target + 1))
-            if task.incumbent.bound > target:
+                context.incumbent.raise_bound(min(-(-bound // SCALE), target + 1))
+            if context.incumbent.bound > target:
                 break
             misses += abs(slope)
             bundle.add_cut((bound - float(rewards[:n] @ slope)) / SCALE, slope)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.compiled import expired, kernel
-from ..sequencing.evaluator import ZERO, Ints, copy_into
-from ..sequencing.memory import MemoryBudget
+from ..evaluator import ZERO, Ints, copy_into
+from ..job_sets import all_jobs, contains, toggle
+from ..memory import MemoryBudget
 from ..shop import Shop, advance, is_next_twin
 from ..stack import (
     FOUND,
@@ -24,7 +25,6 @@ from ..stack import (
     push,
     remember,
 )
-from ..two_machines.bounds.job_sets import all_jobs, contains, toggle
 from .walks import SCALE, Walks, value_after
 
 
@@ -40,7 +40,7 @@ class Tree(NamedTuple):
     #: The weight of the jobs left.
     weights: Ints
     #: For each pair of machines, the multipliers of the jobs left.
-    owed: Ints
+    rewards_left: Ints
     key: Ints
     order: Ints
 
@@ -49,12 +49,12 @@ def new_tree(shop: Shop, depths: int, memory: MemoryBudget) -> Tree:
     n, machines = shop.u.shape
     ratios = [list(map(Fraction, times, shop.weights.tolist())) for times in shop.v.T.tolist()]
     by_ratio = np.array([sorted(range(n), key=row.__getitem__) for row in ratios], np.int64)
-    clocks, owed = np.zeros((n + 1, machines), np.int64), np.zeros(machines, np.int64)
+    clocks, rewards_left = np.zeros((n + 1, machines), np.int64), np.zeros(machines, np.int64)
     costs, weights = np.zeros((2, n + 1), np.int64)
     weights[0] = shop.weights.sum()
     key = np.zeros(len(all_jobs(n)) + 2 * machines + 1, np.int64)
     tables = (new_stack(n, depths), new_nogoods(0, len(key), memory))
-    return Tree(*tables, by_ratio, clocks, costs, weights, owed, key, np.zeros(n, np.int64))
+    return Tree(*tables, by_ratio, clocks, costs, weights, rewards_left, key, np.zeros(n, np.int64))
 
 
 @kernel
@@ -88,16 +88,16 @@ def expand(shop: Shop, tree: Tree, walks: Walks, left: Ints, depth: int, target:
     if tree.costs[depth] + smith_bound(shop, tree, left, tree.clocks[depth]) > target:
         return
     for pair in range(pairs):
-        tree.owed[pair] = 0
+        tree.rewards_left[pair] = 0
         for job in range(n):
-            tree.owed[pair] += contains(left, job) * walks.rewards[pair, job]
+            tree.rewards_left[pair] += contains(left, job) * walks.rewards[pair, job]
     for job in range(n):
         if is_next_twin(shop, job, left):
             place(shop, tree, depth, job)
             rest = SCALE * tree.weights[depth + 1] * clocks[-1]
             for pair in range(pairs):
-                owed = tree.owed[pair] - walks.rewards[pair, job]
-                rest = max(rest, owed + value_after(walks, pair, clocks))
+                rewards_left = tree.rewards_left[pair] - walks.rewards[pair, job]
+                rest = max(rest, rewards_left + value_after(walks, pair, clocks))
             slack = SCALE * (target - tree.costs[depth + 1]) - rest
             if slack >= 0:
                 push(tree.stack, depth, job, slack)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.compiled import expired, kernel
-from ..sequencing.evaluator import ZERO, Ints, finish
+from ..evaluator import ZERO, Ints, finish
 from ..shop import Shop
 
 #: Costs are multiplied by this, so that whole multipliers are fine enough for small times too.

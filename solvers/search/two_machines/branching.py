@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.compiled import kernel
-from ..sequencing.evaluator import ZERO, Ints, Job, Jobs, advance, retreat
-from .bounds.job_sets import contains
+from ..evaluator import ZERO, Ints, Job, Jobs, advance, retreat
+from ..job_sets import contains
 
-#: `owed` is the sum of the multipliers of the jobs left, and `slack` is by how much the longest
-#: walk exceeds it. Siblings are tried by falling slack.
-_FIELDS = [(field, "i8") for field in ("job", "low1", "high1", "low2", "high2")]
-NODE = np.dtype((np.record, np.dtype([*_FIELDS, ("owed", "f4"), ("slack", "f4")], align=True)))
+#: `rewards_left` is the sum of the multipliers of the jobs left, and `slack` is by how much the
+#: longest walk exceeds it. Siblings are tried by falling slack.
+_TIMES = [(field, "i8") for field in ("job", "low1", "high1", "low2", "high2")]
+_FIELDS = [*_TIMES, ("rewards_left", "f4"), ("slack", "f4")]
+NODE = np.dtype((np.record, np.dtype(_FIELDS, align=True)))
 Node = Any
 Nodes = NDArray[Any]
 MAX_CHILDREN_PER_JOB = 8

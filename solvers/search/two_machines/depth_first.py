@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ...runtime.compiled import kernel
-from ..sequencing.evaluator import ZERO, Floats, Ints, Jobs
-from .bounds.job_sets import contains, toggle
+from ..evaluator import ZERO, Floats, Ints, Jobs
+from ..job_sets import contains, toggle
 from .bounds.lagrangian import LagrangianBound, longest_walk
 from .bounds.windows import PresortedJobs, may_fit
 from .branching import (
@@ -54,7 +54,7 @@ class Workspace(NamedTuple):
 
 @kernel
 def set_key(key: Ints, node: Node, decision: Decision, allow_idle: bool) -> tuple[int, int]:
-    """Complete the node's key, and return its leeway; nogoods.py explains both.
+    """Complete the node's key, and return its room; nogoods.py explains both.
 
     Forward keys start above 0 and backward keys below, so both directions can share one table.
     """
@@ -110,8 +110,10 @@ def push_children(
         else:
             count = append_job(jobs[j], parent, presorted.allow_idle, decision.target, new)
         for child in new[:count]:
-            child.job, child.owed = j, parent.owed - decision.lagrangian.lengths[j]
-            child.slack = longest_walk(decision.lagrangian, child.high1, child.high2) - child.owed
+            child.job, child.rewards_left = j, parent.rewards_left - decision.lagrangian.lengths[j]
+            child.slack = (
+                longest_walk(decision.lagrangian, child.high1, child.high2) - child.rewards_left
+            )
             if child.slack >= 0:
                 child.slack += decision.preferences[j]
                 top = slot = top + 1
@@ -135,10 +137,10 @@ def descend(
     top, depth = tally[TOP], tally[DEPTH]
     while top >= 0:
         node = stack[top]
-        leeway = set_key(key, node, decision, presorted.allow_idle)
+        room = set_key(key, node, decision, presorted.allow_idle)
         if depth > 0 and path[depth - 1] == top:  # All of its children have failed.
             depth -= 1
-            remember(workspace.nogoods, key, leeway, tally[WORK] - workspace.work_before[depth])
+            remember(workspace.nogoods, key, room, tally[WORK] - workspace.work_before[depth])
         else:
             if tally[WORK] >= work:
                 tally[TOP], tally[DEPTH] = top, depth
@@ -150,7 +152,7 @@ def descend(
             if depth == n:
                 if not decision.backward or node.low1 == node.low2 == 0:
                     return FOUND
-            elif not is_dominated(workspace.nogoods, key, leeway):
+            elif not is_dominated(workspace.nogoods, key, room):
                 tally[TESTS] += 1
                 presorted.knapsack.cells[0] = 0
                 passes = passes_bounds(presorted, left, node, decision)
@@ -162,7 +164,7 @@ def descend(
                     if top < 0:
                         return UNDECIDED
                     continue
-                remember(workspace.nogoods, key, leeway, ZERO)
+                remember(workspace.nogoods, key, room, ZERO)
         if depth > 0:
             toggle(left, node.job)
         top -= 1

@@ -1,10 +1,10 @@
 """A hash table of nogoods: nodes that were searched to the end and held no solution.
 
 Two nodes are comparable if they have the same *key*: the set of jobs left, and the times that must
-be equal. The times for which more is never worse are the node's *leeway*, two numbers. A nogood
-dominates each node with its key and no more leeway in either number.
+be equal. The times for which more is never worse are the node's *room*, two numbers. A nogood
+dominates each node with its key and no more room in either number.
 
-    tree                   key, beside the jobs left     leeway
+    tree                   key, beside the jobs left     room
     forward                both machines' ends           the target
     forward, may wait      machine 1's end               the target, and minus machine 2's end
     backward               high1 and low2                high2, and minus low1
@@ -16,10 +16,10 @@ Keys are stored whole, so a full table forgets but never errs. This is nogood re
 import numpy as np
 
 from ...runtime.compiled import kernel
-from ..sequencing.evaluator import Ints, copy_into
+from ..evaluator import Ints, copy_into
 
-# An entry holds its leeway, what it cost to refute, and then its key.
-LEEWAY1, LEEWAY2, COST, KEY = range(4)
+# An entry holds its room, what it cost to refute, and then its key.
+ROOM1, ROOM2, COST, KEY = range(4)
 GOLDEN_RATIO = 0x1E3779B97F4A7C15
 
 
@@ -49,22 +49,22 @@ def holds(entry: Ints, key: Ints) -> bool:
 
 
 @kernel
-def is_dominated(table: Ints, key: Ints, leeway: tuple[int, int]) -> bool:
-    """Whether this key has failed before, with as much leeway or more. No key is all zeros."""
+def is_dominated(table: Ints, key: Ints, room: tuple[int, int]) -> bool:
+    """Whether this key has failed before, with as much room or more. No key is all zeros."""
     bucket = table[bucket_of(table, key)]
     for entry in (bucket[0], bucket[1]):
-        if entry[LEEWAY1] >= leeway[0] and entry[LEEWAY2] >= leeway[1] and holds(entry, key):
+        if entry[ROOM1] >= room[0] and entry[ROOM2] >= room[1] and holds(entry, key):
             return True
     return False
 
 
 @kernel
-def remember(table: Ints, key: Ints, leeway: tuple[int, int], cost: int) -> None:
+def remember(table: Ints, key: Ints, room: tuple[int, int], cost: int) -> None:
     """A bucket keeps its costliest nogood first, and its newest second."""
     bucket = table[bucket_of(table, key)]
     entry = bucket[1]
     if cost >= bucket[0, COST]:
         copy_into(entry, bucket[0])
         entry = bucket[0]
-    entry[LEEWAY1], entry[LEEWAY2], entry[COST] = leeway[0], leeway[1], cost
+    entry[ROOM1], entry[ROOM2], entry[COST] = room[0], room[1], cost
     copy_into(entry[KEY:], key)

@@ -13,22 +13,22 @@ import numpy as np
 
 from ....models.instance import COLUMNS, Instance
 from ...runtime.run import FOREVER, Run
+from ..context import SearchContext
+from ..evaluator import Jobs, jobs_of
 from ..heuristics.search import Search, for_each
-from ..sequencing.evaluator import Jobs, jobs_of
-from ..sequencing.incumbent import Incumbent
-from ..sequencing.memory import DEFAULT_MEGABYTES
+from ..incumbent import Incumbent
+from ..memory import DEFAULT_MEGABYTES
 from .bounds.dual import LagrangianDual
 from .bounds.lagrangian import Multipliers
 from .bounds.modes import mode_bound
+from .bounds.no_idle import longest_makespan, no_idle_bound
 from .bounds.root import machine1_binds, window_bound
-from .bounds.stalling import longest_makespan, stalling_bound
 from .bounds.state_space import has_room
 from .bounds.windows import presort
-from .context import SearchContext
 from .decomposition.search import Decomposition
 from .depth_first import FOUND, REFUTED, UNDECIDED
+from .long_times import decide_long_times
 from .parameters import BnbParameters
-from .stalling import decide_stalling
 from .tree import Tree
 
 #: A name for the log, and a task that does one round's share of work.
@@ -115,9 +115,9 @@ class Portfolio:
         if self._run.allow_idle:
             return
         context, jobs = self._context, self._presorted.jobs
-        if (bound := stalling_bound(jobs, int(self.incumbent.bound))) > self.incumbent.bound:
+        if (bound := no_idle_bound(jobs, int(self.incumbent.bound))) > self.incumbent.bound:
             self.incumbent.raise_bound(bound)
-            self._log("stalling")
+            self._log("long times")
         if bound > context.ceiling:  # The decomposition's tables would not fit a higher target.
             context.ceiling, self._decomposition = self._ceiling, None
         context.ceiling = min(context.ceiling, max(bound, longest_makespan(jobs, bound)))
@@ -134,7 +134,7 @@ class Portfolio:
         return [
             *(("heuristic", partial(self._search, thread)) for thread in range(searches)),
             ("dual", self._improve_dual),
-            ("stalling", self._stall),
+            ("long times", self._decide_long_times),
             *(("trees", partial(self._branch, backward)) for backward in self._directions),
             *[("decomposition", self._decompose)] * context.shares.workers,
         ]
@@ -161,10 +161,10 @@ class Portfolio:
         work = self._work / self.search.threads
         self.search.advance_thread(thread, work, self._context.seconds_left)
 
-    def _stall(self) -> None:
+    def _decide_long_times(self) -> None:
         if self._decomposition and self.search and not self._run.allow_idle:
             work = self._parameters.decomposition_share * self._work
-            decide_stalling(self._presorted.jobs, self._context, work)
+            decide_long_times(self._presorted.jobs, self._context, work)
 
     @property
     def _lagrangian_work(self) -> float:
@@ -211,7 +211,8 @@ class Portfolio:
                 self.incumbent.raise_bound(target + 1)
             return verdict
 
-        # The forward tree inherits the dual's share if its own is enough for a third of the gap.
+        # A dual that has converged needs no more work. The forward tree gets that work instead,
+        # once it has shown that it can decide an easier target, a third of the way up the gap.
         if not backward and dual is not None and dual.converged:
             near = (2 * dual.bound + context.highest_target) // 3
             if self._tree_is_strong or verdict_on(near) != UNDECIDED:

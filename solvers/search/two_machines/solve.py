@@ -1,13 +1,13 @@
-"""The three uses of the branch and bound: `bnb`, `auto`, and a challenge to another's bound."""
+"""The three uses of the branch and bound: `bnb`, `auto`, and a brief test of a bound."""
 
 import math
 
 from ....models.instance import Instance
 from ...result import Claim
-from ...runtime.run import FOREVER, Run, WarmStart
+from ...runtime.run import FOREVER, Run
+from ..evaluator import jobs_of
 from ..heuristics import search
-from ..sequencing.evaluator import jobs_of
-from ..sequencing.memory import DEFAULT_MEGABYTES, MemoryBudget
+from ..memory import DEFAULT_MEGABYTES, MemoryBudget
 from .bounds.dual import LagrangianDual
 from .bounds.lagrangian import bound_before_suffix
 from .bounds.reduced_costs import reduced_costs
@@ -16,7 +16,7 @@ from .rounds import DEFAULTS, Portfolio
 
 #: Past this size a proof comes early or hardly at all, so its share of the time falls as 1 / n.
 MAX_JOBS_FOR_FULL_PROOF = 200
-#: A challenge's limits, in work units. Together they take a few tenths of a second at most.
+#: The limits of `prove_briefly`, in work units. Together they take tenths of a second at most.
 LONGEST_ROUND, HEURISTIC_WORK = 25_000_000, 300_000_000
 
 
@@ -42,13 +42,16 @@ def auto(
     warm_start: bool = True,
     threads: int = 1,
     memory: int = DEFAULT_MEGABYTES,
+    cutoff: int = FOREVER,
 ) -> Claim:
     """Stop at a proof, or at the time limit with a schedule and a bound.
 
     Without `warm_start` no heuristic helps the tree, so this is the same as `bnb`.
     """
     n = len(instance)
-    solver = Portfolio(instance, run, warm_start=warm_start, threads=threads, memory=memory)
+    solver = Portfolio(
+        instance, run, FOREVER, warm_start, threads=threads, memory=memory, cutoff=cutoff
+    )
     if n > MAX_JOBS_FOR_FULL_PROOF:
         solver.solve_root_lp()
     if n <= MAX_JOBS_FOR_FULL_PROOF or math.isinf(run.time_limit) or solver.search is None:
@@ -56,27 +59,19 @@ def auto(
     else:
         if solver.has_tree:
             solver.close(MAX_JOBS_FOR_FULL_PROOF / n * run.remaining)
-        solver.search.advance(math.inf)
+        if not solver.is_settled:
+            solver.search.advance(math.inf)
     return solver.incumbent.claim(solver.nodes)
 
 
-def challenge(instance: Instance, run: Run, claimed_bound: int) -> WarmStart:
-    """Try to find a makespan below `claimed_bound`, for an instance in ticks.
-
-    Returns the best sequence found, and a bound that we proved ourselves. The claim is false if
-    `makespan < claimed_bound`, true if `lower_bound >= claimed_bound`, and otherwise undecided.
-
-    Only the idle rule is taken from `run`. The search has no clock and a fixed seed, so it repeats
-    exactly and leaves no mark on the run's trace.
-    """
-    solver = Portfolio(instance, Run(run.allow_idle), cutoff=claimed_bound)
+def prove_briefly(instance: Instance, run: Run, cutoff: int) -> Claim:
+    """Look for a makespan below `cutoff`, for a few tenths of a second."""
+    solver = Portfolio(instance, run, cutoff=cutoff)
     solver.close(longest_round=LONGEST_ROUND)
     assert solver.search is not None
     if not solver.is_settled:
         solver.search.advance(HEURISTIC_WORK)
-    best = solver.incumbent.claim()
-    assert best.order is not None and best.value is not None and best.lower_bound is not None
-    return WarmStart(list(best.order), best.value, int(best.lower_bound))
+    return solver.incumbent.claim()
 
 
 def warm_up() -> None:

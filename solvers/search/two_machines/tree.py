@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..sequencing.evaluator import Jobs
-from ..sequencing.memory import MemoryBudget
-from .bounds.job_sets import all_jobs
+from ..context import SearchContext
+from ..evaluator import Jobs
+from ..job_sets import all_jobs
+from ..memory import MemoryBudget
 from .bounds.lagrangian import (
     Multipliers,
     bound_after_prefix,
@@ -14,7 +15,6 @@ from .bounds.lagrangian import (
 from .bounds.one_machine import new_knapsack
 from .bounds.windows import PresortedJobs
 from .branching import MAX_CHILDREN_PER_JOB, NODE, twins_of
-from .context import SearchContext
 from .depth_first import (
     DEPTH,
     FOUND,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....runtime.compiled import kernel
-from ...sequencing.evaluator import ZERO, Floats, Ints, Job, Jobs, advance
+from ...evaluator import ZERO, Floats, Ints, Job, Jobs, advance
 
 #: A run leaves `count` cells from `source` on. If it `merges`, all of its arcs enter `target`;
 #: otherwise they enter as many cells from `target` on. Its `kind` is 4 * job + mode, and is the

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from ...sequencing.evaluator import Floats, Jobs
-from ...sequencing.memory import MemoryBudget
-from .bundle import Bundle
+from ...bundle import Bundle
+from ...evaluator import Floats, Jobs
+from ...memory import MemoryBudget
 from .lagrangian import Multipliers, root_lagrangian_bound, whole_lengths
 from .modes import Mask
 from .parameters import BoundParameters
@@ -114,8 +114,10 @@ class LagrangianDual:
         wanted = factor * math.ceil(bound / (tuning.first_side_per_job * len(jobs) * factor))
         # A date that a job must reach may be out of reach. That shows only on exact cells, since
         # coarse ones let a machine wait, and only if no walk may stop before the bound.
-        stalls = not self._allow_idle and must_learn(jobs, bound).any() and self._cell_size(1) == 1
-        self._lowest, wanted = (bound, 1) if stalls else (0, wanted)
+        must_last = (
+            not self._allow_idle and must_learn(jobs, bound).any() and self._cell_size(1) == 1
+        )
+        self._lowest, wanted = (bound, 1) if must_last else (0, wanted)
         self._start(np.mean(times, axis=0), self._cell_size(wanted))
 
     def _cell_size(self, wanted: int) -> int:

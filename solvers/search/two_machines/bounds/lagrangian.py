@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....runtime.compiled import kernel
-from ...sequencing.evaluator import Floats, Jobs
+from ...evaluator import Floats, Jobs
 from .arcs import Lengths, longer
 from .state_space import StateSpace
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .....models.instance import COLUMNS
 from ....runtime.run import Run
-from ...sequencing.evaluator import Floats, Ints, Jobs
+from ...evaluator import Floats, Ints, Jobs
 from .parameters import DEFAULTS, BoundParameters
 
 Mask = NDArray[np.bool_]

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from ....runtime.compiled import kernel
 from ....runtime.run import FOREVER
-from ...sequencing.evaluator import ZERO, Ints
-from .job_sets import contains
+from ...evaluator import ZERO, Ints
+from ...job_sets import contains
 
 #: One machine's operations, latest date first.
 Operations = NDArray[Any]

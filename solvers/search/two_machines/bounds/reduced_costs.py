@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sequencing.evaluator import Ints, Jobs
+from ...evaluator import Ints, Jobs
 from .lagrangian import Multipliers, whole_lengths
 from .modes import Mask
 from .parameters import BoundParameters

@@ -3,12 +3,12 @@
 from .....models.instance import Instance
 from ....runtime.compiled import expired, kernel
 from ....runtime.run import Run
-from ...sequencing.evaluator import ZERO, Ints
-from .job_sets import all_jobs
+from ...evaluator import ZERO, Ints
+from ...job_sets import all_jobs
 from .modes import mode_bound
+from .no_idle import no_idle_bound
 from .one_machine import fits
 from .parameters import DEFAULTS
-from .stalling import stalling_bound
 from .windows import PresortedJobs, may_fit, presort_instance
 
 
@@ -31,7 +31,7 @@ def window_bound(presorted: PresortedJobs, run: Run) -> int:
     """The least makespan that `may_fit` does not rule out, or what bisection knows in its time."""
     deadline = run.deadline(DEFAULTS.root_share * run.remaining)
     bound = bisect_windows(presorted, all_jobs(len(presorted.jobs)), run.shared, deadline)
-    return bound if presorted.allow_idle else stalling_bound(presorted.jobs, bound)
+    return bound if presorted.allow_idle else no_idle_bound(presorted.jobs, bound)
 
 
 def machine1_binds(presorted: PresortedJobs, bound: int) -> bool:

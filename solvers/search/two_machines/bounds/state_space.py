@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...sequencing.evaluator import Floats, Ints, Jobs
-from ...sequencing.memory import MemoryBudget
+from ...evaluator import Floats, Ints, Jobs
+from ...memory import MemoryBudget
 from . import arcs
 from .arcs import Lengths
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from .....models.instance import Instance
 from ....runtime.compiled import kernel
 from ....runtime.run import FOREVER
-from ...sequencing.evaluator import ZERO, Ints, Jobs, finish, jobs_of, johnson_order
-from .job_sets import contains
+from ...evaluator import ZERO, Ints, Jobs, finish, jobs_of, johnson_order
+from ...job_sets import contains
 from .one_machine import Knapsack, Operations, fits, new_knapsack, operations_of
 
 

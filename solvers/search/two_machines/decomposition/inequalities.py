@@ -9,8 +9,8 @@ import numpy as np
 
 from ....runtime.compiled import kernel
 from ....runtime.run import FOREVER
-from ...sequencing.evaluator import Ints
-from ...sequencing.memory import MemoryBudget
+from ...evaluator import Ints
+from ...memory import MemoryBudget
 from ..bounds.modes import Mask
 from .modes import Modes
 from .problem import ModeProblem

@@ -9,14 +9,14 @@ import numpy as np
 
 from ....runtime.compiled import kernel
 from ....runtime.run import FOREVER
-from ...sequencing.evaluator import ZERO, Ints
-from .preemptive import Task, Tasks
+from ...evaluator import ZERO, Ints
+from .preemptive import FixedJob, FixedJobs
 
 #: The work units for each task and tick.
 CELL_WORK = 3
 
 
-def passes_knapsack(tasks: Tasks, target: int, may_wait: bool) -> tuple[bool, int]:
+def passes_knapsack(tasks: FixedJobs, target: int, may_wait: bool) -> tuple[bool, int]:
     """False only if these tasks have no sequence that ends by `target`. Returns the work too."""
     clocks2 = np.full(target + 1, -FOREVER)
     clocks2[: None if may_wait else 1] = target - tasks["p2"].sum()
@@ -24,14 +24,14 @@ def passes_knapsack(tasks: Tasks, target: int, may_wait: bool) -> tuple[bool, in
 
 
 @kernel
-def add_task(clocks2: Ints, task: Task) -> None:
+def add_task(clocks2: Ints, task: FixedJob) -> None:
     """One step of the knapsack, for a task that can start at the first entry's time or later."""
     for start in range(len(clocks2) - 1 - task.p1, -1, -1):
         clocks2[start + task.p1] = max(clocks2[start + task.p1], clocks2[start] + task.p2)
 
 
 @kernel
-def all_can_start(pool: Tasks, clocks2: Ints, may_wait: bool) -> bool:
+def all_can_start(pool: FixedJobs, clocks2: Ints, may_wait: bool) -> bool:
     """Go through the times on machine 1, and take each task out of `pool` once it can start."""
     waiting, shortest2 = len(pool), FOREVER
     for clock1 in range(len(clocks2)):

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ....runtime.compiled import kernel
 from ....runtime.run import FOREVER
-from ...sequencing.evaluator import ZERO, Floats, Ints
+from ...evaluator import ZERO, Floats, Ints
 from ..bounds.modes import Mask
 from .inequalities import Inequalities
 

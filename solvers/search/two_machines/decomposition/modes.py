@@ -11,7 +11,7 @@ import numpy as np
 
 from .....models.instance import COLUMNS
 from ....runtime.run import FOREVER
-from ...sequencing.evaluator import Floats, Ints, Jobs
+from ...evaluator import Floats, Ints, Jobs
 from ..bounds.modes import LEARNS, Mask
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sequencing.evaluator import Floats
-from ...sequencing.memory import MemoryBudget
+from ...evaluator import Floats
+from ...memory import MemoryBudget
 from ..bounds.modes import LEARNS
 from .inequalities import Inequalities, load_inequalities, presolve
 from .listing import Vectors, importance, list_vectors

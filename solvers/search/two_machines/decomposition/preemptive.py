@@ -15,37 +15,39 @@ from numpy.typing import NDArray
 
 from ....runtime.compiled import kernel
 from ....runtime.run import FOREVER
-from ...sequencing.evaluator import ZERO, Ints
+from ...evaluator import ZERO, Ints
 from .listing import Vectors
 from .modes import Modes
 
 #: A job in one mode: its times, its release dates, and p2 / p1 in fine steps. To start, it needs a
 #: `lag` of p1 between the clocks. Once it could have started, that is set to 0.
-TASK_FIELDS = ("job", "mode", "p1", "p2", "r1", "r2", "ratio", "lag")
-TASK = np.dtype((np.record, np.dtype([(field, np.int64) for field in TASK_FIELDS], align=True)))
-Task = Any
-Tasks = NDArray[Any]
+FIXED_JOB_FIELDS = ("job", "mode", "p1", "p2", "r1", "r2", "ratio", "lag")
+FIXED_JOB = np.dtype(
+    (np.record, np.dtype([(field, np.int64) for field in FIXED_JOB_FIELDS], align=True))
+)
+FixedJob = Any
+FixedJobs = NDArray[Any]
 #: The work units for one look at a task.
 LOOK_WORK = 12
 
 
-class TaskList(NamedTuple):
-    """Tasks by falling ratio, the fine steps to a tick, and scratch space for `may_finish`."""
+class FixedJobList(NamedTuple):
+    """FixedJobs by falling ratio, the fine steps to a tick, and scratch space for `may_finish`."""
 
-    tasks: Tasks
+    tasks: FixedJobs
     scale: int
-    pool: Tasks
+    pool: FixedJobs
 
 
-def task_list(modes: Modes, target: int) -> TaskList:
+def fixed_job_list(modes: Modes, target: int) -> FixedJobList:
     """A task for each possible mode. Among equal ratios the longer task comes first."""
     jobs, numbers = np.nonzero(modes.possible)
     p1, p2, r1, r2 = (table[jobs, numbers] for table in modes[1:5])
     scale = max(1, 2**59 // (target + int(max(p1.sum(), p2.sum(), r2.max())) + 1))
     ratios = -(-p2 * scale // np.maximum(p1, 1))
     rows = np.column_stack([jobs, numbers, p1, p2, r1, r2, ratios, p1])
-    tasks = rows[np.lexsort((-p1, -ratios, p1 > 0))].view(TASK).ravel()
-    return TaskList(tasks, scale, np.empty(len(modes.possible), TASK))
+    tasks = rows[np.lexsort((-p1, -ratios, p1 > 0))].view(FIXED_JOB).ravel()
+    return FixedJobList(tasks, scale, np.empty(len(modes.possible), FIXED_JOB))
 
 
 @kernel
@@ -56,19 +58,21 @@ def time_to_gain(amount: int, speed: int) -> int:
 
 
 @kernel
-def wait_for(task: Task, clock1: int, clock2: int, ratio: int, scale: int) -> int:
+def wait_for(task: FixedJob, clock1: int, clock2: int, ratio: int, scale: int) -> int:
     """How long a task cannot start, at least, while another with this ratio runs."""
     until_released = max(task.r1 - clock1, time_to_gain(task.r2 * scale - clock2, ratio))
     return max(until_released, time_to_gain((clock1 + task.lag) * scale - clock2, ratio - scale))
 
 
 @kernel
-def is_ready(task: Task, clock1: int, clock2: int, scale: int) -> bool:
+def is_ready(task: FixedJob, clock1: int, clock2: int, scale: int) -> bool:
     return bool((task.r1 <= clock1) & (max(task.r2, clock1 + task.lag) * scale <= clock2))
 
 
 @kernel
-def note_ready(tasks: Tasks, clock1: int, clock2: int, ratio: int, length: int, scale: int) -> None:
+def note_ready(
+    tasks: FixedJobs, clock1: int, clock2: int, ratio: int, length: int, scale: int
+) -> None:
     """Let the tasks that can start during a run stay ready, although the run shrinks the lag."""
     last_lag = (clock2 + ratio * length) // scale - clock1 - length
     for task in tasks:
@@ -80,7 +84,7 @@ def note_ready(tasks: Tasks, clock1: int, clock2: int, ratio: int, length: int, 
 
 @kernel
 def may_finish(
-    pool: Tasks, start1: int, start2: int, scale: int, may_wait: bool, work: Ints
+    pool: FixedJobs, start1: int, start2: int, scale: int, may_wait: bool, work: Ints
 ) -> bool:
     """False only if these tasks cannot all run from these starts. It uses `pool` up."""
     clock1, clock2, done = start1, start2 * scale, 0
@@ -120,13 +124,13 @@ def screen(modes: Modes, vectors: Vectors, target: int, may_wait: bool) -> tuple
     if len(vectors) == 0:
         return vectors, 0
     work, vectors = np.zeros(1, np.int64), vectors.copy()
-    kept = move_up_survivors(task_list(modes, target), vectors, target, may_wait, work)
+    kept = move_up_survivors(fixed_job_list(modes, target), vectors, target, may_wait, work)
     return vectors[:kept], int(work[0])
 
 
 @kernel
 def move_up_survivors(
-    listed: TaskList, vectors: Vectors, target: int, may_wait: bool, work: Ints
+    listed: FixedJobList, vectors: Vectors, target: int, may_wait: bool, work: Ints
 ) -> int:
     """Move the vectors that pass the bound to the front, and return how many they are."""
     kept = ZERO

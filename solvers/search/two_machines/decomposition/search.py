@@ -14,11 +14,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...context import SearchContext
 from ..bounds.lagrangian import Multipliers
 from ..bounds.modes import LEARNS
 from ..bounds.state_space import least_times
 from ..bounds.windows import PresortedJobs
-from ..context import SearchContext
 from ..parameters import BnbParameters
 from .frontier import Frontier, Piece
 from .node import Node, expand

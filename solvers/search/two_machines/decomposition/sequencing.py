@@ -10,12 +10,12 @@ import numpy as np
 
 from ....runtime.compiled import kernel
 from ....runtime.run import FOREVER
-from ...sequencing.evaluator import ZERO, Ints, johnson_order
-from ...sequencing.memory import MemoryBudget
-from ..bounds.job_sets import all_jobs, contains, toggle
+from ...evaluator import ZERO, Ints, johnson_order
+from ...job_sets import all_jobs, contains, toggle
+from ...memory import MemoryBudget
 from ..depth_first import FOUND, KEY_PREFIX, REFUTED, UNDECIDED
 from ..nogoods import is_dominated, new_table, remember
-from .preemptive import Task, TaskList, may_finish
+from .preemptive import FixedJob, FixedJobList, may_finish
 
 #: The work units of a node, for each job.
 NODE_WORK_PER_JOB = 16
@@ -29,7 +29,7 @@ WORK, NODES = range(2)
 class Workspace(NamedTuple):
     """Jobs are known here by their places in `listed`. The tables have a row for each depth."""
 
-    listed: TaskList
+    listed: FixedJobList
     johnson: Ints
     #: The jobs by falling release date, on each machine.
     latest1: Ints
@@ -55,7 +55,7 @@ class Sequenced(NamedTuple):
 
 
 def sequence(
-    listed: TaskList,
+    listed: FixedJobList,
     target: int,
     may_wait: bool,
     suffix: int,
@@ -132,21 +132,21 @@ def passes_preemptive(workspace: Workspace, window: Ints) -> bool:
 
 
 @kernel
-def can_be_next(task: Task, window: Ints, may_wait: bool) -> bool:
+def can_be_next(task: FixedJob, window: Ints, may_wait: bool) -> bool:
     is_released = (task.r2 <= window[START2]) & (may_wait | (task.r1 <= window[START1]))
     end1 = max(window[START1], task.r1) + task.p1
     return bool(is_released & (end1 <= min(window[START2], window[END1])))
 
 
 @kernel
-def can_be_last(task: Task, window: Ints, may_wait: bool) -> bool:
+def can_be_last(task: FixedJob, window: Ints, may_wait: bool) -> bool:
     start2 = window[END2] - task.p2
     is_released = (task.r2 <= start2) & (task.r1 + task.p1 <= min(window[END1], start2))
     return bool(is_released & (may_wait | (window[END1] <= start2)))
 
 
 @kernel
-def may_swap(first: Task, second: Task, start1: int) -> bool:
+def may_swap(first: FixedJob, second: FixedJob, start1: int) -> bool:
     """Whether a sequence that begins with `second` stays feasible if the two change places."""
     delay = max(ZERO, max(start1, first.r1) + first.p1 - max(start1, second.r1) - second.p1)
     return bool(delay <= first.p1 - second.p1 and delay <= first.p2 - second.p2)
@@ -192,11 +192,11 @@ def expand(workspace: Workspace, depth: int, suffix: int) -> int:
     """Write the children of the node at this depth, and return how many. A failed node has none."""
     window, children, key = workspace.windows[depth], workspace.children[depth], workspace.key
     key[0], key[1] = 1 + window[END2], 0 if workspace.may_wait else window[START1]
-    leeway = window[END1], -window[START1]
-    if is_dominated(workspace.nogoods, key, leeway):
+    room = window[END1], -window[START1]
+    if is_dominated(workspace.nogoods, key, room):
         return ZERO
     # It is a nogood from now on, since the whole search ends if it holds a sequence.
-    remember(workspace.nogoods, key, leeway, len(children) - depth)
+    remember(workspace.nogoods, key, room, len(children) - depth)
     workspace.tally[WORK] += NODE_WORK_PER_JOB * len(children)
     workspace.tally[NODES] += 1
     if depth <= suffix and not passes_releases(workspace, window):

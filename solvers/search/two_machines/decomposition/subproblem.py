@@ -5,19 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....runtime.run import FOREVER
+from ...context import SearchContext
+from ...evaluator import Ints, Jobs
 from ...heuristics.first_jobs import vary_first_jobs
-from ...sequencing.evaluator import Ints, Jobs
-from ...sequencing.random_numbers import random_stream
+from ...random_numbers import random_stream
 from ..bounds.modes import LEARNS
 from ..bounds.windows import PresortedJobs, presort
-from ..context import SearchContext
 from ..depth_first import FOUND, REFUTED, UNDECIDED
 from ..parameters import BnbParameters
 from ..tree import Tree
 from .knapsack import passes_knapsack
 from .listing import Vectors
 from .node import Node
-from .preemptive import task_list
+from .preemptive import fixed_job_list
 from .problem import ModeProblem
 from .sequencing import sequence
 
@@ -110,7 +110,7 @@ class Subproblems:
         """Try each length of suffix, beginning with the one that last decided a subproblem."""
         target, may_wait, context = problem.target, problem.may_wait, self._context
         modes = problem.modes.only(subproblem.vector[:, None] == np.arange(4))
-        listed, spent = task_list(modes if may_wait else modes.without_gaps(), target), 0
+        listed, spent = fixed_job_list(modes if may_wait else modes.without_gaps(), target), 0
         if target <= self._tuning.max_knapsack_ticks * len(subproblem.vector):
             passes, spent = passes_knapsack(listed.tasks, target, may_wait)
             if not passes:

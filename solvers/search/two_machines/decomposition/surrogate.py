@@ -8,7 +8,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from ...sequencing.evaluator import Floats
+from ...evaluator import Floats
 from ..bounds.modes import Mask, new_highs
 from .inequalities import Inequalities
 

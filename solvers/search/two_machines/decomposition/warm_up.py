@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from ...evaluator import Jobs
 from ...heuristics.first_jobs import vary_first_jobs
-from ...sequencing.evaluator import Jobs
-from ...sequencing.memory import MemoryBudget
-from ...sequencing.random_numbers import random_stream
+from ...memory import MemoryBudget
+from ...random_numbers import random_stream
 from .inequalities import load_inequalities, presolve
 from .knapsack import passes_knapsack
 from .listing import list_vectors
 from .modes import all_modes
-from .preemptive import screen, task_list
+from .preemptive import fixed_job_list, screen
 from .problem import ModeProblem
 from .sequencing import sequence
 
@@ -25,7 +25,7 @@ def warm_up_decomposition(jobs: Jobs) -> None:
     assert presolved is not None
     vectors = list_vectors(*presolved, 1, work).vectors
     screen(modes, vectors, target, True)
-    listed = task_list(modes.only(vectors[0, :, None] == np.arange(4)), target)
+    listed = fixed_job_list(modes.only(vectors[0, :, None] == np.arange(4)), target)
     passes_knapsack(listed.tasks, target, True)
     order = sequence(listed, target, True, 0, work, work, memory).order
     vary_first_jobs(jobs, order, order.copy(), work, random_stream(0))

@@ -5,8 +5,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.instance import COLUMNS, Instance
-from ...runtime.compiled import kernel
+from ...models.instance import COLUMNS, Instance
+from ..runtime.compiled import kernel
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -22,16 +22,16 @@ JOB = np.dtype((np.record, np.dtype([(column, np.int64) for column in COLUMNS], 
 
 
 def jobs_of(instance: Instance) -> Jobs:
-    """The jobs of an instance in ticks, laid out for the kernels."""
-    jobs = np.empty(len(instance), dtype=JOB)
-    for name, values in zip(COLUMNS, instance.in_ticks.columns, strict=True):
+    """The jobs in ticks, laid out for the kernels. A missing machine 2 has no work."""
+    jobs = np.zeros(len(instance), dtype=JOB)
+    for name, values in zip(instance.problem.columns, instance.in_ticks.columns, strict=True):
         jobs[name] = values
     return jobs
 
 
 @kernel
 def finish(ready: int, u: int, v: int, date: int, allow_idle: bool) -> int:
-    """When an operation ends that can start at `ready`."""
+    """When an operation ends that can start at `ready`. It may wait only if v <= u."""
     if allow_idle:
         return min(ready + u, max(ready, date) + v)
     return ready + (v if ready >= date else u)

@@ -3,10 +3,10 @@
 import threading
 from typing import NamedTuple
 
-from ....models.errors import InputError
-from ...runtime.run import FOREVER, Run
-from ..sequencing.incumbent import Incumbent
-from ..sequencing.memory import DEFAULT_MEGABYTES, MemoryBudget
+from ...models.errors import InputError
+from ..runtime.run import FOREVER, Run
+from .incumbent import Incumbent
+from .memory import DEFAULT_MEGABYTES, MemoryBudget
 
 #: A thread that decomposes is worth starting if it can have this many bytes, times the square of
 #: the job count.

@@ -6,12 +6,12 @@ import numpy as np
 
 from ...models.instance import Instance
 from ..runtime.run import FOREVER, Run
-from .sequencing.evaluator import Ints
-from .sequencing.incumbent import Incumbent
-from .sequencing.memory import DEFAULT_MEGABYTES, MemoryBudget
+from .context import SearchContext
+from .evaluator import Ints
+from .incumbent import Incumbent
+from .memory import DEFAULT_MEGABYTES, MemoryBudget
 from .shop import shop_of, value_of
 from .stack import FOUND, NODES, REFUTED, Nogoods, Stack, new_nogoods
-from .two_machines.context import SearchContext
 
 #: A tree's first round has this much work, times the squared job count and the machine count.
 FIRST_WORK = 400
@@ -19,7 +19,7 @@ FIRST_WORK = 400
 WORK_PER_NOGOOD, NOGOOD_GROWTH = 500, 16
 
 
-class Task(SearchContext):
+class ShopContext(SearchContext):
     """An instance, its incumbent and the limits. Only values below `cutoff` are searched for.
 
     Work is counted in units of about a nanosecond and is never timed, so that a run repeats.
@@ -37,10 +37,8 @@ class Task(SearchContext):
         self.instance, self.shop = instance, shop_of(instance, run.allow_idle)
         incumbent = Incumbent(len(instance), self.value_of, run)
         #: No job of any sequence ends after this.
-        self.latest = int(self.shop.u.sum())
-        ceiling = min(
-            self.latest * instance.problem.goal.combine(instance.counted_weights), cutoff - 1
-        )
+        self.latest = int(self.shop.longest.sum())
+        ceiling = min(instance.largest_value, cutoff - 1)
         super().__init__(incumbent, ceiling, run, node_limit, threads, megabytes)
         #: A sequence that a relaxation suggests, for the heuristic to improve.
         self.hint: Ints | None = None

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Self
 
-from ....models.errors import InputError
+from ...models.errors import InputError
 
 #: Python, the libraries and the compiler take up to 500 MB more, so a process stays within 1.2 GB.
 DEFAULT_MEGABYTES = 700

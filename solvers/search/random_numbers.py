@@ -7,7 +7,7 @@ are weak, so only the high 32 are used.
 import numpy as np
 from numpy.typing import NDArray
 
-from ...runtime.compiled import kernel
+from ..runtime.compiled import kernel
 
 #: The state of a generator, in an array of one so that each draw can advance it.
 Stream = NDArray[np.uint64]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....runtime.compiled import kernel
-from ...sequencing.evaluator import Ints
+from ..runtime.compiled import kernel
+from .evaluator import Ints
 
 
 def all_jobs(n: int) -> Ints:

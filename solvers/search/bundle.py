@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ....runtime.compiled import kernel
-from ...sequencing.evaluator import Floats, Ints
-from .parameters import BoundParameters
+from ..runtime.compiled import kernel
+from .evaluator import Floats, Ints
+from .two_machines.bounds.parameters import BoundParameters
 
 MAX_EXCHANGES = 3000
 TINY = 1e-9

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from ...result import Claim
-from ...runtime.run import FOREVER, Run
+from ..result import Claim
+from ..runtime.run import FOREVER, Run
 from .evaluator import Ints, Jobs, makespan_of
 
 

@@ -1,4 +1,4 @@
-"""The stalling bound: under the paper's rule, a schedule can only be so long.
+"""The no-idle bound: under the paper's rule, a schedule can only be so long.
 
 The other bounds let a machine wait for a date, which is far off if learning saves a huge time and
 its date cannot be reached. This one shows that some long operation must run unlearned.
@@ -7,7 +7,7 @@ its date cannot be reached. This one shows that some long operation must run unl
 import numpy as np
 
 from ....runtime.run import FOREVER
-from ...sequencing.evaluator import Jobs
+from ...evaluator import Jobs
 
 #: `longest_makespan` tries so many times t, and weights in so many steps from 0 to 1.
 TIMES, STEPS = 16, 8
@@ -32,7 +32,7 @@ def longest_makespan(jobs: Jobs, limit: int) -> int:
     return least // STEPS + int(times.min(axis=0).max())
 
 
-def stalling_bound(jobs: Jobs, bound: int) -> int:
+def no_idle_bound(jobs: Jobs, bound: int) -> int:
     """The next time u above a valid `bound`, if no schedule gets that far without such a time."""
     normal = np.append(jobs["u1"], jobs["u2"])
     too_long = normal[normal > bound]

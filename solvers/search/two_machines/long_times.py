@@ -1,4 +1,4 @@
-"""Can a schedule stall until the dates that save its longest times, under the paper's rule?
+"""Can a schedule last until the dates that save its longest times, under the paper's rule?
 
 Until that is decided, the gap is as large as one of those times. A knapsack for machine 1 and an LP
 for both may show that it cannot. Otherwise they give annealing a start, to show that it can.
@@ -9,11 +9,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ...runtime.run import FOREVER
+from ..context import SearchContext
+from ..evaluator import Floats, Ints, Jobs
 from ..heuristics.annealing import anneal, new_chain
 from ..heuristics.parameters import DEFAULTS as HEURISTIC
-from ..sequencing.evaluator import Floats, Ints, Jobs
-from ..sequencing.random_numbers import random_stream
-from .context import SearchContext
+from ..random_numbers import random_stream
 from .decomposition.inequalities import Inequalities, presolve
 from .decomposition.surrogate import solve_relaxation, tightest_rows
 
@@ -29,16 +29,16 @@ CEILING_STEPS = (0.7, 0.2)
 MOVES_A_STAGE = 20_000
 
 
-def decide_stalling(jobs: Jobs, context: SearchContext, work: float) -> None:
+def decide_long_times(jobs: Jobs, context: SearchContext, work: float) -> None:
     """Raise the bound to a time u above it, or find a schedule in which all those are avoided."""
     incumbent, bound = context.incumbent, int(context.incumbent.bound)
     normal, learned = (np.array([jobs[f"{name}1"], jobs[f"{name}2"]]) for name in "uv")
     is_too_long = normal > bound
     if not is_too_long.any() or incumbent.value < normal[is_too_long].min():
         return
-    if (alone := stalling_on_machine1(jobs, bound)) is None:
+    if (alone := avoiding_on_machine1(jobs, bound)) is None:
         incumbent.raise_bound(int(normal[0, is_too_long[0]].min()))
-    elif (together := stalling_order(jobs, bound, bound, context.should_stop)) is None:
+    elif (together := avoiding_order(jobs, bound, bound, context.should_stop)) is None:
         incumbent.raise_bound(int(normal[is_too_long].min()))
     else:
         _lower_ceiling(jobs, bound, context)
@@ -49,13 +49,13 @@ def decide_stalling(jobs: Jobs, context: SearchContext, work: float) -> None:
 def _lower_ceiling(jobs: Jobs, bound: int, context: SearchContext) -> None:
     for share in CEILING_STEPS:
         length = context.ceiling - int(share * (context.ceiling - bound))
-        if length > bound and stalling_order(jobs, bound, length, context.should_stop) is None:
+        if length > bound and avoiding_order(jobs, bound, length, context.should_stop) is None:
             context.ceiling = length - 1
             return
 
 
 def _anneal(jobs: Jobs, order: Ints, saving: int, context: SearchContext, work: float) -> None:
-    """An operation may wait for a date with this `saving`, at a price that makes others stall."""
+    """An operation may wait for a date with this `saving`, at a price that slows the others."""
     context.incumbent.offer(order)
     chain = new_chain(jobs, order)._replace(waits_to_save=saving - 1)
     unit, stream = np.median([jobs["u1"], jobs["u2"]]), random_stream(context.seed)
@@ -66,7 +66,7 @@ def _anneal(jobs: Jobs, order: Ints, saving: int, context: SearchContext, work: 
         context.incumbent.offer(chain.order)
 
 
-def stalling_on_machine1(jobs: Jobs, limit: int) -> Ints | None:
+def avoiding_on_machine1(jobs: Jobs, limit: int) -> Ints | None:
     """A sequence in which machine 1 may avoid every u above `limit`, or None if there is none.
 
     The jobs that do not learn there go by their deadlines, and a knapsack chooses those that lose
@@ -95,7 +95,7 @@ def stalling_on_machine1(jobs: Jobs, limit: int) -> Ints | None:
     return np.lexsort([dates + is_slow * u, must_learn, ~is_slow])
 
 
-def stalling_order(
+def avoiding_order(
     jobs: Jobs, limit: int, length: int, should_stop: Callable[[], bool]
 ) -> Ints | None:
     """A sequence that may last this long without a u above `limit`, or None if there is none.

@@ -1,0 +1,102 @@
+"""The search for any shop and objective: a prover and a heuristic that take turns."""
+
+import math
+from collections.abc import Iterator
+
+from ...models.generator import generate
+from ...models.instance import Instance
+from ...models.problem import Problem
+from ..result import Claim
+from ..runtime.run import FOREVER, Run, WarmStart
+from .heuristics.any_shop import first_order, improve
+from .heuristics.search import for_each
+from .makespan.prover import MakespanProver
+from .memory import DEFAULT_MEGABYTES
+from .random_numbers import random_stream
+from .shop_context import ShopContext, interleaved
+from .sums.prover import SumProver
+
+#: The heuristic works as much as the proof at this size. Its share goes with the size's square.
+JOBS_FOR_EQUAL_SHARES, LEAST_SHARE, LARGEST_SHARE = 70, 0.25, 3
+#: `search` and a warm start stop after this much work, times the square of the job count.
+SEARCH_WORK, WARM_START_WORK = 1_000_000, 100_000
+#: The share of the time left that a warm start may take at most.
+WARM_START_SHARE = 0.1
+BRIEF_WORK = 300_000_000
+
+
+def prove(
+    instance: Instance,
+    run: Run,
+    node_limit: int = FOREVER,
+    warm_start: bool = True,
+    threads: int = 1,
+    memory: int = DEFAULT_MEGABYTES,
+    cutoff: int = FOREVER,
+) -> Claim:
+    """Prove an optimum. Without `warm_start`, the proof has to find every sequence by itself."""
+    context = ShopContext(instance, run, node_limit, threads, memory, cutoff)
+    _work_on(context, run, is_exact=True, is_heuristic=warm_start or not context.has_tree)
+    return context.incumbent.claim(context.nodes)
+
+
+def search(instance: Instance, run: Run, threads: int = 1) -> Claim:
+    """Improve a sequence for an amount of work that grows with the instance, and give a bound."""
+    context = ShopContext(instance, run, threads=threads)
+    _work_on(context, run, is_exact=False, work=SEARCH_WORK * len(instance) ** 2)
+    return context.incumbent.claim()
+
+
+def find_warm_start(instance: Instance, run: Run) -> WarmStart:
+    """What `search` finds briefly on the run's clock."""
+    context = ShopContext(instance, run)
+    context.end = run.elapsed + WARM_START_SHARE * run.remaining
+    _work_on(context, run, is_exact=False, work=WARM_START_WORK * len(instance) ** 2)
+    best = context.incumbent
+    return WarmStart(best.order.tolist(), best.value, int(best.bound))
+
+
+def prove_briefly(instance: Instance, run: Run, cutoff: int) -> Claim:
+    """Look for a value below `cutoff`, for a few tenths of a second."""
+    context = ShopContext(instance, run, cutoff=cutoff)
+    _work_on(context, run, is_exact=True, work=BRIEF_WORK)
+    return context.incumbent.claim()
+
+
+def _prover_for(context: ShopContext) -> SumProver | MakespanProver:
+    return SumProver(context) if context.shop.is_sum else MakespanProver(context)
+
+
+def _work_on(
+    context: ShopContext,
+    run: Run,
+    is_exact: bool,
+    is_heuristic: bool = True,
+    work: float = math.inf,
+) -> None:
+    """The first thread takes turns at the proof and the heuristic. Any others run the heuristic."""
+    if is_heuristic:
+        context.incumbent.offer(first_order(context))
+    prover = _prover_for(context)
+    shares: dict[Iterator[int], float] = {prover.proofs() if is_exact else prover.bounds(): 1}
+    streams = [random_stream(run.seed + thread * 2**32) for thread in range(context.threads)]
+    heuristics = [improve(context, stream) for stream in streams if is_heuristic]
+    if heuristics:
+        share = (len(context.instance) / JOBS_FOR_EQUAL_SHARES) ** 2 if is_exact else LARGEST_SHARE
+        shares[heuristics[0]] = min(max(LEAST_SHARE, share), LARGEST_SHARE)
+
+    def carry_out(procedure: Iterator[int]) -> None:
+        work_left: float = work
+        while work_left > 0 and not context.should_stop():
+            work_left -= next(procedure, math.inf)
+            context.log()
+
+    for_each(carry_out, [interleaved(shares), *heuristics[1:]], context.threads)
+
+
+def warm_up(problem: Problem) -> None:
+    """Compile the kernels that this problem needs, by using each on a tiny instance."""
+    context = ShopContext(generate(4, machines=1, objective=problem.objective), Run())
+    first_order(context)
+    _prover_for(context).warm_up()
+    next(improve(context, random_stream(0)))

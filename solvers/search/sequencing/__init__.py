@@ -1,1 +1,0 @@
-"""What the searches share: the compiled evaluator, the incumbent and the memory cap."""
