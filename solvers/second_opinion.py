@@ -16,7 +16,7 @@ from .method import Method
 from .mip.claims import with_note
 from .result import Claim
 from .runtime.run import Run, WarmStart
-from .search import dispatch as own_search
+from .search.dispatch import search_for
 
 #: Up to this size the evaluator tries every sequence, which needs no compiled code.
 MAX_JOBS_TO_ENUMERATE = 6
@@ -57,7 +57,8 @@ def reviewed(claim: Claim, method: Method, instance: Instance, run: Run) -> Clai
     ours = _search(instance.in_ticks, run.allow_idle, bound)
     best = _best_of(instance, run, claim.order, ours.order)
     if is_users and ours.lower_bound < bound == best.value_in_ticks:
-        ours = own_search.challenge(instance.in_ticks, Run(run.allow_idle), bound, run.elapsed)
+        search = search_for(instance.problem)
+        ours = search.challenge(instance.in_ticks, Run(run.allow_idle), bound, run.elapsed)
         best = _best_of(instance, run, best.order, ours.order)
 
     if best.value_in_ticks < bound:
@@ -97,7 +98,7 @@ def _value_too_low(claim: Claim, instance: Instance, run: Run) -> str | None:
 def _search(ticks: Instance, allow_idle: bool, claimed_bound: int) -> WarmStart:
     """Our best sequence and our own bound, after an attempt to get below the claimed bound."""
     if len(ticks) > MAX_JOBS_TO_ENUMERATE:
-        return own_search.challenge(ticks, Run(allow_idle), claimed_bound)
+        return search_for(ticks.problem).challenge(ticks, Run(allow_idle), claimed_bound)
     optimum, order = min(
         (schedule_of(ticks, order, allow_idle).value_in_ticks, order)
         for order in permutations(range(len(ticks)))

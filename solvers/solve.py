@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ..models.errors import InputError
-from ..models.files.output import PathLike, require_writable
+from ..models.files.output import PathLike, new_log
 from ..models.instance import Instance, require_instance
 from ..models.problem import PAPER, Problem
 from . import second_opinion
@@ -18,7 +18,7 @@ from .result import Claim, Interrupted, Result, check
 from .runtime import cpu_time
 from .runtime.failures import describe, log_traceback
 from .runtime.run import Progress, Run, WarmStart
-from .search import dispatch as own_search
+from .search.dispatch import search_for
 from .uncompiled import uncompiled_proof
 
 
@@ -40,6 +40,7 @@ def solve(
     seed: int = 0,
     allow_idle: bool = False,
     log: PathLike | None = None,
+    overwrite: bool = False,
     **options: Option,
 ) -> Result:
     """Find a sequence with a small value and, where the method can, prove it optimal.
@@ -58,6 +59,8 @@ def solve(
         Let a machine wait for a learning date.
     log
         A file for the solver's own log. It is written as the solver runs.
+    overwrite
+        Let the log replace a file that is not an earlier log.
     **options
         The method's own options, such as ``node_limit=10**6``.
 
@@ -86,16 +89,8 @@ def solve(
     if log is None and (result := first_answer(instance, chosen, **settings)):
         return result
     _require_solvable(instance, chosen, time_limit, seed)
-    return execute(instance, chosen, log=new_log(log), **settings).result
-
-
-def new_log(path: PathLike | None) -> Path | None:
-    """An empty file at `path`. A solver appends to it as it runs, so that it can be followed."""
-    if path is None:
-        return None
-    require_writable(path)
-    Path(path).write_bytes(b"")
-    return Path(path).absolute()
+    log_file = None if log is None else new_log(log, overwrite)
+    return execute(instance, chosen, log=log_file, **settings).result
 
 
 def first_answer(
@@ -118,8 +113,12 @@ def execute(
     log: Path | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_change: Callable[[Run], None] | None = None,
+    on_end: Callable[[], None] = lambda: None,
 ) -> Execution:
-    """Time one run and check its answer. A `start` overrides the method's option `warm_start`."""
+    """Time one run and check its answer. A `start` overrides the method's option `warm_start`.
+
+    `on_end` is called once the clock has stopped, and before the check.
+    """
     _require_solvable(instance, method, time_limit, seed)
     if start is not None and "warm_start" in method.options:
         method = replace(method, arguments={**method.arguments, "warm_start": start != "cold"})
@@ -135,6 +134,7 @@ def execute(
     except Exception as error:
         claim = _after_failure(error, method, run)
     seconds, cpu_seconds = run.elapsed, cpu_time.cpu_seconds() - cpu_before
+    on_end()
     result = _judged(claim, instance, method, run, seconds)
     if claim.cause is not None:
         log_traceback(claim.cause)
@@ -150,7 +150,7 @@ def prepare(method: Method, jobs: float = math.inf, problem: Problem = PAPER) ->
     with before_compiling():
         solver = method.load(problem)
         if method.rests_on != "own code" and jobs > second_opinion.MAX_JOBS_TO_ENUMERATE:
-            own_search.prepare_challenge(problem)
+            search_for(problem).warm_up()
     return solver
 
 

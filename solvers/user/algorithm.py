@@ -10,7 +10,7 @@ from ...models.instance import Instance
 from ...models.schedule import schedule_of
 from ..result import Claim
 from ..runtime.run import Run
-from ..search.dispatch import find_warm_start
+from ..search.dispatch import search_for
 from .answer import claim_of
 
 
@@ -29,7 +29,8 @@ class Algorithm:
         """What to pass for those parameters."""
         run, sequence, time_limit = self.run, None, self.run.time_limit
         if warm_start and "initial_sequence" in self.parameters:
-            sequence = [self.instance.names[j] for j in find_warm_start(self.instance, run).order]
+            start = search_for(self.instance.problem).warm_start(self.instance, run)
+            sequence = [self.instance.names[j] for j in start.order]
             if run.start is None:  # It was found on this run's clock.
                 time_limit = run.remaining
         values = {

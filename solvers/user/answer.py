@@ -52,6 +52,17 @@ class BadAnswer(InterfaceError):
     """What came back is no model, and no proper answer either."""
 
 
+class MovedNumber(str):
+    """The name of a job that a study has moved, so that its number is no longer its position."""
+
+    def __str__(self) -> str:
+        return self
+
+
+class AmbiguousNumbers(BaseException):
+    """A function gave numbers that could be the names of moved jobs, or their positions."""
+
+
 @dataclass(frozen=True)
 class Answer:
     """What your own algorithm returns, or passes to `report_progress`.
@@ -193,6 +204,9 @@ def _formulation_or_claim(
 
 
 def _order(sequence: list[Any], instance: Instance, verb: str) -> list[int]:
+    are_moved = isinstance(instance.names[0], MovedNumber)
+    if are_moved and not all(isinstance(name, MovedNumber) for name in sequence):
+        raise AmbiguousNumbers
     try:
         return order_of(instance, sequence)
     except InputError as error:

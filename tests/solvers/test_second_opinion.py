@@ -2,6 +2,7 @@
 
 import re
 import time
+from unittest.mock import Mock
 
 import pytest
 
@@ -117,7 +118,7 @@ def test_a_users_proof_gets_as_long_a_search_as_it_took(value, bound, status, mo
 
     brief = WarmStart(list(claimed.order), claimed.value, 0)
     monkeypatch.setattr(second_opinion, "_search", lambda *_: brief)
-    monkeypatch.setattr(second_opinion.own_search, "challenge", longer_search)
+    monkeypatch.setattr(second_opinion, "search_for", lambda _: Mock(challenge=longer_search))
     result = solve(instance, lambda _: Answer(claimed.sequence, claimed.value))
     assert (result.status, allowed) == (status, [result.seconds])
     assert ("neither confirm nor refute" in (result.message or "")) == (status == "claimed")
