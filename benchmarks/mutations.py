@@ -136,7 +136,7 @@ def population() -> list[Mutant]:
     return [
         mutant
         for (name, entry), problem, idle in product(FORMULATIONS.items(), PROBLEMS, (False, True))
-        if entry.any_problem or problem.is_papers
+        if entry.supports(problem)
         for mutant in all_mutants(name, Variant(problem, idle, PROBLEMS[problem]))
     ]
 

@@ -6,10 +6,12 @@ solver, and tests/mip/test_formulations.py runs over it.
 """
 
 import importlib
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..errors import InputError
 from ..instance import Instance
+from ..problem import Problem
 from .constants import longest_makespan
 from .formulation import Formulation
 
@@ -22,12 +24,10 @@ class Entry:
     ----------
     libraries
         The modelling libraries in which it is written.
-    any_problem
-        Whether it models every shop and objective, or only the paper's.
+    supports
+        Whether it models a problem.
     limits
         Which of "horizon" and "lower_bound" its `build` takes from a warm start.
-    warm_start
-        Whether its methods find a warm start unless told not to.
     max_job_ticks
         For a model that grows with the times: the most that jobs times longest makespan may be.
     """
@@ -35,9 +35,8 @@ class Entry:
     summary: str
     max_jobs: int
     libraries: tuple[str, ...] = ("pyomo",)
-    any_problem: bool = False
+    supports: Callable[[Problem], bool] = lambda problem: True
     limits: tuple[str, ...] = ()
-    warm_start: bool = False
     max_job_ticks: int | None = None
 
     def fits(self, instance: Instance) -> bool:
@@ -47,18 +46,30 @@ class Entry:
 
 
 FORMULATIONS = {
-    "bigm": Entry("the paper's program, linearised", 200, ("pyomo", "pulp"), any_problem=True),
+    "bigm": Entry("the paper's program, linearised", 200, ("pyomo", "pulp")),
     "tight": Entry(
         "the strengthened formulation",
         100,
         ("pyomo", "pulp"),
         limits=("horizon", "lower_bound"),
-        warm_start=True,
+        supports=lambda problem: problem.is_papers,
     ),
-    "disjunctive": Entry("Manne's precedence model", 50, any_problem=True),
-    "successor": Entry("a travelling salesman's model", 50),
-    "timeindexed": Entry("a binary for each start time", 50, max_job_ticks=30_000),
+    "disjunctive": Entry("Manne's precedence model", 50),
+    "successor": Entry(
+        "a travelling salesman's model", 50, supports=lambda problem: problem.is_papers
+    ),
+    "timeindexed": Entry(
+        "a binary for each start time",
+        50,
+        supports=lambda problem: problem.is_papers,
+        max_job_ticks=30_000,
+    ),
 }
+
+
+def strongest(instance: Instance) -> str:
+    """The name of our strongest formulation that takes this instance."""
+    return "tight" if instance.problem.is_papers else "bigm"
 
 
 def build(

@@ -1,6 +1,7 @@
 """Every number in the formulations, each big M included. docs/model.md derives them."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ class BigM:
     before_date: dict[int, int]
     #: The most by which a start can pass the last tick before its job's date.
     after_date: dict[int, int]
-    #: The most that learning saves a job.
+    #: The largest difference between a job's two times.
     saving: dict[int, int]
     #: The longest that a job can wait for the machine.
     job_wait: dict[int, int]
@@ -43,8 +44,23 @@ class Constants:
     latest_start: dict[int, int]
     big_m: BigM
     goal: Objective
+    learns: bool
     weight: tuple[int, ...]
+    #: All 0 if the objective has no due dates. None is past the longest makespan.
+    due: list[int]
     longest_makespan: int
+
+    @property
+    def jobs(self) -> range:
+        """0 to n - 1."""
+        return range(self.n)
+
+    positions = jobs
+
+    @property
+    def slots(self) -> list[tuple[int, int]]:
+        """Each machine m with each position k."""
+        return list(product(self.machines, self.positions))
 
     @property
     def machines(self) -> range:
@@ -61,23 +77,35 @@ class Constants:
         """Each pair (f, m) in which machine f feeds machine m. No machine feeds two."""
         return [(f, m) for m, feeders in self.feeders.items() for f in feeders]
 
-    def label(self, name: str, machine: int) -> str:
-        """The name with the machine's number, which is needless where there is only one link."""
-        return name if self.last == 2 else f"{name}{machine}"
+    @property
+    def feeding(self) -> range:
+        """The machines that feed another: all but the last."""
+        return self.machines[:-1]
 
-    def excess_cost(self, weight: int) -> int:
-        """The most by which `weight` times a job's end can exceed the job's true cost."""
-        return (weight - min(self.weight)) * self.longest_makespan
+    @property
+    def fed(self) -> list[int]:
+        """The machines that another feeds."""
+        return [m for m in self.machines if self.feeders[m]]
+
+    def may_idle(self, allow_idle: bool) -> bool:
+        """Whether a model can let machines idle. Under deterioration that never pays."""
+        return allow_idle or not self.learns
+
+    def excess_costs(self, a: int) -> list[int]:
+        """The most by which the weight `a`, in place of its own, overstates each job's cost."""
+        most = (a - min(self.weight)) * self.longest_makespan
+        return [most if own < a else 0 for own in self.weight]
 
 
 def longest_makespan(instance: Instance) -> int:
-    """A makespan, in ticks, that no sequence exceeds even if no job learns."""
+    """A makespan, in ticks, that no sequence exceeds even with the longer time everywhere."""
     return _latest_ends(instance)[-1]
 
 
 def sensitivity(instance: Instance) -> int:
-    """By how much the objective grows if every job ends one tick later."""
-    return instance.problem.goal.combine(instance.counted_weights)
+    """By how much a model's objective can be wrong for each tick by which its times are."""
+    goal = instance.problem.goal
+    return goal.combine(instance.counted_weights) if goal.is_time else 1
 
 
 def constants_of(instance: Instance) -> Constants:
@@ -86,15 +114,15 @@ def constants_of(instance: Instance) -> Constants:
     u, v, given = (dict(enumerate(x.tolist(), start=1)) for x in (ticks.u, ticks.v, ticks.ld))
     feeders = {m: [f + 1 for f in problem.feeders[m - 1]] for m in u}
     ends = _latest_ends(instance)
-    latest = {m: ends[m - 1] - min(v[m]) for m in u}
+    latest = {m: ends[m - 1] - min(u[m] + v[m]) for m in u}
     date = {m: [min(day, latest[m] + 1) for day in given[m]] for m in u}
     machine_wait: dict[int, int] = {}
     for m in u:
-        machine_wait[m] = max((machine_wait[f] + max(u[f]) for f in feeders[m]), default=0)
+        machine_wait[m] = max((machine_wait[f] + max(u[f] + v[f]) for f in feeders[m]), default=0)
     big_m = BigM(
         before_date={m: max(date[m]) for m in u},
         after_date={m: latest[m] + 1 - min(date[m]) for m in u},
-        saving={m: max(a - b for a, b in zip(u[m], v[m], strict=True)) for m in u},
+        saving={m: max(abs(a - b) for a, b in zip(u[m], v[m], strict=True)) for m in u},
         job_wait=latest,
         machine_wait=machine_wait,
     )
@@ -107,7 +135,9 @@ def constants_of(instance: Instance) -> Constants:
         latest,
         big_m,
         problem.goal,
+        problem.learns,
         ticks.counted_weights,
+        [min(due, ends[-1]) for due in ticks.counted_due_dates],
         ends[-1],
     )
 
@@ -117,11 +147,12 @@ def _latest_ends(instance: Instance) -> list[int]:
     routes: list[list[list[int]]] = []  # By machine: each chain of feeders that ends there.
     for machine, feeders in enumerate(instance.problem.feeders):
         routes.append([[*route, machine] for f in feeders for route in routes[f]] or [[machine]])
-    return [max(_longest_path(instance.in_ticks.u[route]) for route in own) for own in routes]
+    longest = instance.in_ticks.longest
+    return [max(_longest_path(longest[route]) for route in own) for own in routes]
 
 
-def _longest_path(u: NDArray[Any]) -> int:
+def _longest_path(times: NDArray[Any]) -> int:
     """A path through these machines in series meets each job once, and one more at each change."""
-    largest_so_far = np.maximum.accumulate(u)
-    at_changes = np.minimum(largest_so_far[:-1], u[1:]).max(axis=1)
+    largest_so_far = np.maximum.accumulate(times)
+    at_changes = np.minimum(largest_so_far[:-1], times[1:]).max(axis=1)
     return int(largest_so_far[-1].sum() + at_changes.sum())

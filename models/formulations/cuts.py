@@ -6,7 +6,6 @@ All three say: what cannot start before a time t must fit between t and the end.
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .deadline import check_deadline
 from .modes import Mode, ModeKey
 
 
@@ -59,7 +58,6 @@ def _johnson(modes: list[Mode], floor: int) -> Iterator[Cut]:
     for t in sorted({mode.release1 for mode in modes}):
         late = [mode for mode in ordered if mode.release1 >= t]
         first = [mode for mode in late if mode.release1 == t]
-        check_deadline()
         for pivot in range(len(late)):
             weights = {
                 mode.key: mode.time1 * (i <= pivot) + mode.time2 * (i >= pivot)

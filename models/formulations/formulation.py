@@ -13,7 +13,7 @@ class InterfaceError(InputError):
     """A model was handed over in the wrong way. This says nothing about its constraints."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Formulation:
     """An unsolved mixed-integer program, and the way to read the order of the jobs from it.
 
@@ -36,6 +36,8 @@ class Formulation:
         ``successor[i, j]`` is 1 if job j comes straight after job i. A depot's arcs are ignored.
     start
         ``(s1, s2)``, with one entry for each machine. Job j starts on machine 1 at ``s1[j]``.
+    variables
+        Optional: any object that has the model's variables as attributes, for whoever adds rows.
 
     Examples
     --------
@@ -55,6 +57,7 @@ class Formulation:
     precedes: Any = None
     successor: Any = None
     start: Any = None
+    variables: Any = None
 
     def __post_init__(self) -> None:
         given = [keyword for keyword in ORDER_KEYWORDS if getattr(self, keyword) is not None]

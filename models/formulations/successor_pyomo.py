@@ -9,7 +9,6 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from stepshop.models.formulations.deadline import check_deadline
 from stepshop.models.formulations.formulation import Formulation
 from stepshop.models.instance import Instance
 
@@ -32,7 +31,7 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
     model.rank = pyo.Var(jobs, bounds=(0, len(jobs) - 1))
     model.makespan = pyo.Var(bounds=(0, horizon))
     model.objective = pyo.Objective(expr=model.makespan)
-    formulation = Formulation(model, model.makespan, successor=arc)
+    formulation = Formulation(model, model.makespan, successor=arc, variables=model)
 
     end = {(m, j): start[m, j] + u[m][j] - (u[m][j] - v[m][j]) * learned[m, j] for m, j in start}
 
@@ -54,7 +53,7 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
         return model.rank[j] >= model.rank[i] + 1 - len(jobs) * (1 - arc[i, j])
 
     @model.Constraint(jobs)
-    def machine1_first(_: Any, j: int) -> Any:
+    def job_free(_: Any, j: int) -> Any:
         return start[2, j] >= end[1, j]
 
     @model.Constraint(machines, jobs)
@@ -65,12 +64,11 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
     def last_end(_: Any, j: int) -> Any:
         return model.makespan >= end[2, j]
 
-    check_deadline()  # Lets the time limit stop a long build. A copy can do without.
     if allow_idle:
         return formulation
 
     # The paper's rule: every operation starts as soon as it can, and learns whenever it may.
-    model.wait = wait = pyo.Var(jobs, domain=pyo.Binary)  # The job waits for machine 2.
+    model.queued = queued = pyo.Var(jobs, domain=pyo.Binary)  # The job waits for machine 2.
     arcs_to_jobs = [(i, j) for i, j in arc if j != DEPOT]
     end[1, DEPOT] = end[2, DEPOT] = 0
 
@@ -84,10 +82,10 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
 
     @model.Constraint(jobs)
     def start_on_arrival(_: Any, j: int) -> Any:
-        return start[2, j] <= end[1, j] + horizon * wait[j]
+        return start[2, j] <= end[1, j] + horizon * queued[j]
 
     @model.Constraint(arcs_to_jobs)
     def start_when_free(_: Any, i: int, j: int) -> Any:
-        return start[2, j] <= end[2, i] + horizon * (2 - arc[i, j] - wait[j])
+        return start[2, j] <= end[2, i] + horizon * (2 - arc[i, j] - queued[j])
 
     return formulation

@@ -1,14 +1,14 @@
 """The strengthened formulation in PuLP. Read it beside docs/model.md and tight_pyomo.py."""
 
 from itertools import product
+from types import SimpleNamespace
 from typing import Any
 
 import pulp
 
 from ..instance import Instance
-from .bigm_pulp import Variables, add_assignment, add_flow, add_no_idling
+from .bigm_pulp import add_assignment, add_flow, add_no_idling, at, end
 from .constants import MACHINES
-from .deadline import check_deadline
 from .formulation import Formulation
 from .tightening import Tightening, tightening_of
 
@@ -37,20 +37,21 @@ def build(
     }
     time = {(m, k): new(f"time_{m}_{k}", 0) for m, k in slots}
     makespan = new("makespan", known.lower_bound, known.horizon, pulp.LpInteger)
-    var = Variables(len(instance), x, start, time, makespan)
+    var = SimpleNamespace(n=len(instance), x=x, y=y, start=start, time=time, makespan=makespan)
     model += makespan, "objective"
 
-    add_assignment(model, var)
+    add_assignment(model, var, known.data)
     add_learning(model, var, y, known)
     add_flow(model, var, known.data, allow_idle)
     if not allow_idle:
         add_no_idling(model, var, known.data)
+    model += makespan == end(var, 2, var.n - 1), "last_end"
     add_modes(model, mode, y, known)
     add_cuts(model, var, mode, known)
-    return Formulation(model, makespan, position=x)
+    return Formulation(model, makespan, position=x, variables=var)
 
 
-def add_learning(model: Any, var: Variables, y: Any, known: Tightening) -> None:
+def add_learning(model: Any, var: Any, y: Any, known: Tightening) -> None:
     """The job in a position sets its time, and narrows its window from one side. No M is needed."""
     x, jobs, u, v = var.x, range(var.n), known.data.u, known.data.v
     for m, j, k in y:
@@ -58,11 +59,10 @@ def add_learning(model: Any, var: Variables, y: Any, known: Tightening) -> None:
         link = unlearned == 0 if known.must_learn(m, j, k) else unlearned >= 0
         model += link, f"learned_in_place_{m}_{j}_{k}"
     for (m, k), start in var.start.items():
-        check_deadline()
         saving = pulp.lpSum((u[m][j] - v[m][j]) * y[m, j, k] for j in jobs)
         delay = pulp.lpSum(known.delay(m, j, k) * y[m, j, k] for j in jobs)
         advance = pulp.lpSum(known.advance(m, j, k) * (x[j, k] - y[m, j, k]) for j in jobs)
-        model += var.time[m, k] == var.at(u[m], k) - saving, f"time_taken_{m}_{k}"
+        model += var.time[m, k] == at(var, u[m], k) - saving, f"time_taken_{m}_{k}"
         model += start >= known.earliest[m][k] + delay, f"date_reached_{m}_{k}"
         model += start <= known.latest[m][k] - advance, f"date_not_reached_{m}_{k}"
 
@@ -81,10 +81,9 @@ def add_modes(model: Any, mode: Any, y: Any, known: Tightening) -> None:
             model += learns == by_position, f"learns_by_position_{m}_{j}"
 
 
-def add_cuts(model: Any, var: Variables, mode: Any, known: Tightening) -> None:
+def add_cuts(model: Any, var: Any, mode: Any, known: Tightening) -> None:
     """Work that is released late must still fit before the end."""
     for name, cuts in known.cuts.items():
         for i, cut in enumerate(cuts):
-            check_deadline()
             work = pulp.lpSum(weight * mode[key] for key, weight in cut.weights.items())
-            model += var.end(cut.machine, var.n - 1) >= cut.constant + work, f"{name}_{i}"
+            model += end(var, cut.machine, var.n - 1) >= cut.constant + work, f"{name}_{i}"

@@ -7,7 +7,6 @@ import pyomo.environ as pyo
 from ..instance import Instance
 from .bigm_pyomo import add_assignment, add_flow, add_no_idling, at, end
 from .constants import MACHINES
-from .deadline import check_deadline
 from .formulation import Formulation
 from .tightening import Tightening, tightening_of
 
@@ -37,14 +36,15 @@ def build(
     model.makespan = pyo.Var(domain=pyo.Integers, bounds=(known.lower_bound, known.horizon))
     model.objective = pyo.Objective(expr=model.makespan, sense=pyo.minimize)
 
-    add_assignment(model)
+    add_assignment(model, known.data)
     add_learning(model, known)
     add_flow(model, known.data, allow_idle)
     if not allow_idle:
         add_no_idling(model, known.data)
+    model.last_end = pyo.Constraint(expr=model.makespan == end(model, 2, model.K.last()))
     add_modes(model, known)
     add_cuts(model, known)
-    return Formulation(model, model.makespan, position=model.x)
+    return Formulation(model, model.makespan, position=model.x, variables=model)
 
 
 def add_learning(model: Any, known: Tightening) -> None:
@@ -98,6 +98,5 @@ def add_cuts(model: Any, known: Tightening) -> None:
         group = pyo.ConstraintList(starting_index=0)
         model.add_component(name, group)
         for cut in cuts:
-            check_deadline()
             work = sum(weight * model.mode[key] for key, weight in cut.weights.items())
             group.add(end(model, cut.machine, model.K.last()) >= cut.constant + work)

@@ -10,7 +10,6 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from stepshop.models.formulations.deadline import check_deadline
 from stepshop.models.formulations.formulation import Formulation
 from stepshop.models.instance import Instance
 
@@ -39,9 +38,8 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
     model.makespan = pyo.Var(domain=pyo.Integers, bounds=(0, horizon))
     model.objective = pyo.Objective(expr=model.makespan)
     starts = [{j: start[m, j] for j in jobs} for m in machines]
-    formulation = Formulation(model, model.makespan, start=starts)
+    formulation = Formulation(model, model.makespan, start=starts, variables=model)
 
-    check_deadline()  # Lets the time limit stop a long build. A copy can do without.
     choices, starting, ending = defaultdict(list), defaultdict(list), defaultdict(list)
     for m, j, t in x:
         choices[m, j].append(t)
@@ -64,8 +62,6 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
     def date_reached(_: Any, m: int, j: int) -> Any:
         return model.learned[m, j] == sum(x[m, j, t] for t in choices[m, j] if t >= date[m][j])
 
-    check_deadline()
-
     @model.Constraint(machines, ticks)
     def in_process(_: Any, m: int, t: int) -> Any:
         return busy[m, t] == (busy[m, t - 1] if t else 0) + sum(starting[m, t]) - sum(ending[m, t])
@@ -75,7 +71,7 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
         return queue[t] == (queue[t - 1] if t else 0) + sum(ending[1, t]) - sum(starting[2, t])
 
     @model.Constraint(jobs)
-    def machine1_first(_: Any, j: int) -> Any:
+    def job_free(_: Any, j: int) -> Any:
         return start[2, j] >= end[1, j]
 
     @model.Constraint(machines, list(permutations(jobs, 2)))
@@ -87,7 +83,6 @@ def build(instance: Instance, allow_idle: bool = False) -> Formulation:
     def last_end(_: Any, j: int) -> Any:
         return model.makespan >= end[2, j]
 
-    check_deadline()
     if allow_idle:
         return formulation
 

@@ -8,7 +8,7 @@ from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
-from ..method import Method, Option, Solver, learning_without_due_dates, papers_problem
+from ..method import Method, Option, Solver, learning_without_due_dates
 from ..result import Claim
 from ..runtime.run import Run
 from ..search import dispatch as own_search
@@ -64,7 +64,7 @@ def mip_methods() -> Iterator[Method]:
                 needs={package: f'pip install "{library.requirement}"', **solver.needs},
                 max_jobs=entry.max_jobs,
                 check_options=check_settings,
-                supports=learning_without_due_dates if entry.any_problem else papers_problem,
+                supports=entry.supports,
             )
     yield WarmStartedMethod(
         "cpsat",

@@ -18,9 +18,10 @@ from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.mip.backends.table import SOLVERS
 from stepshop.solvers.mip.compiled import compile_formulation
 from stepshop.solvers.runtime.run import Run
-from support import brute_force, reference_variants, tiny_variants
+from support import DUE_OR_DETERIORATING, VARIANTS, brute_force, reference_variants, tiny_variants
 
-GENERAL = [name for name, entry in catalog.FORMULATIONS.items() if entry.any_problem]
+PROBLEMS = VARIANTS + DUE_OR_DETERIORATING
+GENERAL = [name for name, entry in catalog.FORMULATIONS.items() if entry.supports(VARIANTS[-1])]
 EXACT = ["bigm-pulp-highs", "disjunctive-pyomo-highs", "cpsat+warm_start=false", "cpsat"]
 TEMPLATES = [pulp_any_problem.build, pyomo_any_problem.build]
 
@@ -35,14 +36,14 @@ def assert_proves(method, instance, allow_idle, optimum):
 
 
 @settings(max_examples=20)
-@given(tiny_variants(), st.booleans())
+@given(tiny_variants(PROBLEMS), st.booleans())
 def test_both_libraries_build_one_matrix(instance, allow_idle):
     pyomo, other = (compiled("bigm", instance, allow_idle, x).matrix for x in ("pyomo", "pulp"))
     assert described(pyomo) == described(other)
 
 
 @settings(max_examples=200)
-@given(tiny_variants(max_jobs=6), st.booleans(), st.data())
+@given(tiny_variants(PROBLEMS, 6), st.booleans(), st.data())
 def test_no_sequence_outlasts_the_longest_makespan(instance, allow_idle, data):
     order = data.draw(st.permutations(range(len(instance))))
     assert schedule_of(instance, order, allow_idle).makespan <= longest_makespan(instance)
@@ -54,7 +55,7 @@ def assert_has_the_evaluators_schedule(formulation, instance, allow_idle, data):
     matrix, schedule = model.with_order(order), schedule_of(instance, order, allow_idle)
     outcome = solve_matrix(matrix, "highs", Run())
     assert outcome.objective == pytest.approx(schedule.value, abs=1e-3)
-    if not allow_idle:  # No operation can be held back.
+    if instance.problem.learns and not allow_idle:  # No operation can be held back.
         starts = np.array([name.startswith("start") for name in matrix.column_names], dtype=float)
         latest = solve_matrix(replace(matrix, cost=starts, offset=0, maximize=True), "highs", Run())
         total = sum(operation.start for job in schedule.operations for operation in job)
@@ -63,7 +64,7 @@ def assert_has_the_evaluators_schedule(formulation, instance, allow_idle, data):
 
 @pytest.mark.parametrize("formulation", GENERAL)
 @settings(max_examples=25)
-@given(tiny_variants(max_jobs=4), st.booleans(), st.data())
+@given(tiny_variants(PROBLEMS, 4), st.booleans(), st.data())
 def test_a_fixed_sequence_has_the_evaluators_schedule(formulation, instance, allow_idle, data):
     assert_has_the_evaluators_schedule(formulation, instance, allow_idle, data)
 
@@ -71,7 +72,7 @@ def test_a_fixed_sequence_has_the_evaluators_schedule(formulation, instance, all
 @pytest.mark.slow
 @pytest.mark.parametrize("formulation", GENERAL)
 @settings(max_examples=200)
-@given(tiny_variants(), st.booleans(), st.data())
+@given(tiny_variants(PROBLEMS), st.booleans(), st.data())
 def test_many_fixed_sequences_have_the_evaluators_schedule(formulation, instance, allow_idle, data):
     assert_has_the_evaluators_schedule(formulation, instance, allow_idle, data)
 
