@@ -10,7 +10,6 @@ from .method import (
     Method,
     Solver,
     every_problem,
-    learning_without_due_dates,
     parse_options,
     split_options,
 )
@@ -37,7 +36,7 @@ class _OwnSearch(Method):
 
 
 _own = partial(Method, rests_on="own code")
-_own_search = partial(_OwnSearch, rests_on="own code", supports=learning_without_due_dates)
+_own_search = partial(_OwnSearch, rests_on="own code", supports=every_problem)
 
 MethodLike = str | Method | Callable[..., object]
 

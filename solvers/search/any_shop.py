@@ -8,6 +8,7 @@ from ...models.instance import Instance
 from ...models.problem import Problem
 from ..result import Claim
 from ..runtime.run import FOREVER, Run, WarmStart
+from . import enumeration
 from .heuristics.any_shop import first_order, improve
 from .heuristics.search import for_each
 from .makespan.prover import MakespanProver
@@ -23,6 +24,8 @@ SEARCH_WORK, WARM_START_WORK = 1_000_000, 100_000
 #: The share of the time left that a warm start may take at most.
 WARM_START_SHARE = 0.1
 BRIEF_WORK = 300_000_000
+#: Up to this size, enumeration joins a proof that has taken this much work, and gets this share.
+MAX_JOBS_TO_ENUMERATE, WORK_BEFORE_ENUMERATION, ENUMERATION_SHARE = 13, 500_000_000, 3
 
 
 def prove(
@@ -67,6 +70,17 @@ def _prover_for(context: ShopContext) -> SumProver | MakespanProver:
     return SumProver(context) if context.shop.is_sum else MakespanProver(context)
 
 
+def _with_enumeration(context: ShopContext, proofs: Iterator[int]) -> Iterator[int]:
+    """Every bound lets machines wait, and so is useless if a costly date is just out of reach."""
+    spent = 0
+    while spent < WORK_BEFORE_ENUMERATION or len(context.instance) > MAX_JOBS_TO_ENUMERATE:
+        if (work := next(proofs, None)) is None:
+            return
+        spent += work
+        yield work
+    yield from interleaved({proofs: 1, enumeration.proofs(context): ENUMERATION_SHARE})
+
+
 def _work_on(
     context: ShopContext,
     run: Run,
@@ -78,7 +92,8 @@ def _work_on(
     if is_heuristic:
         context.incumbent.offer(first_order(context))
     prover = _prover_for(context)
-    shares: dict[Iterator[int], float] = {prover.proofs() if is_exact else prover.bounds(): 1}
+    proofs = _with_enumeration(context, prover.proofs()) if is_exact else prover.bounds()
+    shares: dict[Iterator[int], float] = {proofs: 1}
     streams = [random_stream(run.seed + thread * 2**32) for thread in range(context.threads)]
     heuristics = [improve(context, stream) for stream in streams if is_heuristic]
     if heuristics:
@@ -96,7 +111,9 @@ def _work_on(
 
 def warm_up(problem: Problem) -> None:
     """Compile the kernels that this problem needs, by using each on a tiny instance."""
-    context = ShopContext(generate(4, machines=1, objective=problem.objective), Run())
+    objective = "total-completion" if problem.goal.is_sum else "makespan"
+    context = ShopContext(generate(4, machines=1, objective=objective), Run())
+    enumeration.warm_up()
     first_order(context)
     _prover_for(context).warm_up()
     next(improve(context, random_stream(0)))

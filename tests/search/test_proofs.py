@@ -11,17 +11,17 @@ from stepshop.solvers.runtime.run import FOREVER, Run
 from stepshop.solvers.search.job_sets import all_jobs
 from stepshop.solvers.search.makespan.prover import MakespanProver
 from stepshop.solvers.search.makespan.tree import front_without
-from stepshop.solvers.search.shop import advance, shop_of
+from stepshop.solvers.search.shop import advance, cost_of, shop_of
 from stepshop.solvers.search.shop_context import ShopContext
 from stepshop.solvers.search.stack import FOUND, REFUTED, new_nogoods
 from stepshop.solvers.search.sums import tree
 from stepshop.solvers.search.sums.dual import Dual
 from stepshop.solvers.search.sums.prover import backlog_bound
 from stepshop.solvers.search.sums.sublimation import Sublimation
-from stepshop.solvers.search.sums.walks import SCALE, fill_table, new_walks, value_after
-from support import VARIANTS
+from stepshop.solvers.search.sums.walks import fill_table, largest_rewards, new_walks, value_after
+from support import DUE_OR_DETERIORATING, VARIANTS
 
-PROBLEMS = [*VARIANTS, Problem("flow", 7), Problem("assembly", 7)]
+PROBLEMS = [*VARIANTS, *DUE_OR_DETERIORATING, Problem("flow", 7), Problem("assembly", 7)]
 MAKESPANS = [problem for problem in PROBLEMS if not problem.goal.is_sum]
 SUMS = [problem for problem in PROBLEMS if problem.goal.is_sum]
 
@@ -40,10 +40,13 @@ def cases(problems, count, sizes=(2, 8), tops=(2, 6, 30, 100), least=(0, 1)):
         weight = random.integers(1, 5 if problem.goal.is_weighted else 2, n)
         jobs = np.arange(n) if random.random() < 0.8 else random.integers(0, n, n)
         u, v, ld, weight = u[:, jobs], v[:, jobs], ld[:, jobs], weight[jobs]
+        due = random.integers(0, top * (n + problem.machines) // random.choice([1, 2, 4]) + 1, n)
+        u, v = (u, v) if problem.learns else (v, u)
+        instance = Instance.from_arrays(u, v, ld, weight=weight, due=due[jobs], **problem.settings)
         if problem.goal.is_weighted and random.random() < 0.15:
-            weight[0] += (10**15 - 1) // max(2, u.sum()) - weight.sum()
-        settings = {"shop": problem.shop, "objective": problem.objective}
-        instance = Instance.from_arrays(u, v, ld, weight=weight, **settings).in_ticks
+            cost = max(2, instance.cost_of(0, instance.horizon) // weight[0])
+            weight[0] += (10**15 - 1 - instance.largest_value) // cost
+        instance = instance.replace(weight=weight).in_ticks
         for allow_idle in (False, True):
             yield instance, allow_idle, solve(instance, "enumerate", allow_idle=allow_idle).value
 
@@ -82,30 +85,32 @@ def test_the_walks_bound_every_completion_for_any_multipliers_and_cells(sweep):
     for instance, allow_idle, _ in cases(SUMS, 40 * sweep, sizes=(2, 5), tops=(2, 6, 30)):
         context, n = ShopContext(instance, Run(allow_idle)), len(instance)
         shop, firsts = context.shop, np.arange(max(1, instance.machines - 1))
+        if instance.weight.max() > 10**6:  # The dual checks for overflow before it uses a table.
+            continue
         horizon = random.integers(context.latest // 3, context.latest + 1)
         walks = new_walks(shop, firsts, int(random.choice([0, 0, 1, 2])), int(horizon))
         for pair in firsts:
-            most = walks.steps["weight"][pair] * (walks.horizon - walks.errors[pair])
-            walks.rewards[pair] = random.integers(0, most + 1)
+            walks.rewards[pair] = random.integers(0, largest_rewards(walks, pair) + 1)
             assert fill_table(walks, pair, walks.horizon, *context.clock)
         for order in map(list, itertools.permutations(range(n))):
             clocks, rest = np.zeros(instance.machines, np.int64), context.value_of(np.array(order))
             for done, job in enumerate(order):
                 for pair in firsts:
                     rewards_left = walks.rewards[pair, order[done:]].sum()
-                    assert value_after(walks, pair, clocks) + rewards_left <= SCALE * rest
-                rest -= shop.weights[job] * advance(shop, job, clocks, clocks, allow_idle)
+                    assert value_after(walks, pair, clocks) + rewards_left <= walks.scale * rest
+                rest -= cost_of(shop, job, advance(shop, job, clocks, clocks, allow_idle))
 
 
 @sweeps
 def test_the_tree_over_prefixes_keeps_the_optimum_and_nothing_below(sweep):
     for number, (instance, allow_idle, optimum) in enumerate(cases(SUMS, 60 * sweep)):
         context, n = ShopContext(instance, Run(allow_idle)), len(instance)
-        dual = Dual(context, np.arange(n))
+        dual = Dual(context)
         if number % 4 < 2:
-            list(dual.improve())
+            list(dual.improve(np.arange(n)))
         assert context.incumbent.bound <= optimum
-        assert backlog_bound(context.shop, number % instance.machines) <= optimum
+        if not instance.problem.goal.has_due_dates:
+            assert backlog_bound(context.shop, number % instance.machines) <= optimum
         search = tree.new_tree(context.shop, n, context.memory)
         entries = 1000 if number % 3 else 5  # A small table has to forget.
         search = search._replace(nogoods=new_nogoods(entries, len(search.key), context.memory))
@@ -121,8 +126,8 @@ def test_the_graph_of_walks_finds_and_proves_the_sum(sweep):
     for instance, allow_idle, optimum in cases(problems, 30 * sweep, (5, 8), (3, 6, 30), (0, 1, 1)):
         if instance.weight.max() < 10**6:  # Or else the graph may decline, lest it overflow.
             context = ShopContext(instance, Run(allow_idle), cutoff=optimum + 1 + proved % 3 * 10)
-            dual = Dual(context, np.arange(len(instance)))
-            list(dual.improve())
+            dual = Dual(context)
+            list(dual.improve(np.arange(len(instance))))
             assert finished(Sublimation(context, dual.walks).proofs(), context) == (
                 optimum,
                 optimum,

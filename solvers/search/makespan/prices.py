@@ -31,7 +31,7 @@ class Market(NamedTuple):
     shift: int
     #: A job chooses whether to wait on the last so many machines. On the others it need not.
     choices: int
-    #: The rises add up to about this, so that no sum overflows.
+    #: The rises add up to about this, and never to more than twice this, so no sum overflows.
     total_rise: int
     #: A machine's time up to t is worth `prices[machine, cell] * t - offsets[machine, cell]`.
     prices: Ints
@@ -53,8 +53,10 @@ def new_market(shop: Shop, cells: int, memory: MemoryBudget) -> Market:
     """A market that still needs its `shift`."""
     n, machines = shop.u.shape
     affordable = (memory.bytes // (16 * n * machines)).bit_length() - 1
-    choices = max(0, min(machines, MAX_CHOICES, affordable)) if shop.dates.any() else 0
-    total_rise = min(2**24, 2**60 // (int(shop.u.sum()) + 1))
+    choices = (
+        max(0, min(machines, MAX_CHOICES, affordable)) if shop.learns and shop.dates.any() else 0
+    )
+    total_rise = min(2**24, 2**60 // (int(shop.longest.sum()) + 1))
     prices, offsets, trial = np.zeros((3, machines, cells), np.int64)
     counts, sums, direction = np.zeros((3, machines, cells))
     modes = np.zeros((1 + (n << choices), machines, 2), np.int64)
@@ -216,13 +218,18 @@ def slack_of(market: Market, rises: Ints, jobs: int, front: Ints, back: Ints, st
     If that is not negative, the market is left at the prices that gave it.
     """
     trial, best_use, stride = market.trial, -1.0, FIRST_STRIDE
-    decay = DECAY ** (1 / max(1, steps))
+    decay, total = DECAY ** (1 / max(1, steps)), ZERO
     for machine in range(len(front)):
         first, stop = cells_of(market, front[machine], back[machine])
         for cell in range(trial.shape[1]):
             trial[machine, cell] = cell == first
         for cell in range(stop):
             trial[machine, max(cell, first)] += rises[machine, cell]
+            total += rises[machine, cell]
+    for machine in range(len(front)):
+        if total > market.total_rise * 3 // 2:  # Each depth of the tree has added 1 a machine.
+            for cell in range(trial.shape[1]):
+                trial[machine, cell] //= 2
         copy_into(rises[machine], trial[machine])
     for step in range(steps + 1):
         paid, supply = settle(market, trial if step < steps else rises, jobs, front, back)

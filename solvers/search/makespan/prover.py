@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..early_jobs import by_fractions, by_knapsack
 from ..job_sets import all_jobs
 from ..shop_context import ShopContext
 from ..stack import FOUND, REFUTED, WORK, new_nogoods, new_stack
@@ -21,6 +22,8 @@ MIN_CELLS, MAX_CELLS = 32, 128
 LOW_TARGET, LOW_SHARE = 0.4, 0.15
 #: The heuristic gets the reduced costs for this multiple of the bound at the root.
 LIKELY_MAKESPAN = 1.02
+#: A knapsack with this many cells takes a few tenths of a second.
+MAX_KNAPSACK_CELLS = 150_000_000
 
 
 class MakespanProver:
@@ -43,11 +46,13 @@ class MakespanProver:
             new_nogoods(0, len(key), context.memory),
         )
         self._tree = Tree(*tables, NODE_STEPS, fronts, backs, ways, rises, key, order)
-        context.incumbent.raise_bound(int(shop.v.sum(axis=0).max()))
+        context.incumbent.raise_bound(int(shop.shortest.sum(axis=0).max()))
 
     def bounds(self) -> Iterator[int]:
         """Find the least target that passes at the root, by bisection, and price the modes."""
         context = self._context
+        if not context.shop.learns:
+            yield from self._bounds_by_machine()
         passed = context.highest_target + 1
         while (lowest := context.incumbent.bound) < passed:
             target = (lowest + passed - 1) // 2
@@ -77,7 +82,22 @@ class MakespanProver:
     def warm_up(self) -> None:
         """Use each kernel."""
         list(self.bounds())
+        self._passes_at_root(0)
         self._decide(0, 0)
+
+    def _bounds_by_machine(self) -> Iterator[int]:
+        """Under deterioration, a machine saves v - u on each job that it starts before its date."""
+        context, shop = self._context, self._context.shop
+        n, machines = shop.u.shape
+        for u, v, dates in zip(shop.u.T, shop.v.T, shop.dates.T, strict=True):
+            if machines == 1 and context.has_tree:
+                cells = min(MAX_KNAPSACK_CELLS, context.memory.share(0.5).bytes)
+                saving, is_early = by_knapsack(u, dates, v - u, 1 + cells // (n + 32))
+            else:
+                saving, is_early = by_fractions(u, dates, v - u)
+            context.incumbent.raise_bound(int(v.sum()) - saving)
+            context.incumbent.offer(np.lexsort([dates + u, ~is_early]))
+            yield 2000 * n
 
     def _passes_at_root(self, target: int) -> bool:
         tree = self._aimed_at(target)._replace(steps=ROOT_STEPS)

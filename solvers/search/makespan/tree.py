@@ -111,7 +111,7 @@ def has_failed(shop: Shop, tree: Tree, left: Ints, depth: int, may_be_strict: bo
 @kernel
 def front_without(shop: Shop, job: int, front: Ints, back: Ints, later: Ints) -> None:
     """Fill in a `later` front, from which the other jobs still fit if they fit with this one."""
-    downstream = FOREVER
+    downstream = FOREVER if shop.learns else ZERO  # A delay could make a job deteriorate.
     for machine in range(len(front) - 1, -1, -1):
         delay = min(downstream, least_time(shop, job, machine, front[machine], back[machine]))
         later[machine] = front[machine] + delay

@@ -47,7 +47,11 @@ def new_window(shop: Shop) -> Window:
     n, machines = shop.u.shape
     front, back, spare = np.zeros((3, machines), np.int64)
     jobs, sides = np.zeros(n, np.int64), np.zeros((2, n, machines), np.int64)
-    operations = np.array(list(map(operations_of, shop.u.T, shop.v.T, shop.dates.T)))
+    # With time reversed, deterioration is learning: to start before a date is to end by a deadline.
+    times = (
+        (shop.u, shop.v, shop.dates) if shop.learns else (shop.v, shop.u, 1 - shop.dates - shop.u)
+    )
+    operations = np.array(list(map(operations_of, *(each.T for each in times))))
     slacks, knapsack = np.zeros((2, n), np.int64), new_knapsack(min(n, MAX_JOBS_FOR_KNAPSACK))
     return Window(front, back, jobs, sides, slacks, spare, operations, knapsack)
 
@@ -109,8 +113,18 @@ def slack_in(
     steps *= modes > len(jobs)  # With nothing to choose, prices only put the children in order.
     work += (steps + 1) * machines * (3 * modes + 3 * len(jobs) + 3 * rises.shape[1])
     slack = slack_of(market, rises, len(jobs), front, back, steps)
-    if slack >= 0 and steps > 0 and len(window.jobs) <= MAX_JOBS_FOR_KNAPSACK:
-        dearest = ZERO  # The knapsack seldom prunes on any other machine.
+    if slack < 0 or len(window.jobs) > MAX_JOBS_FOR_KNAPSACK:
+        return slack, work
+    if not shop.learns:
+        knapsack = window.knapsack
+        for machine in range(machines):
+            start, end, knapsack.cells[0] = -back[machine], -front[machine], 0
+            does_fit = fits(window.operations[machine], left, start, start, end, knapsack)
+            work += knapsack.cells[0]
+            if not does_fit:
+                return -1, work
+    elif steps > 0:
+        dearest = ZERO  # Under learning, the knapsack seldom prunes on any other machine.
         for machine in range(machines):
             if last_price(market, machine, back) > last_price(market, dearest, back):
                 dearest = machine

@@ -15,8 +15,8 @@ from ...runtime.compiled import kernel
 from ...runtime.run import FOREVER
 from ..evaluator import ZERO, Ints
 from ..memory import MemoryBudget
-from ..shop import Shop, advance
-from .walks import SCALE, Walks, value_after
+from ..shop import Shop, advance, cost_of
+from .walks import Walks, value_after
 
 Indices = NDArray[np.int32]
 NO_ROOM = -1
@@ -73,18 +73,20 @@ def are_equal(first: Ints, second: Ints) -> bool:
 
 
 @kernel
-def swap_is_better(shop: Shop, graph: Graph, clocks: Ints, node: int, job: int, new: int) -> bool:
+def swap_is_better(
+    shop: Shop, scale: int, graph: Graph, clocks: Ints, node: int, job: int, new: int
+) -> bool:
     """Whether `job`, which leads from `node` to `new`, had better go before that node's job."""
     other, before = int(np.int64(graph.jobs[node])), clocks[graph.tails[graph.first_arc[node]]]
     after, swapped = clocks[new], clocks[-1]
-    cost = shop.weights[job] * advance(shop, job, before, swapped, shop.allow_idle)
-    cost += shop.weights[other] * advance(shop, other, swapped, swapped, shop.allow_idle)
+    cost = cost_of(shop, job, advance(shop, job, before, swapped, shop.allow_idle))
+    cost += cost_of(shop, other, advance(shop, other, swapped, swapped, shop.allow_idle))
     for machine in range(len(after)):
         gain = after[machine] - swapped[machine]
-        if gain < 0 or (gain > 0 and not shop.allow_idle):
+        if gain < 0 or (gain > 0 and shop.learns and not shop.allow_idle):
             return False
-    saving: int = graph.costs[node] + graph.costs[new] - SCALE * cost
-    return saving > 0 or (saving == 0 and job < other)
+    saving: int = graph.costs[node] + graph.costs[new] - scale * cost
+    return saving > 0 or (saving == 0 and (shop.due[job], job) < (shop.due[other], other))
 
 
 @kernel
@@ -113,7 +115,7 @@ def add_layer(
             end = advance(shop, job, free, clocks[size], shop.allow_idle)
             if end > latest:
                 continue
-            jobs[size], costs[size] = job, SCALE * shop.weights[job] * end
+            jobs[size], costs[size] = job, walks.scale * cost_of(shop, job, end)
             own, best = costs[size] - walks.rewards[0, job], FOREVER
             allowed = limit - own - value_after(walks, 0, clocks[size])
             if nearest > allowed:
@@ -121,7 +123,9 @@ def add_layer(
             for tail in layer[start:stop]:
                 if reach[tail] > allowed or jobs[tail] == job:
                     continue
-                if tail == 0 or not swap_is_better(shop, graph, clocks, tail, job, size):
+                if tail == 0 or not swap_is_better(
+                    shop, walks.scale, graph, clocks, tail, job, size
+                ):
                     tails[arcs], best = tail, min(best, reach[tail])
                     arcs += 1
             if best < FOREVER:
@@ -136,13 +140,13 @@ def first_graph(shop: Shop, walks: Walks, target: int, room: Room) -> Generator[
     n, machines = shop.u.shape
     graph, reach = empty_graph(*room), np.zeros(room.nodes + 1, np.int64)
     clocks = np.zeros((room.nodes + 1, machines), np.int64)
-    limit, start, size = SCALE * target - int(walks.rewards[0].sum()), 0, 1
+    limit, start, size = walks.scale * target - int(walks.rewards[0].sum()), 0, 1
     graph.jobs[0] = n
     for _ in range(n):
         layer = start + np.lexsort(clocks[start:size].T)
         start, size = (
             size,
-            add_layer(shop, walks, graph, clocks, reach, layer, size, limit, shop.u.sum()),
+            add_layer(shop, walks, graph, clocks, reach, layer, size, limit, shop.longest.sum()),
         )
         if size == NO_ROOM or int(graph.first_arc[size]) + size - start > room.arcs:
             raise GraphTooLarge
@@ -224,12 +228,12 @@ def split(
     return size if reach[last, 1] < FOREVER else 0
 
 
-def refined(graph: Graph, rewards: Ints, job: int, target: int, room: Room) -> Graph | None:
-    """The walks up to the target that take `job` once, if there are any. Job n splits no node."""
+def refined(graph: Graph, rewards: Ints, job: int, most: int, room: Room) -> Graph | None:
+    """The walks up to the cost `most` that take `job` once, if any. Job n splits no node."""
     nodes = len(graph.jobs)
     new = empty_graph(min(2 * nodes + 1, room.nodes), min(2 * len(graph.tails), room.arcs))
     onward, reach = np.empty((2, nodes, 2), np.int64)
-    limit, names = SCALE * target - int(rewards.sum()), np.empty((nodes, 2), np.int32)
+    limit, names = most - int(rewards.sum()), np.empty((nodes, 2), np.int32)
     size = split(graph, rewards, job, limit, onward, reach, names, new)
     if size == NO_ROOM:
         raise GraphTooLarge

@@ -5,6 +5,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
+from ...runtime.run import FOREVER
 from ..heuristics.any_shop import first_order
 from ..job_sets import all_jobs
 from ..shop import Shop
@@ -12,7 +13,7 @@ from ..shop_context import ShopContext, interleaved
 from ..stack import FOUND, WORK
 from .dual import Dual
 from .sublimation import Sublimation
-from .tree import decide, new_tree, smith_bound
+from .tree import decide, new_tree, simple_bound
 
 #: The rounds that the tree gets before the walks are worked out, up to this many jobs.
 QUICK_ROUNDS, MAX_JOBS_FOR_QUICK_ROUNDS = 6, 12
@@ -31,8 +32,10 @@ def backlog_bound(shop: Shop, machine: int) -> int:
         shop.weights,
     )
     bound = 0
-    for start, end in pairwise(np.linspace(0, u.sum(), BACKLOG_TIMES).astype(np.int64).tolist()):
-        times = np.where(dates + v <= end, v, u)
+    for start, end in pairwise(
+        np.linspace(0, np.maximum(u, v).sum(), BACKLOG_TIMES).astype(np.int64).tolist()
+    ):
+        times = np.where(dates + v <= end, shop.shortest[:, machine], u)
         order = np.argsort(times / weights)
         fitting = np.searchsorted(times[order].cumsum(), end, side="right")
         if fitting == len(order):
@@ -50,16 +53,19 @@ class SumProver:
     def __init__(self, context: ShopContext) -> None:
         self._context = context
         self._tree = new_tree(context.shop, len(context.shop.u) * context.has_tree, context.memory)
-        self._dual = Dual(context, first_order(context))
-        left, clocks = all_jobs(len(context.shop.u)), self._tree.clocks[0]
-        context.incumbent.raise_bound(int(smith_bound(context.shop, self._tree, left, clocks)))
+        self._dual = Dual(context)
+        left = all_jobs(len(context.shop.u))
+        context.incumbent.raise_bound(int(simple_bound(context.shop, self._tree, left, 0)))
 
     def bounds(self) -> Iterator[int]:
-        n, machines = self._context.shop.u.shape
-        for machine in range(machines if n >= MIN_JOBS_FOR_BACKLOG else 0):
-            self._context.incumbent.raise_bound(backlog_bound(self._context.shop, machine))
+        context, (n, machines) = self._context, self._context.shop.u.shape
+        for machine in range(machines if n >= MIN_JOBS_FOR_BACKLOG and self._tree.is_linear else 0):
+            context.incumbent.raise_bound(backlog_bound(context.shop, machine))
             yield 50 * n * BACKLOG_TIMES
-        yield from self._dual.improve()
+        has_order = context.incumbent.value < FOREVER
+        yield from self._dual.improve(
+            context.incumbent.order if has_order else first_order(context)
+        )
 
     def proofs(self) -> Iterator[int]:
         context, rounds = self._context, self._context.tree_rounds()

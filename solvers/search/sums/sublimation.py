@@ -9,7 +9,7 @@ from ..evaluator import Floats
 from ..shop_context import ShopContext
 from .dual import STEP_WORK, new_bundle
 from .graph import Graph, GraphTooLarge, Room, cheapest_path, first_graph, refined
-from .walks import SCALE, Walks
+from .walks import Walks
 
 #: The first target lies this share of the gap above the bound. Each next one is this much farther.
 FIRST_MARGIN, MARGIN_GROWTH = 0.25, 1.4
@@ -29,12 +29,11 @@ class Sublimation:
     def proofs(self) -> Iterator[int]:
         """Decide rising targets, since the graph grows steeply with the distance from the bound."""
         context, walks = self._context, self._walks
-        dearest = max(
-            int(walks.rewards.max()), SCALE * context.latest * int(context.shop.weights.max())
-        )
+        costs = (context.instance.cost_of(job, context.latest) for job in range(len(self._rewards)))
+        dearest = max(int(walks.rewards.max()), walks.scale * max(costs))
         if len(context.shop.u) * dearest >= 2**60:
             return  # The cost of a walk might overflow.
-        root = int(walks.values[0, 0, 0] + walks.rewards[0].sum()) // SCALE
+        root = int(walks.values[0, 0, 0] + walks.rewards[0].sum()) // walks.scale
         margin, too_high = (
             max(1, FIRST_MARGIN * (context.highest_target - root)),
             context.ceiling + 1,
@@ -66,7 +65,7 @@ class Sublimation:
                 target = min(target, context.highest_target)
                 if graph is not None:
                     yield 5 * graph.size
-                    graph = refined(graph, self._rewards, job, target, room)
+                    graph = refined(graph, self._rewards, job, self._walks.scale * target, room)
             if graph is None:
                 context.incumbent.raise_bound(target + 1)
                 return
@@ -83,21 +82,26 @@ class Sublimation:
     def _optimise(self, graph: Graph, target: int) -> Generator[int, None, Floats]:
         """Improve the multipliers. Returns how often each job was missed or repeated."""
         context, n = self._context, len(self._context.shop.u)
-        bundle, best = new_bundle(context.shop, self._rewards[:n] / SCALE, STRIDE), -np.inf
+        bundle, best = (
+            new_bundle(context.shop, self._rewards[:n] / self._walks.scale, STRIDE),
+            -np.inf,
+        )
         path, misses = np.zeros(n, np.int64), np.zeros(n)
         reach, most = np.empty(len(graph.jobs), np.int64), 2**60 // n
         for _ in range(STEPS):
-            rewards = np.append(np.clip(SCALE * bundle.trial, -most, most), 0).astype(np.int64)
+            rewards = np.append(np.clip(self._walks.scale * bundle.trial, -most, most), 0).astype(
+                np.int64
+            )
             bound = int(cheapest_path(graph, rewards, reach, path) + rewards.sum())
             slope = (1 - np.bincount(path, minlength=n)).astype(np.float64)
             if not slope.any():
                 context.incumbent.offer(path)
             if bound > best:
                 best, self._rewards = bound, rewards
-                context.incumbent.raise_bound(min(-(-bound // SCALE), target + 1))
+                context.incumbent.raise_bound(min(-(-bound // self._walks.scale), target + 1))
             if context.incumbent.bound > target:
                 break
             misses += abs(slope)
-            bundle.add_cut((bound - float(rewards[:n] @ slope)) / SCALE, slope)
+            bundle.add_cut((bound - float(rewards[:n] @ slope)) / self._walks.scale, slope)
             yield STEP_WORK + graph.size
         return misses

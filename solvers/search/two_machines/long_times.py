@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...runtime.run import FOREVER
 from ..context import SearchContext
+from ..early_jobs import by_knapsack
 from ..evaluator import Floats, Ints, Jobs
 from ..heuristics.annealing import anneal, new_chain
 from ..heuristics.parameters import DEFAULTS as HEURISTIC
@@ -69,29 +69,16 @@ def _anneal(jobs: Jobs, order: Ints, saving: int, context: SearchContext, work: 
 def avoiding_on_machine1(jobs: Jobs, limit: int) -> Ints | None:
     """A sequence in which machine 1 may avoid every u above `limit`, or None if there is none.
 
-    The jobs that do not learn there go by their deadlines, and a knapsack chooses those that lose
-    the most time (Lawler and Moore, 1969). Long times are rounded down, which only allows more.
+    A knapsack chooses the jobs that do not learn there, so that they lose the most time.
     """
     u, v, dates = jobs["u1"], jobs["v1"], jobs["ld1"]
     must_learn = u > limit
-    fillers = [j for j in np.argsort(dates + u, kind="stable") if dates[j] and not must_learn[j]]
-    unit = 1 + int(u[fillers].sum()) // MAX_COLUMNS
-    losses = np.append(0, np.full(MAX_COLUMNS, -FOREVER))  # By the time that those jobs take.
-    is_taken = np.zeros((len(jobs), len(losses)), bool)
-    for j in fillers:
-        time = u[j] // unit
-        trial = losses[: min((dates[j] - 1) // unit + 1, len(losses) - time)] + u[j] - v[j]
-        ends = slice(time, time + len(trial))
-        is_taken[j, ends], losses[ends] = trial > losses[ends], np.maximum(trial, losses[ends])
-    reach = losses.max() + v[~must_learn].sum()
+    loss, is_slow = by_knapsack(u, dates * ~must_learn, u - v, MAX_COLUMNS)
+    reach = loss + v[~must_learn].sum()
     for j in sorted(np.flatnonzero(must_learn), key=dates.__getitem__):
         if reach < dates[j]:
             return None
         reach += v[j]
-    is_slow, end = np.zeros(len(jobs), bool), losses.argmax()
-    for j in reversed(fillers):
-        is_slow[j] = is_taken[j, end]
-        end -= is_slow[j] * (u[j] // unit)
     return np.lexsort([dates + is_slow * u, must_learn, ~is_slow])
 
 

@@ -32,8 +32,8 @@ class Knapsack(NamedTuple):
 
 
 def operations_of(u: Ints, v: Ints, dates: Ints) -> Operations:
-    rows = zip(range(len(u)), u.tolist(), v.tolist(), dates.tolist(), strict=True)
-    return np.array(sorted(rows, key=lambda row: -row[3]), dtype=OPERATION)
+    rows = np.column_stack([np.arange(len(u)), u, v, dates])[np.argsort(-dates, kind="stable")]
+    return rows.view(OPERATION).ravel()
 
 
 def new_knapsack(n: int) -> Knapsack:
