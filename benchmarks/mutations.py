@@ -28,7 +28,7 @@ from stepshop.comparison import validation
 from stepshop.comparison.validation.checks.confirmed_solve import agree
 from stepshop.comparison.validation.checks.model_subject import ModelSubject
 from stepshop.comparison.validation.checks.subject import Check, Finding
-from stepshop.comparison.validation.instances.variant import Variant
+from stepshop.comparison.validation.instances.scope import Scope
 from stepshop.comparison.validation.plan import seldom_collecting
 from stepshop.comparison.validation.runner import Runner
 from stepshop.comparison.validation.settings import ValidationSettings
@@ -38,13 +38,15 @@ from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.runtime.run import Run
 
 FIRST_JOBS = {0: "all jobs", 5: "sixth job on", 9: "tenth job on"}
-#: A sum has weights, but for the one on two machines.
+#: Whether each problem has weights.
 PROBLEMS = {
     PAPER: False,
     Problem("flow", 1, "total-completion"): True,
     Problem("flow", 2, "total-completion"): False,
     Problem("flow", 3, "makespan"): False,
     Problem("assembly", 3, "total-completion"): True,
+    Problem("flow", 1, "tardy-jobs"): True,
+    Problem("flow", 2, "total-tardiness", "deterioration"): False,
 }
 
 
@@ -55,19 +57,19 @@ class MutantSubject(ModelSubject):
 
     def __init__(self, mutant: Mutant, hide_order: bool) -> None:
         def build(case):
-            model = mutated(mutant, case.rows)
+            model = mutated(mutant, case.jobs)
             model = replace(model, instance=case.instance)
             return replace(model, kind="none", entries={}) if hide_order else model
 
-        problem, allow_idle, weights = mutant.variant
+        problem, allow_idle, weights, _ = mutant.scope
         cuts = mutant.slip == "cut"
         settings = ValidationSettings(allow_idle, cuts, problem=problem, weights=weights)
         super().__init__(str(mutant), build, settings)
         self.mutant = mutant
 
     def examine(self, case, checks):
-        shipped = original(self.mutant.formulation, case.variant, case.rows)
-        is_untouched = mutated(self.mutant, case.rows) is shipped
+        shipped = original(self.mutant.formulation, case.scope, case.jobs)
+        is_untouched = mutated(self.mutant, case.jobs) is shipped
         key, before = (self.mutant.formulation, case, tuple(checks)), self.budget.work
         if is_untouched and key in self.work_of_passes:
             self.budget.work += self.work_of_passes[key]
@@ -109,7 +111,7 @@ def validated(mutant: Mutant, hide_order: bool) -> dict[str, object]:
 def print_summary(results: dict[Mutant, dict]) -> None:
     """A table by formulation, problem and first job, and then every case that needs a reader."""
     groups = {name: [x for x in results if x.formulation == name] for name in FORMULATIONS}
-    groups |= {str(key): [x for x in results if x.variant.problem == key] for key in PROBLEMS}
+    groups |= {str(key): [x for x in results if x.scope.problem == key] for key in PROBLEMS}
     groups |= {name: [x for x in results if x.first == k] for k, name in FIRST_JOBS.items()}
     fates = {
         x: "caught" if line["caught_by"] else "right" if reason_for(x) else "unexplained"
@@ -137,7 +139,7 @@ def population() -> list[Mutant]:
         mutant
         for (name, entry), problem, idle in product(FORMULATIONS.items(), PROBLEMS, (False, True))
         if entry.supports(problem)
-        for mutant in all_mutants(name, Variant(problem, idle, PROBLEMS[problem]))
+        for mutant in all_mutants(name, Scope(problem, idle, PROBLEMS[problem]))
     ]
 
 

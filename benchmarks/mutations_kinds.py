@@ -15,37 +15,39 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from stepshop.comparison.validation.instances.case import Case
-from stepshop.comparison.validation.instances.variant import Row, Variant
+from stepshop.comparison.validation.instances.job import Column, Job
+from stepshop.comparison.validation.instances.scope import Scope
 from stepshop.models.formulations import catalog
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.mip.compiled import CompiledModel, compile_formulation
 from stepshop.solvers.mip.matrix import Linear, Matrix, Restriction
 
-Numbers = tuple[Row, ...]
-#: Where a row holds the numbers of the first machine and of the last.
-U1, V1, LD1, U_LAST, V_LAST, LD_LAST = 0, 1, 2, -4, -3, -2
+Numbers = tuple[Job, ...]
+U1, V1, LD1 = (Column(quantity, 0) for quantity in ("u", "v", "ld"))
+U_LAST, V_LAST, LD_LAST = (Column(quantity, -1) for quantity in ("u", "v", "ld"))
 
 
 class Mutant(NamedTuple):
     """One slip in one formulation. `target` is a group of rows or variables, or a cut's name."""
 
     formulation: str
-    variant: Variant
+    scope: Scope
     slip: str
     target: str
     first: int
 
     def __str__(self) -> str:
-        problem, rule = self.variant.problem, "waiting" if self.variant.allow_idle else "paper"
+        problem, rule = self.scope.problem, "waiting" if self.scope.allow_idle else "paper"
         shop = f"{problem.shop}{problem.machines}-{problem.objective}"
+        shop += "" if problem.learns else f"-{problem.effect}"
         return f"{self.formulation}/{shop}/{rule}/{self.slip}/{self.target}/{self.first}"
 
 
 @lru_cache(maxsize=4096)
-def original(formulation: str, variant: Variant, jobs: Numbers) -> CompiledModel:
+def original(formulation: str, scope: Scope, jobs: Numbers) -> CompiledModel:
     """The shipped model. Mutants share it, which saves most of the time for building."""
-    instance = Case.of("", jobs, variant).instance
-    built = catalog.build(formulation, "pyomo", instance, variant.allow_idle)
+    instance = Case.of("", jobs, scope).instance
+    built = catalog.build(formulation, "pyomo", instance, scope.allow_idle)
     model = compile_formulation(built, instance)
     names = {key: list(getattr(model.matrix, key)) for key in ("row_names", "column_names")}
     return replace(model, matrix=replace(model.matrix, **names))
@@ -127,9 +129,9 @@ ROW_SLIPS: dict[str, Callable[[Matrix, list[int]], Matrix]] = {
     "index -1": _shifted_index,
     "halve M": _halved_m,
 }
-#: The numbers that the model is given in place of a job's own. An instance cannot have v above u,
+#: The numbers that the model is given in place of a job's own. An instance has v on one side of u,
 #: so u and v are confused one way at a time.
-DATA_SLIPS: dict[str, dict[int, int]] = {
+DATA_SLIPS: dict[str, dict[Column, Column]] = {
     "u for v on the first": {V1: U1},
     "u for v on the last": {V_LAST: U_LAST},
     "v for u on the first": {U1: V1},
@@ -139,11 +141,14 @@ DATA_SLIPS: dict[str, dict[int, int]] = {
 }
 
 
-def _misread(job: Row, slip: dict[int, int]) -> Row:
-    row = list(job)
-    for column, source in slip.items():
-        row[column] = job[source]
-    return tuple(row)
+def _with(job: Job, numbers: dict[Column, int]) -> Job:
+    for (quantity, machine), number in numbers.items():
+        job = job.with_number(Column(quantity, machine and machine % len(job.u)), number)
+    return job
+
+
+def _misread(job: Job, slip: dict[Column, Column]) -> Job:
+    return _with(job, {column: job.number(source) for column, source in slip.items()})
 
 
 def _before(model: CompiledModel, i: int, j: int) -> Restriction:
@@ -164,9 +169,9 @@ def _before(model: CompiledModel, i: int, j: int) -> Restriction:
     return Restriction(entries[j, i], upper=0)
 
 
-def _twins(*ignored: int) -> Callable:
+def _twins(*ignored: Column) -> Callable:
     def pairs(jobs: Numbers) -> Iterator[tuple[int, int]]:
-        compared = np.delete(jobs, list(ignored), axis=1).tolist()
+        compared = [_with(job, dict.fromkeys(ignored, 0)) for job in jobs]
         return ((i, j) for i, j in combinations(range(len(jobs)), 2) if compared[i] == compared[j])
 
     return pairs
@@ -179,16 +184,18 @@ def _ordered_by(rule: Callable) -> Callable:
 
 
 def _far_apart_in_date(jobs: Numbers) -> Iterator[tuple[int, int]]:
-    order = sorted(range(len(jobs)), key=lambda j: jobs[j][LD1])
+    order = sorted(range(len(jobs)), key=lambda j: jobs[j].ld[0])
     return ((order[a], order[b]) for a, b in combinations(range(len(jobs)), 2) if b >= a + 5)
 
 
 def _extreme_job_not_first(jobs: Numbers) -> Iterator[tuple[int, int]]:
     """A job with the longest time and the latest dates follows the job with the earliest date."""
-    earliest = min(range(len(jobs)), key=lambda j: jobs[j][LD1])
+    earliest = min(range(len(jobs)), key=lambda j: jobs[j].ld[0])
     for j, job in enumerate(jobs):
         others = jobs[:j] + jobs[j + 1 :]
-        if others and all(job[c] > other[c] for other in others for c in (U1, LD1, LD_LAST)):
+        if others and all(
+            job.number(c) > other.number(c) for other in others for c in (U1, LD1, LD_LAST)
+        ):
             yield earliest, j
 
 
@@ -197,16 +204,17 @@ _COLUMNS = {"u1": U1, "v1": V1, "ld1": LD1, "last u": U_LAST, "last v": V_LAST, 
 PRECEDENCE_CUTS = {
     "identical jobs": _twins(),
     **{f"twins but for {name}": _twins(column) for name, column in _COLUMNS.items()},
-    "twins but for weight": _twins(-1),
-    "both dates earlier": _ordered_by(lambda a, b: a[LD1] < b[LD1] and a[LD_LAST] < b[LD_LAST]),
+    "twins but for weight": _twins(Column("weight")),
+    "twins but for due": _twins(Column("due")),
+    "both dates earlier": _ordered_by(lambda a, b: a.ld[0] < b.ld[0] and a.ld[-1] < b.ld[-1]),
     "Johnson on learned jobs": _ordered_by(
-        lambda a, b: not any(a[LD1::3] + b[LD1::3]) and a[V1] < b[V1] and a[V_LAST] >= b[V_LAST]
+        lambda a, b: not any(a.ld + b.ld) and a.v[0] < b.v[0] and a.v[-1] >= b.v[-1]
     ),
     "shorter at first, longer at last, sooner": _ordered_by(
         lambda a, b: (
-            a[U1] < b[U1]
-            and a[U_LAST] >= b[U_LAST]
-            and all(a[c] <= b[c] for c in (V1, LD1, LD_LAST))
+            a.u[0] < b.u[0]
+            and a.u[-1] >= b.u[-1]
+            and all(a.number(c) <= b.number(c) for c in (V1, LD1, LD_LAST))
         )
     ),
     "five places apart in date": _far_apart_in_date,
@@ -222,23 +230,25 @@ VALUE_CUTS = {
 }
 
 
-def _applies(target: str, variant: Variant) -> bool:
-    """Some slips need two machines, weights or a makespan."""
-    problem = variant.problem
+def _applies(target: str, scope: Scope) -> bool:
+    """Some slips need two machines, weights, due dates or a makespan."""
+    problem = scope.problem
     if target in list(VALUE_CUTS)[1:]:
         return problem.machines > 1 and not problem.goal.is_sum
     if "weight" in target:
-        return variant.weights
+        return scope.weights
+    if "due" in target:
+        return problem.goal.has_due_dates
     return problem.machines > 1 or not re.search("last|swap|Johnson", target)
 
 
 def mutated(mutant: Mutant, jobs: Numbers) -> CompiledModel:
     """The model with the slip. It is the very object of `original` if the slip touches nothing."""
-    formulation, variant, slip, target, first = mutant
+    formulation, scope, slip, target, first = mutant
     if slip == "data":
         moved = [_misread(job, DATA_SLIPS[target]) for job in jobs[first:]]
-        return original(formulation, variant, (*jobs[:first], *moved))
-    model = original(formulation, variant, jobs)
+        return original(formulation, scope, (*jobs[:first], *moved))
+    model = original(formulation, scope, jobs)
     matrix = model.matrix
     if slip == "cut" and target in PRECEDENCE_CUTS:
         pairs = [pair for pair in PRECEDENCE_CUTS[target](jobs) if max(pair) >= first]
@@ -261,27 +271,24 @@ def _differ(matrix: Matrix, model: CompiledModel) -> bool:
     return bool((matrix.rows != model.matrix.rows).nnz) or not np.array_equal(*bounds)
 
 
-def all_mutants(formulation: str, variant: Variant) -> Iterator[Mutant]:
+def all_mutants(formulation: str, scope: Scope) -> Iterator[Mutant]:
     """Every slip in every group, from the first, the sixth and the tenth job on."""
     # Two jobs that take no time, and many dates, bring out every group of rows.
-    timeless = (0, 0, 0) * len(variant.machines) + (1,)
-    weights = [1 + j % 3 if variant.weights else 1 for j in range(10)]
+    timeless = Job.of((0, 0, 0) for _ in scope.machines)
     others = [
-        (*(x for m in variant.machines for x in (5 + m, 2 + m, (3 + m) * j)), weight)
-        for j, weight in enumerate(weights)
+        Job.of(((5 + m, 2 + m, (3 + m) * j) for m in scope.machines), 1 + j % 3, 4 * j)
+        for j in range(10)
     ]
-    jobs = (timeless, timeless, *others)
-    matrix = original(formulation, variant, jobs).matrix
+    jobs = tuple(map(scope.adapted, (timeless, timeless, *others)))
+    matrix = original(formulation, scope, jobs).matrix
     groups = dict.fromkeys(parsed(name)[0] for name in matrix.row_names)
     integers = dict.fromkeys(
         parsed(matrix.column_names[i])[0] for i in np.flatnonzero(matrix.integer)
     )
     slips = [(slip, group) for slip in ROW_SLIPS for group in groups]
-    slips = [
-        x for x in slips if _differ(matrix, mutated(Mutant(formulation, variant, *x, 0), jobs))
-    ]
+    slips = [x for x in slips if _differ(matrix, mutated(Mutant(formulation, scope, *x, 0), jobs))]
     slips += [("relax", group) for group in integers]
-    slips += [("data", name) for name in DATA_SLIPS if _applies(name, variant)]
-    slips += [("cut", name) for name in (*PRECEDENCE_CUTS, *VALUE_CUTS) if _applies(name, variant)]
+    slips += [("data", name) for name in DATA_SLIPS if _applies(name, scope)]
+    slips += [("cut", name) for name in (*PRECEDENCE_CUTS, *VALUE_CUTS) if _applies(name, scope)]
     for slip, target in slips:
-        yield from (Mutant(formulation, variant, slip, target, first) for first in (0, 5, 9))
+        yield from (Mutant(formulation, scope, slip, target, first) for first in (0, 5, 9))

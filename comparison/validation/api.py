@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ...models.errors import InputError
+from ...models.instance import Instance
 from ...models.problem import Problem
 from ...solvers.registry import METHODS, MethodLike, find_method
 from ..study.execution.packed_method import pickled
@@ -24,7 +25,9 @@ def validate(
     shop: str = "flow",
     machines: int = 2,
     objective: str = "makespan",
+    effect: str = "learning",
     weights: bool = False,
+    assume: str | Callable[[Instance], Instance] | None = None,
     cuts: bool = False,
     cut_rows: str | None = None,
     heuristic: bool = False,
@@ -43,8 +46,11 @@ def validate(
         every exact method that is installed.
     allow_idle
         The idle rule. By default, the paper's for your own function, and both for our methods.
-    shop, machines, objective, weights
+    shop, machines, objective, effect, weights
         The problem, and whether its jobs get weights from 1 to 10, as for `generate`.
+    assume
+        Check only a special case: "no-learning", "common-date" (one date on each machine), or a
+        function or "FILE.py:FUNCTION" that turns any instance into one of that case.
     cuts
         Let the model exclude sequences, so long as it keeps an optimal one.
     cut_rows
@@ -79,7 +85,7 @@ def validate(
     >>> report.failures[0].found < report.failures[0].expected
     True
     """
-    problem = Problem(shop, machines, objective)
+    problem = Problem(shop, machines, objective, effect)
     folder = None if out is None else Path(out)
     settings = ValidationSettings(
         allow_idle,
@@ -93,6 +99,7 @@ def validate(
         weights,
         cut_rows,
         heuristic,
+        assume=assume,
     )
     return run_validation([] if method is None else [method], settings)
 

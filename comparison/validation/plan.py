@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from ...models.formulations.catalog import FORMULATIONS
@@ -60,6 +61,7 @@ def run_here(
     deadline: float = math.inf,
 ) -> None:
     """Validate a function, one of our methods, or with None every exact one that is installed."""
+    settings.try_assumption()
     method = None if spec is None else find_method(spec)
     if isinstance(method, UserMethod):
         subjects = _users_subjects(method, settings, tell)
@@ -94,10 +96,18 @@ def _own_subjects(alone: Method | None, settings: ValidationSettings) -> Iterato
         multiple = suites.ALONE if alone else suites.ROUTE if is_route else suites.SEARCH
         must_be_optimal = method.kind != "heuristic" and not settings.heuristic
         for rule in rules:
-            own = replace(settings, allow_idle=rule)
-            suite = suites.MethodSuite(own, multiple * settings.depth, index, uses_bnb)
-            stages = suite.route_stages(_grows_with_time(method)) if is_route else suite.stages()
-            yield MethodSubject(method, own.variant, stages, must_be_optimal)
+            # A route needs only small instances, since its formulation is checked by itself.
+            own = replace(settings, allow_idle=rule, seed=settings.seed + index * is_route)
+            suite = suites.Suite(
+                own, multiple * settings.depth, solves=True, distrusts_bnb=uses_bnb
+            )
+            stages = suite.small_stages() if is_route else suite.every_stage()
+            if is_route and _grows_with_time(method):
+                stages = (
+                    x._replace(cases=filter(suites.suits_time_index, islice(x.cases, 1000)))
+                    for x in stages
+                )
+            yield MethodSubject(method, own.scope, stages, must_be_optimal)
     names = dict.fromkeys(
         x.arguments["formulation"] for x in methods if "formulation" in x.arguments
     )
@@ -125,7 +135,7 @@ def _users_subjects(
             return compile_formulation(answer, case.instance)
 
     if not isinstance(function, BranchAndBound):  # Its sections are named after its rules.
-        tell("section", Section(method.name, settings.variant))
+        tell("section", Section(method.name, settings.scope))
     fresh = replace(method, source=function)
     if not settings.require_model and (
         subjects := subjects_for(fresh, settings, partial(_calling, tell))

@@ -46,7 +46,7 @@ class Watcher:
         if topic == "calling":
             self.calling = content
             return
-        self.sections[content.subject, content.variant.allow_idle] = content
+        self.sections[content.subject, content.scope.allow_idle] = content
         jobs = max(content.sizes, default=0)
         self.status = f"{content.subject}: {content.instances:,} instances of up to {jobs} jobs"
         if content.failure:
@@ -106,7 +106,7 @@ def _broken_off(
     death: WorkerDied | None,
 ) -> list[Section]:
     """The sections so far, the last of which did not reach its end."""
-    *finished, last = watcher.sections.values() or [Section(name, settings.variant)]
+    *finished, last = watcher.sections.values() or [Section(name, settings.scope)]
     case, waited = watcher.calling, time.monotonic() - watcher.heard
     if last.failure is not None:
         return [*finished, last]
@@ -118,7 +118,7 @@ def _broken_off(
         cause = f"The function had not returned after {waited:.0f} s. Has it an endless loop?"
     else:
         return [*finished, replace(last, timed_out=True)]
-    finding = Finding(Check.RUNS, case or trial_case(last.variant))
+    finding = Finding(Check.RUNS, case or trial_case(last.scope._replace(assumption=None)))
     failure = failure_of(
         last.subject, finding, Diagnosis(cause), settings.out if case else None, command
     )

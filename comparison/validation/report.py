@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, get_args
 
 from .explain.failure import Failure, Verdict, table, wrapped
-from .instances.variant import Variant
+from .instances.scope import Scope
 
 NO_PROOF = "That is evidence, not a proof. A greater depth or another seed checks more."
 UNDECIDED = (
@@ -18,10 +18,10 @@ UNDECIDED = (
 
 @dataclass(frozen=True)
 class Section:
-    """How one method or formulation fared on one variant."""
+    """How one method or formulation fared within one scope."""
 
     subject: str
-    variant: Variant
+    scope: Scope
     #: The number of instances, by family and by number of jobs.
     families: dict[str, int] = field(default_factory=dict)
     sizes: dict[int, int] = field(default_factory=dict)
@@ -61,9 +61,10 @@ class Section:
         """The section as JSON can hold it."""
         return {
             "subject": self.subject,
-            **asdict(self.variant.problem),
-            "weights": self.variant.weights,
-            "allow_idle": self.variant.allow_idle,
+            **asdict(self.scope.problem),
+            "weights": self.scope.weights,
+            "assume": self.scope.assumption and self.scope.assumption.name,
+            "allow_idle": self.scope.allow_idle,
             "verdict": self.verdict,
             "instances": self.instances,
             "sizes": {str(jobs): count for jobs, count in self.sizes.items()},
@@ -126,7 +127,7 @@ class Report:
             return str(self.failures[0])
         header = ("checked", "rule", "result", "jobs", "instances", "compared")
         rows = table(header, map(_row, self._sections), numbers_right=False)
-        parts = [f"Problem: {self._sections[0].variant.problem_in_words}", rows]
+        parts = [f"Problem: {self._sections[0].scope.problem_in_words}", rows]
         parts += [wrapped(note) for note in self._notes()]
         return "\n\n".join([*parts, *map(str, self.failures), *map(wrapped, self._conclusion())])
 
@@ -143,10 +144,10 @@ class Report:
             if not section.failure
             for note in section.notes
         ]
-        variant = self._sections[0].variant
-        if variant.problem.goal.is_weighted and not variant.weights:
+        scope = self._sections[0].scope
+        if scope.problem.goal.is_weighted and not scope.weights:
             notes.append("Note: Every weight was 1. To check weights too, add --weights.")
-        if variant.problem.shop == "assembly" and variant.problem.machines == 2:
+        if scope.problem.shop == "assembly" and scope.problem.machines == 2:
             notes.append("Note: An assembly shop of 2 machines is a flow shop. Try --machines 3.")
         if self._not_installed:
             notes.append(f"Not installed, so not checked: {', '.join(self._not_installed)}.")
@@ -168,9 +169,11 @@ class Report:
         sizes = sum((Counter(x.sizes) for x in self._sections), Counter[int]())
         families = sum((Counter(x.families) for x in self._sections), Counter[str]())
         checks = sum(sum(x.checks.values()) for x in self._sections)
-        rules = " and ".join(dict.fromkeys(x.variant.rule_in_words for x in self._sections))
+        rules = " and ".join(dict.fromkeys(x.scope.rule_in_words for x in self._sections))
         by_size = ", ".join(f"{count:,} of {jobs}" for jobs, count in sorted(sizes.items()))
         by_family = "; ".join(f"{family} ({count:,})" for family, count in families.items())
+        if assumption := self._sections[0].scope.assumption:
+            rules += f", assuming {assumption}"
         undecided = sum(x.undecided for x in self._sections)
         passed = "PASSED, WITH A DOUBT:" if undecided else "PASSED"
         caveat = UNDECIDED.format(count=undecided) if undecided else NO_PROOF
@@ -186,7 +189,7 @@ def _row(section: Section) -> tuple[object, ...]:
     passed = "passed, with a doubt" if section.undecided else "passed"
     return (
         section.subject,
-        "waiting" if section.variant.allow_idle else "paper",
+        "waiting" if section.scope.allow_idle else "paper",
         {"passed": passed, "timeout": "TIMED OUT"}.get(section.verdict, "FAILED"),
         f"{min(section.sizes, default=0)}-{max(section.sizes, default=0)}",
         section.instances,

@@ -5,13 +5,18 @@ import re
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
+from ...models.errors import InputError
+from ...models.files.reading import read
 from ...models.files.writing import write
+from ...models.instance import Instance
 from .checks.subject import Check, Diagnosis, Finding, Subject
 from .explain.failure import Failure, value_in_words
+from .explain.special_cases import special_case
 from .instances.shrinking import shrink
 from .report import UNDECIDED, Section
 
@@ -122,6 +127,9 @@ class Runner:
             finding = shrink(self.subject, finding)
             self._record(finding, unexplained, is_final=False)
         budget.deadline = self._deadline + 2 * SECONDS_TO_EXPLAIN
+        is_wrong = finding.check not in (Check.INTERFACE, Check.SCALE, Check.RUNS)
+        if is_wrong and (advice := special_case(self.subject, self._command)):
+            return finding, advice
         return self.subject.diagnose(finding)
 
     def _no_optimum_lost(self) -> str:
@@ -146,14 +154,15 @@ class Runner:
 
     def _section(self) -> Section:
         subject = self.subject
-        noun = subject.variant.problem.goal.noun
+        goal = subject.scope.problem.goal
+        noun = "value" if goal.has_due_dates else goal.noun
         checks = {x.replace("makespan", noun): n for x, n in subject.counts.items() if n}
         notes = subject.notes()
         if self._cut_short:
             notes.append(CUT_SHORT.format(stages="; ".join(self._cut_short)))
         return Section(
             subject.name,
-            subject.variant,
+            subject.scope,
             dict(self._families),
             dict(sorted(self._sizes.items())),
             checks,
@@ -171,7 +180,7 @@ def failure_of(
     """The finding as a user sees it. Its file is in `out`, if that is given."""
     case = finding.case
     stem = re.sub(r"\W+", "-", Path(subject).name, flags=re.ASCII).strip("-")[:80]
-    # The name holds a hash of the content, so that no earlier counterexample is overwritten.
+    # The name holds a hash of the content, so that each counterexample has a file of its own.
     name = f"{stem}{'-idle' if case.allow_idle else ''}-{case.instance.digest[:6]}".lstrip("-")
     case = replace(case, family=name)
     has_counterexample = finding.check not in (Check.INTERFACE, Check.SCALE)
@@ -180,18 +189,18 @@ def failure_of(
         found=value_in_words(finding.found or 0),
         expected=finding.expected,
         sequence=",".join(schedule.sequence if schedule else ()),
-        noun=case.variant.problem.goal.noun,
+        noun=case.scope.problem.goal.noun,
     )
     return Failure(
         subject,
         summary,
         diagnosis.cause,
         case.instance,
-        case.variant,
+        case.scope,
         schedule,
         finding.expected,
         None if finding.found is None else round(finding.found, 4),
-        out / f"{name}.csv" if out is not None and has_counterexample else None,
+        _file_for(case.instance, out) if out is not None and has_counterexample else None,
         diagnosis.rows,
         diagnosis.evidence,
         "error" if finding.check in (Check.INTERFACE, Check.RUNS) else "failed",
@@ -201,8 +210,19 @@ def failure_of(
     )
 
 
+def _file_for(instance: Instance, folder: Path) -> Path:
+    """A file that is new, or that already holds this instance. The user may have edited one."""
+    file, copy = folder / f"{instance.name}.csv", 1
+    while file.exists():
+        with suppress(InputError):
+            if read(file) == instance:
+                break
+        file = folder / f"{instance.name}-{(copy := copy + 1)}.csv"
+    return file
+
+
 def save(failure: Failure) -> None:
-    """Write the failure's instance, if it has a file."""
-    if failure.file is not None:
+    """Write the failure's instance, if it has a file that is new."""
+    if failure.file is not None and not failure.file.exists():
         failure.file.parent.mkdir(parents=True, exist_ok=True)
         write(failure.instance, failure.file)

@@ -2,15 +2,18 @@
 
 import warnings
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from numbers import Integral
 from pathlib import Path
 
 from ...models.errors import InputError, InputWarning
 from ...models.files.output import require_writable_folder
+from ...models.generator import generate
 from ...models.problem import PAPER, Problem
 from ...solvers.solve import require_settings
 from .explain.failure import shell_command
-from .instances.variant import Variant
+from .instances.assumptions import Assumption, Transformation
+from .instances.scope import Scope
 
 DEFAULT_MAX_JOBS = 12
 MOST_JOBS = 100
@@ -32,12 +35,18 @@ class ValidationSettings:
     cut_rows: str | None = None
     heuristic: bool = False
     require_model: bool = False
+    assume: str | Transformation | Assumption | None = None
 
-    @property
-    def variant(self) -> Variant:
+    def __post_init__(self) -> None:
+        if not isinstance(self.assume, Assumption | None):
+            object.__setattr__(self, "assume", Assumption(self.assume))
+
+    @cached_property
+    def scope(self) -> Scope:
         """What the instances are drawn for."""
         weights = bool(self.weights) and self.problem.goal.is_weighted
-        return Variant(self.problem, bool(self.allow_idle), weights)
+        assert isinstance(self.assume, Assumption | None)
+        return Scope(self.problem, bool(self.allow_idle), weights, self.assume)
 
     @property
     def may_exclude(self) -> bool:
@@ -59,10 +68,17 @@ class ValidationSettings:
             raise InputError(f"the cut rows need a pattern such as 'cut*', not {self.cut_rows!r}")
         if self.out is not None:
             require_writable_folder(self.out)
-        if self.weights and not self.variant.weights:
+        if self.weights and not self.scope.weights:
             noun = self.problem.goal.noun
             message = f"the weights do not count in the {noun}, so none are drawn"
             warnings.warn(message, InputWarning, stacklevel=4)
+
+    def try_assumption(self) -> None:
+        """Raise InputError if the assumption fails on an ordinary instance. It runs user's code."""
+        if self.scope.assumption:
+            self.scope.assumption(
+                generate(3, machines=self.problem.machines, **self.problem.settings)
+            )
 
     def command(self, spec: object) -> str:
         """The command that repeats this validation or, for a function, the call in Python."""
@@ -75,10 +91,11 @@ class ValidationSettings:
         words = [] if spec is None else ["--model" if ".py:" in spec else "--method", spec]
         for key, value in given.items():
             flag = f"--{key.replace('_', '-')}"
-            words += [flag] if value is True else [flag, str(value)]
+            words += [flag] if value is True else [flag, str(getattr(value, "name", value))]
         return shell_command("validate", *words)
 
     def _keywords(self) -> dict[str, object]:
         switches = ("weights", "allow_idle", "cuts", "heuristic")
         others = {key: getattr(self, key) for key in ("cut_rows", "max_jobs", "depth", "seed")}
+        others["assume"] = self.scope.assumption
         return asdict(self.problem) | {key: bool(getattr(self, key)) for key in switches} | others

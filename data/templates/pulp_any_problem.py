@@ -1,4 +1,4 @@
-"""A correct formulation in PuLP for every shop and objective, to copy and change. Check it with
+"""A correct formulation in PuLP for every problem, to copy and change. Check it with
 
 stepshop validate --model pulp_any_problem.py:build --machines 3 --objective total-completion
 """
@@ -13,9 +13,9 @@ from stepshop import Instance
 
 def build(instance: Instance, allow_idle: bool = False) -> tuple[Any, Any, Any]:
     """Return the model with its objective, the binaries x, and the objective's value."""
-    # Every number is whole, and a date of "never" arrives as one more than all normal times.
+    # Every number is whole, and a date of "never" arrives as one more than all longer times.
     u, v, dates = instance.u.tolist(), instance.v.tolist(), instance.ld.tolist()
-    big_m = int(instance.u.sum()) + 1  # So no start, duration or date is above this M.
+    big_m = int(instance.longest.sum()) + 1  # So no start, duration or date is above this M.
     jobs = positions = range(len(instance))  # These and the machines count from 0.
     machines, last = range(instance.machines), instance.machines - 1
 
@@ -36,14 +36,14 @@ def build(instance: Instance, allow_idle: bool = False) -> tuple[Any, Any, Any]:
     start, end = {}, {(m, -1): 0 for m in machines}
     for m, k in product(machines, positions):
         start[m, k], end[m, k] = variable(f"start_{m}_{k}", 0), variable(f"end_{m}_{k}", 0)
-        learned, date = variable(f"learned_{m}_{k}", cat="Binary"), placed(dates[m], k)
+        reached, date = variable(f"reached_{m}_{k}", cat="Binary"), placed(dates[m], k)
 
         # An "if and only if" takes two rows. With whole numbers, start < date is start <= date - 1.
-        model += start[m, k] >= date - big_m * (1 - learned), f"date_reached_{m}_{k}"
-        model += start[m, k] <= date - 1 + big_m * learned, f"date_not_reached_{m}_{k}"
+        model += start[m, k] >= date - big_m * (1 - reached), f"date_reached_{m}_{k}"
+        model += start[m, k] <= date - 1 + big_m * reached, f"date_not_reached_{m}_{k}"
 
-        # An operation takes exactly v if it is learned, and exactly u if not.
-        for name, times, switched_off in (("v", v[m], 1 - learned), ("u", u[m], learned)):
+        # An operation takes exactly v once its date is reached, and exactly u before.
+        for name, times, switched_off in (("v", v[m], 1 - reached), ("u", u[m], reached)):
             excess = end[m, k] - start[m, k] - placed(times, k)
             model += excess >= -big_m * switched_off, f"at_least_{name}_{m}_{k}"
             model += excess <= big_m * switched_off, f"at_most_{name}_{m}_{k}"
@@ -62,11 +62,19 @@ def build(instance: Instance, allow_idle: bool = False) -> tuple[Any, Any, Any]:
     if instance.objective == "makespan":
         value: Any = end[last, len(instance) - 1]
     else:
-        # Weights belong to jobs, so each job takes the end of its position as its completion time.
+        # Weights and due dates belong to jobs, so each job takes the end of its position.
         completion = [variable(f"completion_{j}", 0) for j in jobs]
         for j, k in product(jobs, positions):
             model += completion[j] >= end[last, k] - big_m * (1 - x[j, k]), f"completes_{j}_{k}"
-        value = pulp.lpSum(w * completion[j] for j, w in enumerate(instance.weight.tolist()))
+        cost = list(completion)
+        for j, due in enumerate([] if instance.due is None else instance.due.tolist()):
+            if instance.objective == "total-tardiness":
+                cost[j] = variable(f"tardiness_{j}", 0)
+                model += cost[j] >= completion[j] - due, f"tardy_by_{j}"
+            elif instance.objective == "tardy-jobs":  # A job that ends on its due date is on time.
+                cost[j] = variable(f"tardy_{j}", cat="Binary")
+                model += completion[j] <= due + big_m * cost[j], f"on_time_{j}"
+        value = pulp.lpSum(w * cost[j] for j, w in enumerate(instance.weight.tolist()))
     model += value  # The objective.
     return model, x, value
 

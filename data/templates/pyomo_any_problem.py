@@ -1,4 +1,4 @@
-"""A correct formulation in Pyomo for every shop and objective, to copy and change. Check it with
+"""A correct formulation in Pyomo for every problem, to copy and change. Check it with
 
 stepshop validate --model pyomo_any_problem.py:build --machines 3 --objective total-completion
 """
@@ -16,11 +16,11 @@ def build(instance: Instance, allow_idle: bool = False) -> tuple[Any, Any, Any]:
     model = pyo.ConcreteModel()
     model.jobs = model.positions = range(len(instance))  # These and the machines count from 0.
     model.machines = range(instance.machines)
-    # Every number is whole, and a date of "never" arrives as one more than all normal times.
-    model.big_m = int(instance.u.sum()) + 1  # So no start, duration or date is above this M.
+    # Every number is whole, and a date of "never" arrives as one more than all longer times.
+    model.big_m = int(instance.longest.sum()) + 1  # So no start, duration or date is above this M.
 
     model.x = pyo.Var(model.jobs, model.positions, domain=pyo.Binary)
-    model.learned = pyo.Var(model.machines, model.positions, domain=pyo.Binary)
+    model.reached = pyo.Var(model.machines, model.positions, domain=pyo.Binary)
     model.start = pyo.Var(model.machines, model.positions, domain=pyo.NonNegativeReals)
     model.end = pyo.Var(model.machines, model.positions, domain=pyo.NonNegativeReals)
 
@@ -47,17 +47,17 @@ def assign_positions(model: Any) -> None:
 def time_operations(model: Any, instance: Instance) -> None:
     """An operation takes exactly v if it starts at or after its date, and exactly u if not."""
     model.dates, model.durations = pyo.ConstraintList(), pyo.ConstraintList()
-    for (m, k), learned in model.learned.items():
+    for (m, k), reached in model.reached.items():
         # The numbers of whichever job is in position k.
         u, v, date = (
             sum(value * model.x[j, k] for j, value in enumerate(table[m].tolist()))
             for table in (instance.u, instance.v, instance.ld)
         )
         # An "if and only if" takes two rows. With whole numbers, start < date is start <= date - 1.
-        model.dates.add(model.start[m, k] >= date - model.big_m * (1 - learned))
-        model.dates.add(model.start[m, k] <= date - 1 + model.big_m * learned)
+        model.dates.add(model.start[m, k] >= date - model.big_m * (1 - reached))
+        model.dates.add(model.start[m, k] <= date - 1 + model.big_m * reached)
         duration = model.end[m, k] - model.start[m, k]
-        for time, switched_off in ((v, 1 - learned), (u, learned)):
+        for time, switched_off in ((v, 1 - reached), (u, reached)):
             model.durations.add(duration >= time - model.big_m * switched_off)
             model.durations.add(duration <= time + model.big_m * switched_off)
 
@@ -87,15 +87,25 @@ def feeders(instance: Instance, m: int) -> list[int]:
 
 
 def objective_value(model: Any, instance: Instance) -> Any:
-    """The last end, or the sum of each job's weight times its end on the last machine."""
+    """The last end, or the sum of each job's weight times its cost."""
     last = instance.machines - 1
     if instance.objective == "makespan":
         return model.end[last, len(instance) - 1]
     model.completion = pyo.Var(model.jobs, domain=pyo.NonNegativeReals)
 
-    # Weights belong to jobs, so each job takes the end of its position as its completion time.
+    # Weights and due dates belong to jobs, so each job takes the end of its position.
     @model.Constraint(model.jobs, model.positions)
     def completes(_: Any, j: int, k: int) -> Any:
         return model.completion[j] >= model.end[last, k] - model.big_m * (1 - model.x[j, k])
 
-    return sum(w * model.completion[j] for j, w in enumerate(instance.weight.tolist()))
+    cost, model.due_dates = model.completion, pyo.ConstraintList()
+    due = [] if instance.due is None else instance.due.tolist()
+    if instance.objective == "total-tardiness":
+        cost = model.tardiness = pyo.Var(model.jobs, domain=pyo.NonNegativeReals)
+        for j in model.jobs:
+            model.due_dates.add(model.tardiness[j] >= model.completion[j] - due[j])
+    elif instance.objective == "tardy-jobs":  # A job that ends on its due date is on time.
+        cost = model.tardy = pyo.Var(model.jobs, domain=pyo.Binary)
+        for j in model.jobs:
+            model.due_dates.add(model.completion[j] <= due[j] + model.big_m * model.tardy[j])
+    return sum(w * cost[j] for j, w in enumerate(instance.weight.tolist()))

@@ -12,10 +12,19 @@ from rich.text import Text
 
 from ..models.errors import InputError
 from . import common
-from .common import Machines, Objective, Seed, Shop, Weights
+from .common import Effect, Machines, Objective, Seed, Shop, Weights
 
 #: Where standard error is no terminal, it gets a line of progress this often.
 PROGRESS_SECONDS = 15.0
+
+Assume = Annotated[
+    str | None,
+    typer.Option(
+        "--assume",
+        metavar="CASE",
+        help="Check only a special case: no-learning, common-date or FILE.py:FUNCTION.",
+    ),
+]
 
 
 def validate(
@@ -37,7 +46,9 @@ def validate(
     shop: Shop = None,
     machines: Machines = None,
     objective: Objective = None,
+    effect: Effect = None,
     weights: Weights = False,
+    assume: Assume = None,
     cut_rows: Annotated[
         str | None,
         typer.Option(
@@ -87,6 +98,7 @@ def validate(
         shop or PAPER.shop,
         PAPER.machines if machines is None else machines,
         objective or PAPER.objective,
+        effect or PAPER.effect,
     )
     specs = list(dict.fromkeys(method or model or []))
     for spec in specs:  # A slip in the last one should not cost the time of all the others.
@@ -103,6 +115,7 @@ def validate(
         weights,
         cut_rows,
         heuristic,
+        assume=assume,
     )
     with _showing_progress() as on_progress:
         report = run_validation(specs, settings, on_progress)

@@ -14,13 +14,6 @@ WEIGHTED = {"machines": 1, "objective": "total-completion", "weights": True}
 ASSEMBLY = {"machines": 3, "shop": "assembly"}
 
 
-@pytest.fixture
-def briefly(monkeypatch):
-    """A small share of the instances, for the tests that must reach the end."""
-    suite = algorithm.AlgorithmSuite
-    monkeypatch.setattr(algorithm, "AlgorithmSuite", lambda settings, _: suite(settings, 0.03))
-
-
 def indices(failure, names):
     return tuple(failure.instance.names.index(name) for name in names)
 
@@ -79,7 +72,7 @@ def test_two_orders_that_skip_each_other_fail():
     assert len(failure.instance) == 2 and "Break the tie" in failure.cause
 
 
-def test_rules_that_pass_alone_can_fail_together(briefly):
+def test_rules_that_pass_alone_can_fail_together(small_suites):
     report = stepshop.validate(
         BranchAndBound(dominates=[same_state(1), same_state(-1)]), max_jobs=3
     )
@@ -102,18 +95,18 @@ def test_wrong_rules_for_other_problems_fail(rules, problem):
 
 
 @pytest.mark.slow
-def test_a_bound_that_is_wrong_only_deep_in_a_large_tree_fails(briefly):
+def test_a_bound_that_is_wrong_only_deep_in_a_large_tree_fails(small_suites):
     search = BranchAndBound(lambda node: 10**9 * (len(node.prefix) >= 7))
     (failure,) = stepshop.validate(search).failures
     assert len(failure.instance) == 8
 
 
-def test_a_pass_gives_firings_gaps_and_saved_nodes_and_warns_of_an_idle_rule(briefly):
+def test_a_pass_gives_gaps_and_saved_nodes_and_warns_of_an_idle_rule(small_suites):
     search = BranchAndBound(in_series, prune=[lambda node: False])
     report = stepshop.validate(search, machines=3, max_jobs=4)
     bound, idle = (result["figures"] for result in report.to_dict()["results"])
     assert report.passed and str(report).count("never fired") == 1
-    assert 0 < bound["fired"] < bound["calls"] and idle["fired"] == 0
+    assert "fired in" not in str(report)
     assert len(bound["gap_by_depth"]) == 4 and 0 < bound["gap_by_depth"][0] < 1
     assert bound["nodes_with_it_alone"] < bound["nodes_with_no_rule"] == 64
     assert idle["nodes_with_the_others"] == idle["nodes_with_all"] == bound["nodes_with_it_alone"]
@@ -129,7 +122,7 @@ def best_sequence(instance):
     return min(permutations(instance.names), key=lambda x: stepshop.evaluate(instance, x).value)
 
 
-def test_a_heuristic_need_not_be_optimal_but_its_bound_must_hold(briefly):
+def test_a_heuristic_need_not_be_optimal_but_its_bound_must_hold(small_suites):
     def listed(instance, bound=0):
         return Answer(instance.names, bound)
 
@@ -147,7 +140,7 @@ def test_a_bad_answer_is_explained_without_a_word_of_models():
 
 
 @pytest.mark.parametrize(("most", "verdict"), [(10**9, "passed"), (10, "error")])
-def test_a_function_may_refuse_only_huge_times(briefly, most, verdict):
+def test_a_function_may_refuse_only_huge_times(small_suites, most, verdict):
     def modest(instance):
         if instance.u.sum() > most:
             raise stepshop.InputError("too large")
@@ -172,7 +165,7 @@ def test_a_fault_that_needs_a_warm_start_is_found():
     assert "initial_sequence=" in stepshop.validate(trusting).failures[0].cause
 
 
-def test_a_function_that_uses_all_its_time_is_given_little(briefly, monkeypatch):
+def test_a_function_that_uses_all_its_time_is_given_little(small_suites, monkeypatch):
     monkeypatch.setattr(algorithm, "LONG_SECONDS", 0.05)
     monkeypatch.setattr(algorithm, "SHORT_SECONDS", 0.001)
     limits = []
@@ -191,7 +184,7 @@ def test_the_corrected_bound_passes_in_full_from_a_file():
     assert stepshop.validate(f"{FOLDER}/algorithms/paper.py:corrected").passed
 
 
-def test_a_right_lemma_for_another_problem_passes(briefly):
+def test_a_right_lemma_for_another_problem_passes(small_suites):
     search = BranchAndBound(dominates=[ratio_rule(slack=0)])
     assert stepshop.validate(search, max_jobs=4, **WEIGHTED).passed
 

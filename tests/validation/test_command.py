@@ -5,7 +5,7 @@ import threading
 
 import pytest
 from typer.testing import CliRunner
-from validation.variants import dropping, positional
+from validation.other_models import dropping, positional
 
 import stepshop
 from stepshop.cli import validate as command

@@ -5,8 +5,8 @@ from itertools import islice
 from random import Random
 
 import pytest
-from validation import variants
-from validation.variants import positional, precedence, twins
+from validation import other_models
+from validation.other_models import positional, precedence, twins
 
 import stepshop
 from stepshop.comparison.validation.checks import confirmed_solve
@@ -17,7 +17,9 @@ from stepshop.comparison.validation.instances import one_optimum
 from stepshop.comparison.validation.instances import stages as suites
 from stepshop.comparison.validation.instances.case import Case
 from stepshop.comparison.validation.instances.counterexample_search import local_search
-from stepshop.comparison.validation.instances.variant import Variant
+from stepshop.comparison.validation.instances.job import Job
+from stepshop.comparison.validation.instances.scope import Scope
+from stepshop.comparison.validation.instances.twins import twin_jobs
 from stepshop.comparison.validation.report import Report
 from stepshop.comparison.validation.runner import Runner
 from stepshop.comparison.validation.settings import ValidationSettings
@@ -34,9 +36,11 @@ SOUND = {"symmetry breaking": partial(positional, before=twins()), "horizon": he
 UNSOUND = {
     "twins but for v2": partial(positional, before=twins(forgotten=4)),
     "twins but for u1, with no order": partial(precedence, fixed=twins(forgotten=0)),
-    "Lemma 1": partial(positional, extra=variants.lemma_1_at_the_start),
-    "Lemma 2": partial(positional, extra=variants.lemma_2_at_the_start),
-    "four places later, with no order": partial(precedence, fixed=variants.far_apart_in_date(4)),
+    "Lemma 1": partial(positional, extra=other_models.lemma_1_at_the_start),
+    "Lemma 2": partial(positional, extra=other_models.lemma_2_at_the_start),
+    "four places later, with no order": partial(
+        precedence, fixed=other_models.far_apart_in_date(4)
+    ),
 }
 
 
@@ -63,7 +67,7 @@ def test_a_sound_cut_passes_and_its_rows_are_listed(monkeypatch):
 
 def test_an_unsound_cut_fails_although_its_rows_may_exclude(monkeypatch):
     monkeypatch.setattr(suites, "ALONE", 0.1)
-    build = partial(positional, before=variants.far_apart_in_date(1))
+    build = partial(positional, before=other_models.far_apart_in_date(1))
     (failure,) = stepshop.validate(build, cut_rows="cut*", max_jobs=3).failures
     assert failure.found > failure.expected == brute_force(failure.instance)
     assert failure.rows[0].startswith("cut_")
@@ -137,7 +141,7 @@ def test_without_cuts_an_unsound_cut_is_told_that_it_loses_an_optimum():
 @pytest.mark.parametrize("allow_idle", [False, True])
 def test_a_forgotten_column_among_late_jobs_is_proved_by_fixing(forgotten, allow_idle):
     rng = Random(0)
-    pairs = islice(one_optimum.twin_pairs(Variant(allow_idle=allow_idle), rng), 12)
+    pairs = islice(twin_jobs(Scope(allow_idle=allow_idle), [2], rng), 12)
     lost = 0
     for case in (one_optimum.padded(pair, 12, rng) for pair in pairs):
         assert case.all_optimal_orders() == [case.order]
@@ -148,7 +152,7 @@ def test_a_forgotten_column_among_late_jobs_is_proved_by_fixing(forgotten, allow
 
 def test_a_weak_model_that_loses_an_optimum_among_many_jobs_needs_no_full_solve():
     def build(case):
-        formulation = variants.tour(case.instance, never_after=twins(forgotten=0, first=9))
+        formulation = other_models.tour(case.instance, never_after=twins(forgotten=0, first=9))
         return compile_formulation(formulation, case.instance)
 
     subject, rng = (
@@ -156,8 +160,7 @@ def test_a_weak_model_that_loses_an_optimum_among_many_jobs_needs_no_full_solve(
         Random(0),
     )
     cases = [
-        one_optimum.padded(pair, 12, rng)
-        for pair in islice(one_optimum.twin_pairs(subject.variant, rng), 2)
+        one_optimum.padded(pair, 12, rng) for pair in islice(twin_jobs(subject.scope, [2], rng), 2)
     ]
     (finding,) = (x for case in cases for x in subject.examine(case, [Check.KEPT]))
     assert finding.check is Check.KEPT
@@ -166,13 +169,13 @@ def test_a_weak_model_that_loses_an_optimum_among_many_jobs_needs_no_full_solve(
 
 def test_a_loss_that_stays_undecided_is_no_plain_pass(monkeypatch):
     def build(case):
-        formulation = variants.tour(case.instance, last_rank=len(case) - 2)
+        formulation = other_models.tour(case.instance, last_rank=len(case) - 2)
         return compile_formulation(formulation, case.instance)
 
     # There are too few ranks for any sequence, but a short search cannot prove that.
     settings = ValidationSettings(allow_idle=True, cuts=True)
     subject = ModelSubject("tour", build, settings)
-    hard = Case.of("", [(5, 3, 0, 4, 2, 0, 1)] * 9, settings.variant)
+    hard = Case.of("", [Job((5, 4), (3, 2), (0, 0))] * 9, settings.scope)
     stage = Stage("", [hard], 1, checks=[Check.KEPT])
     monkeypatch.setattr(confirmed_solve, "NODES_TIMES_NONZEROS", 0)
     monkeypatch.setattr(subject, "stages", lambda: [stage])
@@ -183,19 +186,18 @@ def test_a_loss_that_stays_undecided_is_no_plain_pass(monkeypatch):
 
 
 def test_cuts_do_not_excuse_an_impossible_schedule():
-    build = partial(positional, before=twins(), drop=variants.dropping("no_idle"))
+    build = partial(positional, before=twins(), drop=other_models.dropping("no_idle"))
     (failure,) = stepshop.validate(build, cuts=True).failures
     assert "impossible schedule" in failure.cause
 
 
 def test_the_search_makes_an_excluded_sequence_optimal():
     def excludes(case):  # A rule that puts the job with the shorter times first.
-        first, second = (case.rows[j] for j in case.order[:2])
-        return first[0] > second[0] and first[3] > second[3]
+        first, second = (case.jobs[j] for j in case.order[:2])
+        return first.u[0] > second.u[0] and first.u[1] > second.u[1]
 
-    start = Case.of(
-        "", [(9, 8, 0, 9, 8, 0, 1), (2, 1, 0, 2, 1, 0, 1), (5, 4, 0, 7, 6, 0, 1)], Variant()
-    )
+    times = [((9, 9), (8, 8)), ((2, 2), (1, 1)), ((5, 7), (4, 6))]
+    start = Case.of("", [Job(u, v, (0, 0)) for u, v in times], Scope())
     assert start.value(start.order) > start.optimum
     reached = [x for x in local_search(start, excludes, Random(0)) if x.optimal_orders == [x.order]]
     assert reached

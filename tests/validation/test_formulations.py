@@ -5,7 +5,7 @@ from importlib import import_module
 
 import pulp
 import pytest
-from validation.variants import dropping, positional, precedence
+from validation.other_models import dropping, positional, precedence
 
 import stepshop
 from stepshop.data import FOLDER
@@ -30,14 +30,14 @@ def template_with_fixed_variables(instance):
     return model, [[x[j, k] for k in model.positions] for j in model.jobs], makespan
 
 
-def variant(**switches):
+def changed(**switches):
     return partial(positional, **switches)
 
 
 WRONG = {
-    "fast at will": (variant(drop=dropping("reached", 2)), "machine 2, a job may take its learned"),
+    "fast at will": (changed(drop=dropping("reached", 2)), "machine 2, a job may take its learned"),
     "slow behind a slack makespan": (
-        variant(drop=dropping("not_reached", 2), slack=True),
+        changed(drop=dropping("not_reached", 2), slack=True),
         "machine 2, a job may take its normal time",
     ),
     "slow with no x": (
@@ -45,36 +45,36 @@ WRONG = {
         "machine 2, a job may take its normal",
     ),
     "waits before the first job only": (
-        variant(drop=dropping("no_wait", 1, 0), slack=True),
+        changed(drop=dropping("no_wait", 1, 0), slack=True),
         "equals the optimum with waiting allowed",
     ),
-    "no start on a date": (variant(reached=1, big_m=lambda work: work + 2), "date is strict"),
-    "epsilon of 1e-6": (variant(not_reached=-1e-6), "epsilon"),
-    "epsilon of 1e-4": pytest.param(variant(not_reached=-1e-4), "epsilon", marks=pytest.mark.slow),
-    "M one too small": (variant(big_m=lambda work: work), "M too small"),
+    "no start on a date": (changed(reached=1, big_m=lambda work: work + 2), "date is strict"),
+    "epsilon of 1e-6": (changed(not_reached=-1e-6), "epsilon"),
+    "epsilon of 1e-4": pytest.param(changed(not_reached=-1e-4), "epsilon", marks=pytest.mark.slow),
+    "M one too small": (changed(big_m=lambda work: work), "M too small"),
     "constant M": pytest.param(
-        variant(big_m=lambda work: 1000),
+        changed(big_m=lambda work: 1000),
         "right when these numbers are made small",
         marks=pytest.mark.slow,
     ),
-    "horizon one too small": (variant(horizon=lambda work: max(work - 1, 0)), "horizon"),
-    "judged by the end": (variant(clock=lambda start, end, m, k: end[m, k]), "end decides"),
+    "horizon one too small": (changed(horizon=lambda work: max(work - 1, 0)), "horizon"),
+    "judged by the end": (changed(clock=lambda start, end, m, k: end[m, k]), "end decides"),
     "wrong under a generous M": (
-        variant(big_m=lambda work: 1e6, reached=1, not_reached=0),
+        changed(big_m=lambda work: 1e6, reached=1, not_reached=0),
         "date is strict",
     ),
-    "overlap": (variant(drop=dropping("arrived")), "operations overlap"),
-    "continuous x": (variant(x_kind="Continuous"), "is no sequence"),
+    "overlap": (changed(drop=dropping("arrived")), "operations overlap"),
+    "continuous x": (changed(x_kind="Continuous"), "is no sequence"),
     "missing assignment rows": (template_without_first_rows, "is no sequence"),
-    "maximises": (variant(sense=pulp.LpMaximize, slack=True), "objective is wrong"),
+    "maximises": (changed(sense=pulp.LpMaximize, slack=True), "objective is wrong"),
     "sum of ends": (
-        variant(objective=lambda makespan, end: pulp.lpSum(end.values())),
+        changed(objective=lambda makespan, end: pulp.lpSum(end.values())),
         "objective is wrong",
     ),
 }
 RIGHT = {
     "integer slack, maximised with a constant": (
-        variant(
+        changed(
             slack=True,
             time_kind="Integer",
             objective=lambda makespan, end: 5 - 2 * makespan,
@@ -82,9 +82,9 @@ RIGHT = {
         ),
         "only bounded below",
     ),
-    "half a tick as the margin": (variant(not_reached=-0.5), "largest makespans"),
+    "half a tick as the margin": (changed(not_reached=-0.5), "largest makespans"),
     "divided by a generous M": pytest.param(
-        variant(big_m=lambda work: 1e6, divided=True), "usual tolerances", marks=pytest.mark.slow
+        changed(big_m=lambda work: 1e6, divided=True), "usual tolerances", marks=pytest.mark.slow
     ),
     "fixed variables and nested x": (template_with_fixed_variables, "largest makespans"),
 }
@@ -143,7 +143,7 @@ def test_the_templates_pass(library, allow_idle, small_suites):
 
 
 def test_the_idle_rule_decides_which_model_is_right(small_suites):
-    one_sided = variant(drop=dropping("not_reached"))
+    one_sided = changed(drop=dropping("not_reached"))
     assert stepshop.validate(one_sided, allow_idle=True, max_jobs=4).passed
     (failure,) = stepshop.validate(lambda jobs: positional(jobs), allow_idle=True).failures
     assert "never waits" in failure.cause

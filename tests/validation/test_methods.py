@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 from typer.testing import CliRunner
 
@@ -10,7 +8,7 @@ from stepshop.comparison.validation.checks.subject import Check
 from stepshop.comparison.validation.instances import case as case_module
 from stepshop.comparison.validation.instances import shrinking
 from stepshop.comparison.validation.instances import stages as suites
-from stepshop.comparison.validation.instances.variant import Variant
+from stepshop.comparison.validation.instances.scope import Scope
 from stepshop.comparison.validation.settings import ValidationSettings
 from stepshop.models.formulations import catalog
 from stepshop.models.schedule import schedule_of
@@ -95,7 +93,7 @@ def test_an_lp_bound_above_the_optimum_is_caught(monkeypatch):
     subject = own_models.OwnModelSubject(
         "bigm", ValidationSettings(allow_idle=False), budget_multiple=1
     )
-    case = suites.trial_case(Variant())
+    case = suites.trial_case(Scope())
     program = subject.program(case)
     too_high = program.subject_to([Restriction(program.objective, lower=case.optimum + 1)])
     monkeypatch.setattr(own_models, "first_difference", lambda matrices: None)
@@ -108,12 +106,18 @@ def test_bnb_is_not_its_own_judge(monkeypatch):
         order = range(len(instance))
         return Claim(order, lower_bound=schedule_of(instance, order).value)
 
-    wrong = replace(METHODS["bnb"], target=in_file_order, options={})
+    def beyond_enumeration(stage):
+        cases = stage.cases if stage.title == "all sizes" else ()
+        return stage._replace(cases=(case for case in cases if not case.enumerable))
+
+    wrong = Method("bnb", "exact", "", in_file_order)
     monkeypatch.setitem(METHODS, "bnb", wrong)
     monkeypatch.setattr(case_module, "proven_best", true_answers.proven_best.__wrapped__)
     monkeypatch.setattr(shrinking, "MOST_ATTEMPTS", 0)
-    every_stage = suites.MethodSuite.stages
-    monkeypatch.setattr(suites.MethodSuite, "stages", lambda suite: [*every_stage(suite)][-1:])
+    stages = suites.Suite.every_stage
+    monkeypatch.setattr(
+        suites.Suite, "every_stage", lambda suite: map(beyond_enumeration, stages(suite))
+    )
     (failure,) = stepshop.validate("bnb", allow_idle=False, max_jobs=8).failures
     assert len(failure.instance) == 8
     assert failure.found > failure.expected == stepshop.solve(failure.instance, "enumerate").value

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pulp
 import pytest
-from validation.variants import dropping, positional, precedence, time_indexed, tour
+from validation.other_models import dropping, positional, precedence, time_indexed, tour
 
 import stepshop
 from stepshop.comparison.validation.checks import model_subject
@@ -138,7 +138,7 @@ def test_the_rows_at_fault_are_named_with_their_numbers():
     assert len(failure.rows) <= 3
     assert any("reached" in row for row in failure.rows)
     assert all(f"{row}: " in failure.evidence for row in failure.rows)
-    assert "with s_2_0 = 1, x_0_0 = 1: -l_2_0 - 2 >= -1" in failure.evidence
+    assert "with s_2_0 = 1: -l_2_0 + 1 <= -1" in failure.evidence
 
 
 def test_the_rows_at_fault_are_irreducible():

@@ -77,10 +77,10 @@ def test_the_function_gets_ticks_and_the_idle_rule():
 
 
 @pytest.mark.parametrize("spec", ["pyomo_model.py:build", "pulp_model.py:build+solver=cbc"])
-def test_an_optimum_says_that_it_rests_on_the_users_model(spec):
+def test_the_optimum_of_a_users_model_is_confirmed(spec):
     result = stepshop.solve(JOBS, f"{FOLDER}/templates/{spec}")
     assert (result.status, result.makespan) == ("optimal", brute_force(JOBS))
-    assert "rests on your model" in result.message
+    assert result.message is None
 
 
 def test_the_evaluator_contradicts_a_model_that_waits():

@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 from typer.testing import CliRunner
-from validation.variants import positional, precedence
+from validation.other_models import positional, precedence
 
 import stepshop
 from stepshop.cli.app import app
@@ -141,7 +141,7 @@ def test_a_rule_of_thumb_loses_an_optimum_on_an_extreme_instance(rule, title):
 
     settings = ValidationSettings(cuts=True, max_jobs=10)
     subject = ModelSubject("rule", build, settings)
-    (stage,) = (x for x in suites.ModelSuite(settings, 1, True, False).stages() if x.title == title)
+    (stage,) = (x for x in suites.Suite(settings, 1).larger_stages() if x.title == title)
     cases = (case for _, case in zip(range(int(stage.most)), stage.cases, strict=False))
     finding = next(x for case in cases for x in subject.examine(case, stage.checks))
     assert finding.check is Check.KEPT
@@ -167,5 +167,5 @@ def test_a_failure_is_saved_at_once_and_explained_past_the_time_limit(tmp_path):
 
     watcher, started = process.Watcher(lambda _: None), time.monotonic() - 2
     for is_being_explained in (True, False):
-        watcher("section", Section("late", subject.variant, is_being_explained=is_being_explained))
+        watcher("section", Section("late", subject.scope, is_being_explained=is_being_explained))
         assert process._is_late(watcher, started, time_limit=1) != is_being_explained

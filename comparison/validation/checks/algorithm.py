@@ -12,9 +12,8 @@ from ....solvers.user.answer import BadAnswer, answer_of
 from ....solvers.user.branch_and_bound import BranchAndBound
 from ....solvers.user.loading import UserCodeError
 from ....solvers.user.method import UserMethod
+from ..instances import stages as suites
 from ..instances.case import Case
-from ..instances.for_algorithms import AlgorithmSuite
-from ..instances.stages import trial_case
 from ..settings import ValidationSettings
 from .method import HEURISTIC, REFUSED, MethodSubject
 from .rules import RulesSubject, Watched
@@ -27,6 +26,9 @@ JOBS_OF_NO_EFFORT = 3
 HUGE_TICKS = 10**7
 #: Up to this many rules, each gets the whole budget. More of them share it.
 WHOLE_BUDGETS = 3
+#: An algorithm and a rule get this many times a model's instances, and this share of its budgets.
+ALGORITHM_COUNTS, ALGORITHM_BUDGETS = 1.5, 0.6
+RULE_COUNTS, RULE_BUDGETS = 4, 0.3
 
 USES_ITS_TIME = f"It uses all the time that it is given, so it was given {SHORT_SECONDS} s a run."
 OUT_OF_TIME = "It ran out of time on {count} of the instances, and was not held to their optima."
@@ -56,7 +58,7 @@ def subjects_for(
 
 
 def _builds_a_model(method: UserMethod, settings: ValidationSettings, watched: Watched) -> bool:
-    case, keywords = trial_case(settings.variant), dict(method.keywords)
+    case, keywords = suites.trial_case(settings.scope), dict(method.keywords)
     if "report_progress" in method.run_parameters:
         return False
     if "time_limit" in method.run_parameters:
@@ -74,7 +76,8 @@ def _rule_subjects(
 ) -> Iterator[Subject]:
     """Each rule by itself, and then together those that skip sequences and have passed."""
     subjects = len(search.rules) + (len(search.lemmas + search.prunes) > 1)
-    suite = AlgorithmSuite(settings, settings.depth * min(1, WHOLE_BUDGETS / subjects))
+    multiple = suites.ALONE * settings.depth * min(1, WHOLE_BUDGETS / subjects)
+    suite = suites.Suite(settings, RULE_COUNTS * multiple, RULE_BUDGETS * multiple)
     seen, sound = Counter[str](), []
     for rule in search.rules:
         seen[rule.name] += 1
@@ -91,8 +94,10 @@ class AlgorithmSubject(MethodSubject):
     """A user's function, also from a warm start and with too little time, if it takes those."""
 
     def __init__(self, method: UserMethod, settings: ValidationSettings, watched: Watched) -> None:
-        stages = AlgorithmSuite(settings, settings.depth).function_stages()
-        super().__init__(method, settings.variant, stages, not settings.heuristic)
+        multiple = suites.ALONE * settings.depth
+        counts, budgets = ALGORITHM_COUNTS * multiple, ALGORITHM_BUDGETS * multiple
+        stages = suites.Suite(settings, counts, budgets, solves=True).every_stage()
+        super().__init__(method, settings.scope, stages, not settings.heuristic)
         self._watched = watched
         self._parameters, self._limit = method.run_parameters, LONG_SECONDS
         self._failure_in_a_hurry = ""
@@ -123,6 +128,10 @@ class AlgorithmSubject(MethodSubject):
                 if hurried.claim.cause is not None:
                     self._failure_in_a_hurry = self._failure_in_a_hurry or str(hurried.claim.cause)
                     self.remarks[FAILS_IN_A_HURRY + self._failure_in_a_hurry] += 1
+
+    def answer(self, case: Case) -> object:
+        schedule = self._execute(case, self._limit).result.schedule
+        return schedule and schedule.order
 
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
         hint = MAY_REFUSE if finding.case.work > HUGE_TICKS else ""
@@ -155,7 +164,7 @@ class AlgorithmSubject(MethodSubject):
         result = execution.result
         if result.value != case.optimum:
             self.remarks[OUT_OF_TIME if self.must_be_optimal else HEURISTIC] += 1
-        elif self.must_be_optimal and result.lower_bound not in (None, case.optimum):
+        elif self.must_be_optimal and execution.claim.lower_bound not in (None, case.optimum):
             self.remarks[UNPROVED] += 1
 
     def _used_its_time(self, execution: Execution) -> bool:

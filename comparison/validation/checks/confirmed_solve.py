@@ -18,8 +18,8 @@ from ....solvers.mip.backends.driver import solve_matrix
 from ....solvers.mip.backends.task import Outcome, SolverFailure
 from ....solvers.mip.matrix import Matrix, Vector
 from ....solvers.runtime.run import Run
+from .checked_model import CheckedModel
 from .epsilons import undivided
-from .program import Program
 from .subject import WorkBudget
 from .true_answers import Undecided
 
@@ -69,7 +69,9 @@ class ConfirmedSolver:
         for name, value in _QUICK.items():
             self._highs.setOptionValue(name, value)
 
-    def settle(self, program: Program, expected: float, sign: int = 1, sure: bool = True) -> Answer:
+    def settle(
+        self, program: CheckedModel, expected: float, sign: int = 1, sure: bool = True
+    ) -> Answer:
         """The confirmed answer; `sign` is -1 for a maximum. Raises Undecided if there is none.
 
         Unless we must be `sure`, an answer worse than expected is taken at its word.
@@ -159,7 +161,7 @@ class ConfirmedSolver:
 _INFEASIBLE = Outcome("infeasible")
 
 
-def _agreed(program: Program, outcomes: list[Outcome], best: Vector | None) -> Answer:
+def _agreed(program: CheckedModel, outcomes: list[Outcome], best: Vector | None) -> Answer:
     """What the strictest setting found, if another says so too and no exact point beats it."""
     strictest = outcomes[-1]
     if best is None:
@@ -174,7 +176,7 @@ def _agreed(program: Program, outcomes: list[Outcome], best: Vector | None) -> A
     raise Undecided
 
 
-def _answer(program: Program, outcome: Outcome) -> Answer | None:
+def _answer(program: CheckedModel, outcome: Outcome) -> Answer | None:
     if outcome.status == "optimal" and outcome.values is not None:
         return Answer(program.objective.at(outcome.values), outcome.values)
     return {"infeasible": Answer(math.inf), "unbounded": Answer(-math.inf)}.get(outcome.status)

@@ -12,8 +12,8 @@ import numpy as np
 from ..explain.rows_at_fault import with_bounds_as_rows
 from ..instances.case import Case
 from ..instances.edge_cases import revealing_cases
+from .checked_model import CheckedModel
 from .confirmed_solve import ConfirmedSolver
-from .program import Program
 
 PANEL_SIZE = 10
 
@@ -35,7 +35,7 @@ def matcher(pattern: str) -> Callable[[str], object]:
     return lambda name: any(re.match(reading, name) for reading in readings)
 
 
-def without_rows(program: Program, is_dropped: Callable[[str], object]) -> Program:
+def without_rows(program: CheckedModel, is_dropped: Callable[[str], object]) -> CheckedModel:
     """The program without the rows that have these names. A variable's bounds count as a row."""
     matrix = with_bounds_as_rows(program.matrix)
     dropped = np.array([bool(is_dropped(name)) for name in matrix.row_names], dtype=bool)
@@ -44,7 +44,7 @@ def without_rows(program: Program, is_dropped: Callable[[str], object]) -> Progr
     return replace(program, matrix=replace(matrix, row_lower=lower, row_upper=upper))
 
 
-def without_groups(program: Program, groups: Collection[str]) -> Program:
+def without_groups(program: CheckedModel, groups: Collection[str]) -> CheckedModel:
     """The program without these groups of rows."""
     jobs = program.instance.names
     return without_rows(program, lambda row: group_of(row, jobs) in groups) if groups else program
@@ -63,13 +63,13 @@ class Exclusions:
         Whether the model would admit an impossible schedule without a group, where that is known.
     """
 
-    def __init__(self, program: Callable[[Case], Program], solver: ConfirmedSolver) -> None:
+    def __init__(self, program: Callable[[Case], CheckedModel], solver: ConfirmedSolver) -> None:
         self._program, self._solver = program, solver
         self.counts: Counter[str] = Counter()
         self.starts: dict[str, list[Case]] = defaultdict(list)
         self.is_needed: dict[str, bool] = {}
 
-    def record(self, program: Program, case: Case) -> None:
+    def record(self, program: CheckedModel, case: Case) -> None:
         """Note that the program excludes the case's own sequence."""
         known = [group for group, _ in self.counts.most_common()]
         suspects = [[group] for group in known]
@@ -80,7 +80,7 @@ class Exclusions:
             self.counts[group] += 1
             self.starts[group].append(case)
 
-    def culprits(self, program: Program, case: Case) -> list[str]:
+    def culprits(self, program: CheckedModel, case: Case) -> list[str]:
         """The groups that exclude the case's own sequence.
 
         All are dropped, and each is put back if it leaves the sequence in. A cut conflicts with the
@@ -97,14 +97,16 @@ class Exclusions:
 
     def _defines_schedules(self, group: str, like: Case) -> bool:
         if group not in self.is_needed:
-            panel = islice(revealing_cases(like.variant, 2, 0, 0), PANEL_SIZE)
-            small = (case for case in panel if case.work <= 100 * len(case.variant.machines))
+            panel = islice(revealing_cases(like.scope, 2, 0, 0), PANEL_SIZE)
+            small = (case for case in panel if case.work <= 100 * len(case.scope.machines))
             self.is_needed[group] = any(
                 self._admits(self._program(case), [group], case, below=0.5) for case in small
             )
         return self.is_needed[group]
 
-    def _admits(self, program: Program, dropped: list[str], case: Case, below: float = 0) -> bool:
+    def _admits(
+        self, program: CheckedModel, dropped: list[str], case: Case, below: float = 0
+    ) -> bool:
         """Whether, without these groups, the case's sequence can have its true value or less."""
         fixed = without_groups(program, dropped).with_sequence(case.order, case.allow_idle)
         matrix = fixed.up_to(case.value(case.order) - below).matrix

@@ -15,8 +15,8 @@ from typing import NamedTuple
 from ....models.formulations.formulation import OrderKind
 from ....solvers.mip.matrix import Linear, Vector
 from ..instances.case import Case
+from .checked_model import CheckedModel
 from .confirmed_solve import agree
-from .program import Program
 from .true_answers import Order
 
 #: An index in a name is a number, or a capital that stands alone, as the probes' jobs are named.
@@ -33,7 +33,7 @@ class Probe(NamedTuple):
     """A solution of the model in which the jobs should be in the order `case.order`."""
 
     case: Case
-    program: Program
+    program: CheckedModel
     point: Vector
 
 
@@ -44,7 +44,7 @@ class Group(NamedTuple):
     #: What each index counts from, or None if it is a job's name.
     origins: tuple[int | None, ...]
 
-    def columns(self, program: Program) -> dict[tuple[int, ...], int]:
+    def columns(self, program: CheckedModel) -> dict[tuple[int, ...], int]:
         """The group's columns, by their indices from 0."""
         # A library may put an underscore for any character of a name but letters and digits.
         jobs = {_plain(name): j for j, name in enumerate(program.instance.names)}
@@ -71,7 +71,7 @@ class InferredOrder(NamedTuple):
     group: Group
     kind: OrderKind
 
-    def applied_to(self, program: Program) -> Program:
+    def applied_to(self, program: CheckedModel) -> CheckedModel:
         """The program, as if its author had named these variables."""
         n, columns = len(program.instance), self.group.columns(program)
         if self.kind == "start":
@@ -80,7 +80,7 @@ class InferredOrder(NamedTuple):
                 terms[job][column] = float(time[0]) if time else 1.0
             machines = range(1, program.instance.machines + 1)
             starts = {(m, j): Linear(terms[j]) for m, j in product(machines, range(n))}
-            can_tie = not program.instance.v.all()
+            can_tie = not program.instance.shortest.all()
             fixes = all(entry.terms for entry in starts.values()) and not can_tie
             return replace(program, kind="start", entries=starts, fixes_order=fixes)
         is_square = self.kind == "position"
@@ -103,7 +103,7 @@ def inferred_order(probes: Sequence[Probe]) -> InferredOrder | None:
     return None
 
 
-def spells(program: Program, point: Vector, order: Order) -> bool:
+def spells(program: CheckedModel, point: Vector, order: Order) -> bool:
     """Whether the program's entries stand for this sequence, of jobs that all take some time."""
     if program.kind == "start":
         values = (program.entries[1, j].at(point) for j in order)
@@ -118,7 +118,7 @@ class InferredTime(NamedTuple):
     group: Group
     by_job: bool
 
-    def expressions(self, program: Program, order: Order) -> dict[int, Linear]:
+    def expressions(self, program: CheckedModel, order: Order) -> dict[int, Linear]:
         """The variable of each position that has one."""
         columns = self.group.columns(program)
         keys = {k: (j if self.by_job else k,) for k, j in enumerate(order)}

@@ -7,7 +7,7 @@ from ....solvers.method import Method
 from ....solvers.solve import Execution, execute, prepare
 from ..explain.diagnosis import CUT_OFF
 from ..instances.case import Case
-from ..instances.variant import Variant
+from ..instances.scope import Scope
 from .subject import Check, Diagnosis, Finding, Stage, Subject
 from .true_answers import Undecided
 
@@ -29,18 +29,18 @@ class MethodSubject(Subject):
     def __init__(
         self,
         method: Method,
-        variant: Variant,
+        scope: Scope,
         stages: Iterator[Stage],
         must_be_optimal: bool,
     ) -> None:
-        super().__init__(method.name, variant)
+        super().__init__(method.name, scope)
         self.method = method
         self.must_be_optimal = must_be_optimal
         self._stages = stages
         self._slowest = 0.0
 
     def prepare(self) -> None:
-        prepare(self.method, problem=self.variant.problem)
+        prepare(self.method, problem=self.scope.problem)
         if not self.must_be_optimal:
             self.remarks[HEURISTIC] = 0
 

@@ -9,16 +9,16 @@ from random import Random
 from ....solvers.mip.matrix import Linear
 from ..instances.case import Case
 from ..settings import ValidationSettings
+from .checked_model import CheckedModel, rearrangements
 from .confirmed_solve import Answer, ConfirmedSolver, agree
 from .exclusions import Exclusions, matcher, without_rows
-from .program import Program, rearrangements
 from .subject import Check, Finding, Subject
 from .true_answers import Order, Undecided
 
 WINDOW = 3
 #: Start times fix an order far less firmly than binaries do, and leave a hard problem. In a large
 #: model they are also held this near to the true ones, which leaves room for one wrong step.
-NEAR, MOST_NONZEROS_TO_ROAM = 3, 800
+NEAR, MOST_NONZEROS_FOR_FREE_STARTS = 3, 800
 MOST_OPTIMAL_ORDERS = 24
 #: Up to this size it is quick to find a model's own optimum.
 MAX_JOBS_TO_SOLVE = 4
@@ -60,7 +60,7 @@ class Checker:
         self.is_cut = None if settings.cut_rows is None else matcher(settings.cut_rows)
 
     def findings(
-        self, program: Program, case: Case, checks: Collection[Check]
+        self, program: CheckedModel, case: Case, checks: Collection[Check]
     ) -> Iterator[Finding | None]:
         """With `KEPT`, several sequences are fixed in turn, and otherwise the case's own."""
         if Check.OPTIMUM in checks or program.kind == "none":
@@ -80,23 +80,25 @@ class Checker:
                 if not self.may_exclude:
                     self.may_exclude = True  # One is enough; now, is an optimum ever lost?
                     yield finding
-        # An optimum is at stake, too, if the one sequence that was tried is optimal and excluded.
-        is_at_stake = Check.KEPT in checks or (
+        # An optimum may also be lost if the one sequence that was tried is optimal and excluded.
+        may_be_lost = Check.KEPT in checks or (
             Check.SMALLEST in checks and not admitted and case.value(case.order) == case.optimum
         )
-        if is_at_stake and Check.OPTIMUM not in checks:
+        if may_be_lost and Check.OPTIMUM not in checks:
             yield self.keeps_an_optimum(program, case, admitted)
         # An objective that has always had slack will go on having it.
         is_slack = (
             self.subject.remarks[ONLY_BOUNDED_BELOW] > 20 + self.subject.counts[Check.LARGEST]
         )
-        if Check.LARGEST in checks and program.fixes_order and not (case.allow_idle or is_slack):
+        # Where no date makes a job faster, no delay pays, and a right model may allow any.
+        may_delay = case.allow_idle or (case.instance.v >= case.instance.u).all()
+        if Check.LARGEST in checks and program.fixes_order and not (may_delay or is_slack):
             yield from (self.largest(program, case, order) for order in admitted[:2])
         if Check.SEQUENCE in checks and program.fixes_order:
             yield self.partly_fixed(program, case)
 
     def smallest(
-        self, program: Program, case: Case, order: Order, sure: bool = True
+        self, program: CheckedModel, case: Case, order: Order, sure: bool = True
     ) -> Finding | None:
         """With the sequence fixed, the smallest value must be the evaluator's."""
         true = case.value(order)
@@ -114,7 +116,7 @@ class Checker:
             found = math.inf  # The solver may have used another sequence.
         return Finding(Check.SMALLEST, case, order, true, found, point=point)
 
-    def without_cut_rows(self, program: Program, case: Case, order: Order) -> Finding | None:
+    def without_cut_rows(self, program: CheckedModel, case: Case, order: Order) -> Finding | None:
         """Once the rows that may exclude sequences are left out, this one must be admitted."""
         if self.is_cut is None or not program.fixes_order:
             return None
@@ -122,7 +124,7 @@ class Checker:
         self.subject.counts.update({Check.SMALLEST: -1, Check.UNCUT: 1})
         return replace(finding, check=Check.UNCUT) if finding and finding.is_exclusion else None
 
-    def largest(self, program: Program, case: Case, order: Order) -> Finding | None:
+    def largest(self, program: CheckedModel, case: Case, order: Order) -> Finding | None:
         """A slack objective takes every value above the true one; a wrong run leaves a gap."""
         fixed, true = (
             program.with_sequence(order, case.allow_idle).minimizing(sign=-1),
@@ -136,14 +138,13 @@ class Checker:
             self.subject.counts[Check.LARGEST] -= 1
             self.subject.remarks[ONLY_BOUNDED_BELOW] += 1
             return None
-        ceiling = (2 * case.work + 2) * case.variant.problem.goal.combine(
-            case.instance.counted_weights
-        )
+        costs = (case.instance.cost_of(j, 2 * case.work + 2) for j in order)
+        ceiling = case.scope.problem.goal.combine(costs)
         top, point, _ = self.solver.settle(fixed.up_to(ceiling), true, -1)
         is_gap = true + 0.5 < top < math.inf
         return Finding(Check.LARGEST, case, order, true, top, point=point) if is_gap else None
 
-    def optimum(self, program: Program, case: Case) -> Finding | None:
+    def optimum(self, program: CheckedModel, case: Case) -> Finding | None:
         """Left to itself, the model must reach the optimum, with a sequence that does."""
         answer = self._settle(Check.OPTIMUM, program, case.optimum)
         order = _order_at(program, answer)
@@ -165,7 +166,7 @@ class Checker:
         return finding if finding and finding.too_low else None
 
     def keeps_an_optimum(
-        self, program: Program, case: Case, admitted: Collection[Order] = ()
+        self, program: CheckedModel, case: Case, admitted: Collection[Order] = ()
     ) -> Finding | None:
         """Some optimal sequence must be left. Fixing each in turn is far quicker than a solve."""
         if not any(case.value(order) == case.optimum for order in admitted):
@@ -185,9 +186,9 @@ class Checker:
         self.subject.counts[Check.KEPT] += 1
         return None
 
-    def partly_fixed(self, program: Program, case: Case) -> Finding | None:
+    def partly_fixed(self, program: CheckedModel, case: Case) -> Finding | None:
         """With a few neighbouring positions left free, the model may only rearrange their jobs."""
-        rng, n = Random(str(case.rows)), len(case)
+        rng, n = Random(str(case.jobs)), len(case)
         windows = deque(range(k, min(k + WINDOW, n)) for k in range(0, n - 1, WINDOW - 1))
         while windows:
             window = windows.popleft()
@@ -217,13 +218,13 @@ class Checker:
                 return finding
         return None
 
-    def _excluded(self, program: Program, case: Case, order: Order) -> Finding | None:
+    def _excluded(self, program: CheckedModel, case: Case, order: Order) -> Finding | None:
         """Note which rows exclude this sequence, and whether they may."""
         if program.fixes_order:
             self.exclusions.record(program, replace(case, order=order))
         return self.without_cut_rows(program, case, order)
 
-    def _no_sequence(self, free: Program, case: Case, rng: Random) -> Finding | None:
+    def _no_sequence(self, free: CheckedModel, case: Case, rng: Random) -> Finding | None:
         """Push the free binaries in a random direction, and one that is continuous to a half."""
         matrix = free.matrix
         open_ = {
@@ -241,7 +242,7 @@ class Checker:
                 return Finding(Check.SEQUENCE, case, point=point)
         return None
 
-    def _after_exclusion(self, program: Program, case: Case) -> Finding | None:
+    def _after_exclusion(self, program: CheckedModel, case: Case) -> Finding | None:
         """The optimal sequences that were tried are excluded. Is there another, or was it noise?"""
         if len(case) <= MAX_JOBS_TO_SOLVE:
             return self.optimum(program, case)
@@ -261,7 +262,7 @@ class Checker:
         return Finding(Check.KEPT, case, case.best, case.optimum)
 
     def _settle(
-        self, check: Check, program: Program, true: int, sign: int = 1, sure: bool = True
+        self, check: Check, program: CheckedModel, true: int, sign: int = 1, sure: bool = True
     ) -> Answer:
         answer = self.solver.settle(program, true, sign, sure)
         self.subject.counts[check] += 1
@@ -270,16 +271,16 @@ class Checker:
         return answer
 
 
-def _is_slow_to_fix(program: Program) -> bool:
-    return program.kind == "start" and program.matrix.rows.nnz > MOST_NONZEROS_TO_ROAM
+def _is_slow_to_fix(program: CheckedModel) -> bool:
+    return program.kind == "start" and program.matrix.rows.nnz > MOST_NONZEROS_FOR_FREE_STARTS
 
 
-def _can_tie(program: Program) -> bool:
+def _can_tie(program: CheckedModel) -> bool:
     """Whether a job may take no time, and so run both before and after another."""
-    return program.kind != "position" and not program.instance.v.any(axis=0).all()
+    return program.kind != "position" and not program.instance.shortest.any(axis=0).all()
 
 
-def _order_at(program: Program, answer: Answer) -> Order | None:
+def _order_at(program: CheckedModel, answer: Answer) -> Order | None:
     """The sequence that the solution spells, if it does. Jobs that take no time may tie."""
     if answer.point is None or (order := program.order_at(answer.point)) is None:
         return None

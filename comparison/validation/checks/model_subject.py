@@ -19,16 +19,18 @@ from ....solvers.user.loading import UserCodeError
 from ..explain.diagnosis import Diagnostician
 from ..explain.interface import misread_order
 from ..instances import stages as suites
+from ..instances.assumptions import BadAssumption
 from ..instances.case import Case
 from ..instances.counterexample_search import one_search
+from ..instances.edge_cases import LARGE_WORK
+from ..instances.job import scaled
 from ..instances.one_optimum import probe_cases
-from ..instances.variant import scaled
 from ..settings import ValidationSettings
+from .checked_model import CheckedModel
 from .confirmed_solve import ConfirmedSolver, agree
 from .exclusions import Exclusions, without_groups, without_rows
 from .inference import InferredOrder, Probe, inferred_order
 from .model import Checker, LossUndecided
-from .program import Program
 from .subject import Check, Diagnosis, Finding, Stage, Subject
 from .true_answers import Undecided
 
@@ -62,7 +64,7 @@ CONSTANT_M = (
 HUGE_M = (
     "The row {row} has an M of {m:,.0f} on an instance whose times add up to {work}. A solver "
     "takes a binary of 0.999999 for 1, so with an M above {most:,} it can miss the optimum and "
-    "still claim a proof. Derive M from the data: the sum of all normal times, plus 1, will do."
+    "still claim a proof. Derive M from the data: the sum of all longer times, plus 1, will do."
 )
 EXCLUDES = (
     "These groups of rows excluded sequences, but were not found to lose an optimum: {groups}."
@@ -95,7 +97,7 @@ class ModelSubject(Subject):
         settings: ValidationSettings,
         budget_multiple: float = 1.0,
     ) -> None:
-        super().__init__(name, settings.variant)
+        super().__init__(name, settings.scope)
         self.settings = settings
         self.budget_multiple = budget_multiple * settings.depth
         self.solver = ConfirmedSolver(self.budget)
@@ -110,7 +112,7 @@ class ModelSubject(Subject):
         self._nonzeros: dict[int, int] = {}
         self._too_many_jobs = math.inf
 
-    def program(self, case: Case) -> Program:
+    def program(self, case: Case) -> CheckedModel:
         """The model for this case, with its order inferred if it gives none."""
         program = self._compiled(replace(case, family="", order=()))
         if program.kind == "none" and self.inferred:
@@ -119,15 +121,13 @@ class ModelSubject(Subject):
 
     def prepare(self) -> Finding | None:
         """See how the model responds to longer times, and where it keeps its order."""
-        small = suites.trial_case(self.variant)
+        small = suites.trial_case(self.scope)
         return next(self._guarded(small, self._survey(small)), None)
 
     def stages(self) -> Iterator[Stage]:
-        suite = suites.ModelSuite(
-            self.settings, self.budget_multiple, self.has_order, self.grows_with_time
-        )
-        known = 0
-        for stage in suite.stages():
+        multiple, form = self.budget_multiple, (self.has_order, self.grows_with_time)
+        suite, known = suites.Suite(self.settings, multiple, multiple, *form), 0
+        for stage in chain(suite.small_stages(), suite.larger_stages()):
             yield stage
             if self.exclusions.counts.total() > 8 * known:  # A gross mistake need not wait.
                 known = self.exclusions.counts.total()
@@ -139,6 +139,8 @@ class ModelSubject(Subject):
     def can_take(self, case: Case) -> bool:
         if self.grows_with_time and not suites.suits_time_index(case):
             self.remarks[TIME_INDEXED] += 1
+            return False
+        if case.work > 4 * LARGE_WORK:  # An assumption has made it too large for a solver.
             return False
         n, sizes = len(case), self._nonzeros
         expected = sizes.get(n, sizes.get(n - 1, 0) ** 2 / (1 + sizes.get(n - 2, math.inf)))
@@ -168,12 +170,20 @@ class ModelSubject(Subject):
 
         return next(self._guarded(case, one_check()), None)
 
+    def answer(self, case: Case) -> float | None:
+        """The smallest value with the case's sequence fixed, if it can be."""
+        with suppress(Undecided, UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
+            fixed = self.program(case).with_sequence(case.order, self.allow_idle).minimizing()
+            if (point := self.solver.solve(fixed.matrix).values) is not None:
+                return round(fixed.objective.at(point), 2)
+        return None
+
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
         if finding.detail:
             return finding, Diagnosis(finding.detail)
         is_cut = self.checker.is_cut if finding.check is Check.UNCUT else None
 
-        def program(case: Case) -> Program:
+        def program(case: Case) -> CheckedModel:
             return without_rows(self.program(case), is_cut) if is_cut else self.program(case)
 
         doctor = Diagnostician(self, program, self.solver, self._probes, self.exclusions)
@@ -212,8 +222,10 @@ class ModelSubject(Subject):
         """The findings, and whatever goes wrong in building or solving the model as one more."""
         try:
             yield from filter(None, findings)
+        except BadAssumption:
+            raise
         except LossUndecided:
-            self.undecided.add(case.rows)
+            self.undecided.add(case.jobs)
         except Undecided:
             self.doubts[OPEN] += 1
         except PlainlyInfeasible as error:
@@ -230,7 +242,7 @@ class ModelSubject(Subject):
     def _survey(self, small: Case) -> Iterator[Finding | None]:
         first = self.program(small)
         yield self._scale(first, small)
-        large = small.with_rows(scaled(small.rows, lambda time: 10 * time))
+        large = small.with_numbers(scaled(small.jobs, lambda time: 10 * time))
         with suppress(UserCodeError, InputError, PlainlyInfeasible):  # The checks will report it.
             second = self.program(large).matrix.rows
             self.grows_with_time = second.nnz > 3 * first.matrix.rows.nnz
@@ -254,7 +266,7 @@ class ModelSubject(Subject):
     def _probes(self, fixed: bool) -> list[Probe]:
         """Solutions with the one optimal sequence: fixed if asked, or else found by the model."""
         probes, is_spent = [], self.budget.allowance(PROBE_WORK)
-        for case in takewhile(lambda _: not is_spent(), probe_cases(self.variant)):
+        for case in takewhile(lambda _: not is_spent(), probe_cases(self.scope)):
             with suppress(UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
                 program = self.program(case)
                 posed = (
@@ -263,14 +275,13 @@ class ModelSubject(Subject):
                     else program
                 )
                 point = self.solver.solve(posed.matrix).values
-                if point is not None and (
-                    fixed or agree(program.objective.at(point), case.optimum)
-                ):
+                is_optimal = point is not None and agree(program.objective.at(point), case.optimum)
+                if point is not None and (fixed or (is_optimal and len(case.optimal_orders) == 1)):
                     probes.append(Probe(case, program, point))
         return probes
 
-    def _scale(self, program: Program, case: Case) -> Finding | None:
-        matrix, operations = program.matrix, len(case) * len(self.variant.machines)
+    def _scale(self, program: CheckedModel, case: Case) -> Finding | None:
+        matrix, operations = program.matrix, len(case) * len(self.scope.machines)
         if case.work > ORDINARY_TIME * operations or coefficient_range(matrix) <= MAX_RANGE:
             return None
         rows = (matrix.rows[[i]] for i in range(len(matrix.row_lower)))
@@ -302,10 +313,10 @@ class ModelSubject(Subject):
                 return finding is not None and not (others and finding.too_low)
         return False
 
-    def _compile(self, case: Case) -> Program:
+    def _compile(self, case: Case) -> CheckedModel:
         self.budget.work += BUILD_WORK
         with self.budget.timing():
-            program = Program.of(self._build(case))
+            program = CheckedModel.of(self._build(case))
         self._nonzeros.setdefault(len(case), program.matrix.rows.nnz)
         self.budget.work += NONZERO_WORK * program.matrix.rows.nnz
         return program

@@ -10,9 +10,9 @@ from ....solvers.mip.compiled import CompiledModel, compile_formulation
 from ....solvers.mip.matrix import Matrix
 from ..instances.case import Case
 from ..settings import ValidationSettings
+from .checked_model import CheckedModel
 from .confirmed_solve import agree
 from .model_subject import ModelSubject
-from .program import Program
 from .subject import Check, Finding
 
 
@@ -35,7 +35,7 @@ class OwnModelSubject(ModelSubject):
         yield from self._own_checks(self.program(case), case, {})
         # Its methods take limits from a warm start. These are the harshest that they can get.
         if limits := dict.fromkeys(self.entry.limits, case.optimum):
-            limited = Program.of(self._compiled_in(case, self.entry.libraries[-1], **limits))
+            limited = CheckedModel.of(self._compiled_in(case, self.entry.libraries[-1], **limits))
             yield from self._own_checks(limited, case, limits)
             yield self.checker.keeps_an_optimum(limited, case)
 
@@ -45,7 +45,7 @@ class OwnModelSubject(ModelSubject):
         return compile_formulation(built, case.instance)
 
     def _own_checks(
-        self, program: Program, case: Case, limits: dict[str, int]
+        self, program: CheckedModel, case: Case, limits: dict[str, int]
     ) -> Iterator[Finding]:
         *others, usual = self.entry.libraries
         for library in others:

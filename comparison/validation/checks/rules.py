@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager
+from itertools import chain
 
 from ....solvers.user.branch_and_bound import BranchAndBound
 from ....solvers.user.loading import UserCodeError
@@ -9,7 +10,7 @@ from ....solvers.user.rules import Rule
 from ..explain.rules import diagnosis_of, summary_of
 from ..explain.strength import strength_in_words, strength_of
 from ..instances.case import Case
-from ..instances.for_algorithms import AlgorithmSuite
+from ..instances.stages import FEW_JOBS, Suite
 from .subject import Check, Diagnosis, Finding, Stage, Subject
 from .tree import Assertion, Tree
 
@@ -17,6 +18,11 @@ from .tree import Assertion, Tree
 Watched = Callable[[Case], AbstractContextManager[object]]
 
 WORK_A_CASE, WORK_A_NODE = 4e-4, 2.5e-5
+#: Whole trees of more than a few jobs are costly, so they get this share of the work.
+SHARE_OF_LARGE_TREES = 0.3
+SHARE_OF_CLIMBS = 3
+
+NEVER_FIRED = "WARNING: it never fired, so this pass says little about it."
 
 
 class RulesSubject(Subject):
@@ -33,29 +39,36 @@ class RulesSubject(Subject):
         name: str,
         rules: Sequence[Rule],
         search: BranchAndBound,
-        suite: AlgorithmSuite,
+        suite: Suite,
         watched: Watched,
     ) -> None:
-        super().__init__(name, suite.settings.variant)
+        super().__init__(name, suite.settings.scope)
         self.rules, self.has_failed = rules, False
         self._search, self._suite, self._watched = search, suite, watched
-        self._calls = self._fired = 0
+        self._has_fired, self._work_on_large_trees = False, 0.0
         self._latest: list[Assertion] = []
 
     def stages(self) -> Iterator[Stage]:
-        yield from self._suite.rule_stages(lambda: self._latest)
+        suite = self._suite
+        climbs = suite.counterexample_search(suite.climbs(lambda: self._latest), SHARE_OF_CLIMBS)
+        for stage in chain(
+            suite.small_stages(), [climbs], suite.larger_stages(), suite.stages_for_cuts()
+        ):
+            yield stage._replace(title="", checks=())  # A rule's stages are meant to end by budget.
         if len(self.rules) == 1:
             self._describe(self.rules[0])
 
     def examine(self, case: Case, checks: Collection[Check]) -> Iterator[Finding]:
+        is_affordable = self._work_on_large_trees <= SHARE_OF_LARGE_TREES * self.budget.work
+        is_whole = case.enumerable and (len(case) <= FEW_JOBS or is_affordable or bool(checks))
         try:
-            self._latest = self._assertions(case)
+            self._latest = self._assertions(case, is_whole)
         except UserCodeError as error:
             self.has_failed = True
             yield Finding(Check.RUNS, case, detail=str(error))
             return
         self.counts.update(x.check for x in self._latest if x.check is not Check.KEPT)
-        if case.enumerable and self.rules[0].kind != "bound":
+        if is_whole and self.rules[0].kind != "bound":
             self.counts[Check.KEPT] += 1
         for x in self._latest:
             if x.excess > 0 and (x.check in checks or not checks):
@@ -65,38 +78,39 @@ class RulesSubject(Subject):
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:
         if finding.detail:
             return finding, Diagnosis(finding.detail)
-        for assertion in self._assertions(finding.case):
+        case = finding.case
+        for assertion in self._assertions(case, case.enumerable):
             if assertion.excess > 0 and assertion.check is finding.check:
-                with self._watched(finding.case):
-                    return finding, diagnosis_of(assertion, self.rules, Tree(finding.case))
+                with self._watched(case):
+                    return finding, diagnosis_of(assertion, self.rules, Tree(case, case.enumerable))
         return finding, Diagnosis("Asked again, it answers otherwise. A rule must keep no memory.")
 
-    def _assertions(self, case: Case) -> list[Assertion]:
+    def _assertions(self, case: Case, is_whole: bool) -> list[Assertion]:
         """Call the rules at every node, whatever they have said of the nodes above it."""
         assertions, skipped = [], set()
         with self._watched(case), self.budget.timing():
-            tree = Tree(case)
-            optimum = tree.best[()].value
+            tree = Tree(case, is_whole)
             for rule in self.rules:
                 for node, pair in tree.questions(rule):
                     verdict = rule(node, *pair)
-                    self._calls += 1
+                    self._has_fired |= bool(verdict)
                     if rule.kind == "bound":
-                        self._fired += verdict >= optimum > 0 and not tree.trunk
                         assertions.append(tree.by_bound(node, verdict))
                     elif verdict:
-                        self._fired += 1
                         skipped.add((*node.prefix, *reversed(pair)))
                         if pair and len(self.rules) == 1:
                             assertions.append(tree.by_lemma(node, *pair))
             if skipped and not tree.trunk:
                 assertions.append(tree.by_skipping(skipped))
-        self.budget.work += WORK_A_CASE + WORK_A_NODE * len(tree.best)
+        work = WORK_A_CASE + WORK_A_NODE * len(tree.best)
+        self.budget.work += work
+        self._work_on_large_trees += work if is_whole and len(case) > FEW_JOBS else 0
         return assertions
 
     def _describe(self, rule: Rule) -> None:
         """Say what a rule that has passed is good for."""
-        self.figures.update(calls=self._calls, fired=self._fired)
+        if not self._has_fired:
+            self.doubts[NEVER_FIRED] += 1
         sample = self._suite.sample()
         with self._watched(sample[0]):
             self.figures.update(strength_of(rule, self._search, sample))

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 from ....solvers.mip.matrix import Vector
 from ..instances.case import Case
-from ..instances.variant import Row, Variant
+from ..instances.job import Job
+from ..instances.scope import Scope
 from .true_answers import Order
 
 #: The count is blind to some costs, such as slow Python in a user's function. So a budget also ends
@@ -109,7 +110,7 @@ class WorkBudget:
 
 
 class Subject(ABC):
-    """A method or a formulation of one variant. It keeps count of what it was put through.
+    """A method, a rule or a formulation. It keeps count of what it was put through.
 
     Attributes
     ----------
@@ -124,15 +125,15 @@ class Subject(ABC):
         Whether it is a model whose order we inferred, so that a fixed sequence proves less.
     """
 
-    def __init__(self, name: str, variant: Variant) -> None:
+    def __init__(self, name: str, scope: Scope) -> None:
         self.name = name
-        self.variant = variant
-        self.allow_idle = variant.allow_idle
+        self.scope = scope
+        self.allow_idle = scope.allow_idle
         self.counts: Counter[Check] = Counter()
         self.remarks: Counter[str] = Counter()
         self.doubts: Counter[str] = Counter()
         self.figures: dict[str, Any] = {}
-        self.undecided: set[tuple[Row, ...]] = set()
+        self.undecided: set[tuple[Job, ...]] = set()
         self.budget = WorkBudget()
         self.infers_order = False
 
@@ -167,6 +168,10 @@ class Subject(ABC):
     def repeat(self, case: Case, check: Check) -> Finding | None:
         """Run at least this check, on the case's own sequence."""
         return next(self.examine(case, [check]), None) if self.can_take(case) else None
+
+    def answer(self, case: Case) -> object:
+        """What the subject makes of the case, to compare with its answer to another; or None."""
+        return None
 
     @abstractmethod
     def diagnose(self, finding: Finding) -> tuple[Finding, Diagnosis]:

@@ -12,7 +12,7 @@ from ..instances.case import Case
 from .subject import Check
 from .true_answers import Order
 
-#: Of an instance that is too large to enumerate, this many jobs at the end are put in every order.
+#: In a tree that is not whole, only this many jobs at the end are put in every order.
 FREE_JOBS = 4
 
 
@@ -35,7 +35,7 @@ class Assertion(NamedTuple):
 
 
 class Tree:
-    """Every node of a case, or for a large one, those along and below the start of its sequence.
+    """Every node of a case, or only those along and below the start of its own sequence.
 
     Attributes
     ----------
@@ -45,8 +45,8 @@ class Tree:
         For each prefix, the best full sequence that starts with it.
     """
 
-    def __init__(self, case: Case) -> None:
-        self.trunk = () if case.enumerable else case.order[:-FREE_JOBS]
+    def __init__(self, case: Case, is_whole: bool = True) -> None:
+        self.trunk = () if is_whole else case.order[:-FREE_JOBS]
         self.inner: list[Node] = []
         self.best: dict[Order, Node] = {}
         self._grow(Node.root(case.instance, case.allow_idle))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache
-from itertools import chain, islice, permutations
+from itertools import chain, combinations, islice, permutations
 
 import numpy as np
 
@@ -13,22 +13,23 @@ from ....models.errors import InputError
 from ....solvers.mip.backends.task import SolverFailure
 from ....solvers.mip.matrix import PlainlyInfeasible
 from ....solvers.user.loading import UserCodeError
+from ..checks.checked_model import CheckedModel
 from ..checks.confirmed_solve import ConfirmedSolver, agree
 from ..checks.exclusions import Exclusions, group_of
 from ..checks.inference import Probe
 from ..checks.model import MAX_JOBS_TO_SOLVE
-from ..checks.program import Program
 from ..checks.subject import Check, Diagnosis, Finding, Subject
 from ..checks.true_answers import Order, Undecided
 from ..instances.case import Case, letters
 from ..instances.edge_cases import revealing_cases
-from ..instances.variant import scaled
-from .misreadings import Misreading, misreadings
+from ..instances.job import Column, scaled
+from .misreadings import TRUTH, Misreading, misreadings
 from .rows_at_fault import rows_at_fault
 from .times import earliest, times_beside_true_ones, times_of, values_in_words
 
 MOST_WORK_FOR_PANEL = 2.0
 PANEL_SIZE = 60
+MOST_OPERATIONS_SUSPECTED = 8
 
 CUT_OFF = "A valid schedule is cut off."
 ADMITTED = "An impossible schedule is admitted."
@@ -62,6 +63,14 @@ NAMES = (
     "The answer depends on the jobs' names: it is right if they are A, B, C and so on, in that "
     "order. A file may name them anything, so do not sort by name, or read a name as a number."
 )
+LEARNS_EARLY = (
+    "The model's value is what {which} would give by learning before the date. Check how the dates "
+    "are rounded or moved, and the rows that tie learning to them."
+)
+STAYS_NORMAL = (
+    "The model's value is what {which} would give by keeping the normal time past the date. Check "
+    "how the dates are rounded or moved, and the rows that tie deterioration to them."
+)
 OPTIMUM_LOST = "A valid schedule is cut off, and the optimum is lost with it."
 
 
@@ -71,7 +80,7 @@ class Diagnostician:
     def __init__(
         self,
         subject: Subject,
-        program: Callable[[Case], Program],
+        program: Callable[[Case], CheckedModel],
         solver: ConfirmedSolver,
         probes: Callable[[bool], list[Probe]],
         exclusions: Exclusions,
@@ -91,9 +100,7 @@ class Diagnostician:
                 finding = replace(finding, check=Check.OPTIMUM, found=found)
         with _if_possible():
             if finding.check is Check.OPTIMUM and self._is_right(program, case.optimum):
-                return finding, Diagnosis(
-                    WRONG_OBJECTIVE.format(noun=case.variant.problem.goal.noun)
-                )
+                return finding, Diagnosis(WRONG_OBJECTIVE.format(noun=case.scope.problem.goal.noun))
         admitted = finding.too_low or finding.check is Check.LARGEST
         is_lost = finding.check in (Check.OPTIMUM, Check.KEPT) and not admitted
         kind = ADMITTED if admitted else OPTIMUM_LOST if is_lost else CUT_OFF
@@ -117,22 +124,26 @@ class Diagnostician:
         causes = [kind, *causes] if causes == [TOO_SMALL] else [*causes, kind]
         return finding, Diagnosis(" ".join(causes), rows, shown)
 
-    def _causes(self, finding: Finding, program: Program, admitted: bool) -> list[str]:
+    def _causes(self, finding: Finding, program: CheckedModel, admitted: bool) -> list[str]:
         renamed = replace(finding.case, names=letters(len(finding.case)))
         if renamed != finding.case and self.subject.repeat(renamed, finding.check) is None:
             return [NAMES]
         if reading := self._matching_misreading(finding):
-            return [_in_words(reading), *(_coincidence(finding) if reading.waits else [])]
+            return [
+                _in_words(reading, finding.case),
+                *(_coincidence(finding) if reading.waits else []),
+            ]
         if not admitted:
             return [self._why_cut_off(finding, program)]
-        if program.lost_an_epsilon:
-            return [LOST_EPSILON]
+        missed = _date_ignored(finding)
+        if program.lost_an_epsilon or missed:
+            return missed + [LOST_EPSILON] * program.lost_an_epsilon
         if finding.check is Check.OPTIMUM and finding.order is None and program.kind != "none":
             return [f"Its solution is no sequence. {NO_SEQUENCE[program.kind]}"]
         return _coincidence(finding)
 
     def _evidence(
-        self, finding: Finding, program: Program, admitted: bool, groups: list[str]
+        self, finding: Finding, program: CheckedModel, admitted: bool, groups: list[str]
     ) -> tuple[tuple[str, ...], str]:
         case, order, point = finding.case, finding.order, finding.point
         if admitted and (order is None or point is None):
@@ -155,15 +166,15 @@ class Diagnostician:
             lambda row: group_of(row, case.names) in groups,
         )
 
-    def _smallest(self, program: Program, expected: float) -> float:
+    def _smallest(self, program: CheckedModel, expected: float) -> float:
         return self.solver.settle(program.minimizing(), expected, sure=False).value
 
-    def _is_right(self, program: Program, expected: float) -> bool:
+    def _is_right(self, program: CheckedModel, expected: float) -> bool:
         return agree(self._smallest(program, expected), expected)
 
     def _matching_misreading(self, finding: Finding) -> Misreading | None:
         """The reading that gives the model's value here, and on a panel of telling cases too."""
-        case, variant = finding.case, finding.case.variant
+        case, scope = finding.case, finding.case.scope
         is_spent = self.subject.budget.allowance(MOST_WORK_FOR_PANEL)
 
         @cache
@@ -179,20 +190,20 @@ class Diagnostician:
 
         def fits(reading: Misreading, probe: Case, order: Order | None, value: float) -> bool:
             if order is not None:
-                return agree(value, reading.smallest(variant, [probe.rows[j] for j in order]))
+                return agree(value, reading.smallest(scope, [probe.jobs[j] for j in order]))
             return len(probe) <= MAX_JOBS_TO_SOLVE and agree(
-                value, reading.optimum(variant, probe.rows)
+                value, reading.optimum(scope, probe.jobs)
             )
 
         def explains_finding(reading: Misreading) -> bool:
             order = None if finding.check is Check.OPTIMUM else finding.order
             if finding.check is Check.LARGEST and order:
-                rows = [case.rows[j] for j in order]
-                return round(finding.found or 0) in reading.values(variant, rows)
+                jobs = [case.jobs[j] for j in order]
+                return round(finding.found or 0) in reading.values(scope, jobs)
             return finding.found is not None and fits(reading, case, order, finding.found)
 
-        for reading in filter(explains_finding, misreadings(variant)):
-            cases = chain.from_iterable(revealing_cases(variant, n, 0, 0) for n in (2, 3))
+        for reading in filter(explains_finding, misreadings(scope)):
+            cases = chain.from_iterable(revealing_cases(scope, n, 0, 0) for n in (2, 3))
             panel: Iterator[Case] = islice(filter(self.subject.can_take, cases), PANEL_SIZE)
             if reading.problem is not None:
                 # An M that was derived for another problem may be too small for this one.
@@ -201,20 +212,22 @@ class Diagnostician:
                 return reading
         return None
 
-    def _why_cut_off(self, finding: Finding, program: Program) -> str:
+    def _why_cut_off(self, finding: Finding, program: CheckedModel) -> str:
         case, order = finding.case, finding.order or finding.case.order
         twin_orders = (
             other
             for other in (permutations(order) if finding.is_exclusion and case.enumerable else ())
-            if other != order and [case.rows[j] for j in other] == [case.rows[j] for j in order]
+            if other != order and [case.jobs[j] for j in other] == [case.jobs[j] for j in order]
         )
         if any(
             self._is_right(program.with_sequence(x, self.subject.allow_idle), case.value(x))
             for x in twin_orders
         ):
             return SYMMETRY
-        if (largest := max(map(max, case.rows))) >= 50 and len(case) <= MAX_JOBS_TO_SOLVE:
-            small = case.with_rows(scaled(case.rows, lambda time: math.ceil(9 * time / largest)))
+        if (
+            largest := max(job.number(c) for job in case.jobs for c in case.scope.columns)
+        ) >= 50 and len(case) <= MAX_JOBS_TO_SOLVE:
+            small = case.with_numbers(scaled(case.jobs, lambda time: math.ceil(9 * time / largest)))
             true = small.optimum if program.kind == "none" else small.value(order)
             if self._is_right(
                 self.program(small).with_sequence(order, self.subject.allow_idle), true
@@ -222,15 +235,15 @@ class Diagnostician:
                 return CONSTANT if self._has_a_constant(case, program) else TOO_SMALL
         return TOO_SMALL
 
-    def _has_a_constant(self, case: Case, program: Program) -> bool:
+    def _has_a_constant(self, case: Case, program: CheckedModel) -> bool:
         """Whether some large number in the model stays as it is when the data grow."""
-        larger = case.with_rows(scaled(case.rows, lambda time: time * 10 * case.work))
+        larger = case.with_numbers(scaled(case.jobs, lambda time: time * 10 * case.work))
         if not self.subject.can_take(larger):
             return True
         return bool(_large_numbers(program) & _large_numbers(self.program(larger)))
 
 
-def _large_numbers(program: Program) -> set[float]:
+def _large_numbers(program: CheckedModel) -> set[float]:
     matrix = program.matrix
     numbers = abs(
         np.concatenate([matrix.rows.data, matrix.row_lower, matrix.row_upper, matrix.upper])
@@ -239,21 +252,47 @@ def _large_numbers(program: Program) -> set[float]:
 
 
 def _if_possible() -> AbstractContextManager[None]:
-    """A model that breaks in a further experiment gives no further"""
+    """A model that breaks in a further experiment gives no further evidence."""
     return suppress(UserCodeError, InputError, PlainlyInfeasible, SolverFailure, Undecided)
 
 
-def _in_words(reading: Misreading) -> str:
+def _in_words(reading: Misreading, case: Case) -> str:
     where = "" if reading.machine is None else f", on machine {reading.machine + 1},"
-    return f"The model answers as if{where} {reading.symptom}. {reading.fix}"
+    text, problem = (
+        f"The model answers as if{where} {reading.symptom}. {reading.fix}",
+        case.scope.problem,
+    )
+    return text.format(effect=problem.effect, changed=problem.changed)
+
+
+def _date_ignored(finding: Finding) -> list[str]:
+    """The fewest operations that give the model's value if they take their shorter times."""
+    if finding.order is None or _coincidence(finding) not in ([], [BEYOND_WAITING]):
+        return []
+    case, scope = replace(finding.case, order=finding.order), finding.case.scope
+    dates = [(j, Column("ld", m)) for j in case.order for m in scope.machines]
+    suspects = [(j, c) for j, c in dates if case.jobs[j].number(c) != scope.always_short]
+    few = (combinations(suspects[-MOST_OPERATIONS_SUSPECTED:], k) for k in (1, 2, 3))
+    for cells in chain.from_iterable(few):
+        jobs = list(case.jobs)
+        for j, date in cells:
+            jobs[j] = jobs[j].with_number(date, scope.always_short)
+        if agree(TRUTH.smallest(scope, [jobs[j] for j in case.order]), finding.found or 0):
+            which = " and ".join(
+                f"job {case.names[j]} ({date.quantity}{(date.machine or 0) + 1} = "
+                f"{case.jobs[j].number(date)})"
+                for j, date in cells
+            )
+            return [(LEARNS_EARLY if scope.problem.learns else STAYS_NORMAL).format(which=which)]
+    return []
 
 
 def _coincidence(finding: Finding) -> list[str]:
     """How the model's value compares with the one that waiting allows."""
     case, found = finding.case, finding.found or 0
-    if case.allow_idle or not finding.too_low:
+    if case.allow_idle or not (finding.too_low and case.scope.problem.learns):
         return []
-    waiting = replace(case, variant=case.variant._replace(allow_idle=True))
+    waiting = replace(case, scope=case.scope._replace(allow_idle=True))
     if finding.check is Check.OPTIMUM or finding.order is None:
         what, value = "the optimum", waiting.optimum
     else:

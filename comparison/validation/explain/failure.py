@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ....models.instance import Instance
-from ....models.problem import PAPER
 from ....models.schedule import Schedule
-from ..instances.variant import Variant
+from ..instances.scope import Scope
 
 WIDTH = 96
 Verdict = Literal["failed", "error", "timeout", "passed"]
@@ -48,7 +47,7 @@ class Failure:
     summary: str
     cause: str
     instance: Instance
-    variant: Variant
+    scope: Scope
     schedule: Schedule | None
     expected: int | None
     found: float | None
@@ -63,7 +62,7 @@ class Failure:
     @property
     def allow_idle(self) -> bool:
         """The idle rule."""
-        return self.variant.allow_idle
+        return self.scope.allow_idle
 
     @property
     def sequence(self) -> list[str] | None:
@@ -94,7 +93,7 @@ class Failure:
         heading = f"FAILED: {self.subject}. {first}"
         parts = [
             f"{heading}\n{rest}" if newline else wrapped(heading),
-            wrapped(f"Problem: {self.variant}. {self.summary if self.cause else ''}"),
+            wrapped(f"Problem: {self.scope}. {self.summary if self.cause else ''}"),
         ]
         if self.has_counterexample:
             parts.append("The instance:\n" + table(self._header, self._jobs()))
@@ -115,13 +114,9 @@ class Failure:
         return zip(self.instance.names, *columns, strict=True)
 
     def _about_the_file(self) -> str:
-        """A file holds neither the shop nor the objective, so the command gives them."""
         if self.file is None:
             return ""
         words = ["solve", str(self.file)]
-        for key in ("shop", "objective"):
-            if (value := getattr(self.variant.problem, key)) != getattr(PAPER, key):
-                words += [f"--{key}", value]
         if self.allow_idle:
             words.append("--allow-idle")
         return (

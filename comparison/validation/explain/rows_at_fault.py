@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import eye_array, vstack
 
 from ....solvers.mip.matrix import Matrix, Names, Restriction
+from ..checks.checked_model import CheckedModel
 from ..checks.confirmed_solve import ConfirmedSolver
-from ..checks.program import Program
 from ..checks.true_answers import Order, Undecided
 from ..instances.case import Case
 from .failure import wrapped
@@ -20,7 +20,7 @@ MOST_ROWS_SHOWN = 12
 
 
 def rows_at_fault(
-    program: Program,
+    program: CheckedModel,
     case: Case,
     order: Order,
     times: Times,

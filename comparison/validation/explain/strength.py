@@ -6,14 +6,13 @@ from contextlib import suppress
 from statistics import fmean
 from typing import Any
 
+from ....solvers.result import relative_gap
 from ....solvers.user.branch_and_bound import BranchAndBound
 from ....solvers.user.loading import UserCodeError
 from ....solvers.user.rules import Rule
 from ..checks.tree import Tree
 from ..instances.case import Case
 
-FIRED = "It fired in {fired:,} of {calls:,} calls."
-NEVER_FIRED = "WARNING: it never fired in {calls:,} calls, so this pass says little about it."
 SAMPLE = "The means that follow are over {instances} generated instances of {jobs} jobs."
 
 
@@ -34,9 +33,8 @@ def strength_of(rule: Rule, search: BranchAndBound, sample: Sequence[Case]) -> d
 
 def strength_in_words(figures: dict[str, Any]) -> str:
     """The figures as a paragraph."""
-    sentences = [FIRED if figures["fired"] else NEVER_FIRED, SAMPLE]
+    sentences = [SAMPLE]
     if "gap_by_depth" in figures:
-        sentences.insert(1, "A bound fires where it reaches the optimum.")
         root, *deeper = (f"{gap:.1%}" for gap in figures["gap_by_depth"])
         by_depth = "".join(f", {gap} at depth {k}" for k, gap in enumerate(deeper, start=1))
         sentences.append(f"Its mean gap is {root} at the root{by_depth}.")
@@ -58,7 +56,8 @@ def _gaps_by_depth(bound: Rule, sample: Sequence[Case]) -> list[float]:
     gaps = defaultdict(list)
     for tree in map(Tree, sample):
         for node in tree.inner:
-            gaps[len(node.prefix)].append(1 - max(bound(node), 0) / tree.best[node.prefix].value)
+            gap = relative_gap(tree.best[node.prefix].value, max(bound(node), 0))
+            gaps[len(node.prefix)].append(gap or 0.0)
     return [fmean(gaps[depth]) for depth in sorted(gaps)]
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....solvers.mip.matrix import Linear, Restriction, Vector
+from ..checks.checked_model import CheckedModel
 from ..checks.confirmed_solve import ConfirmedSolver, agree
 from ..checks.inference import Probe, inferred_times, time_names
-from ..checks.program import Program
 from ..checks.true_answers import Order
 from ..instances.case import Case
 from .failure import table, value_in_words, wrapped
@@ -17,7 +17,7 @@ MOST_VALUES_SHOWN = 60
 Times = dict[str, dict[int, Linear]]
 
 
-def times_of(program: Program, order: Order, probes: Sequence[Probe], given: bool) -> Times:
+def times_of(program: CheckedModel, order: Order, probes: Sequence[Probe], given: bool) -> Times:
     """The model's start and end times, as far as they are `given` by it or can be inferred."""
     times = {name: x.expressions(program, order) for name, x in inferred_times(probes).items()}
     machines = program.instance.machines
@@ -26,7 +26,7 @@ def times_of(program: Program, order: Order, probes: Sequence[Probe], given: boo
     return {name: times[name] for name in time_names(machines) if name in times}
 
 
-def earliest(program: Program, point: Vector, solver: ConfirmedSolver) -> Vector:
+def earliest(program: CheckedModel, point: Vector, solver: ConfirmedSolver) -> Vector:
     """The same choices and value, without the slack that would only distract."""
     value, matrix = program.objective.at(point), program.matrix
     bounded = np.flatnonzero(~matrix.integer & np.isfinite(matrix.lower)).tolist()
@@ -36,7 +36,7 @@ def earliest(program: Program, point: Vector, solver: ConfirmedSolver) -> Vector
 
 
 def times_beside_true_ones(
-    program: Program, case: Case, order: Order, times: Times, point: Vector
+    program: CheckedModel, case: Case, order: Order, times: Times, point: Vector
 ) -> str:
     """A table of the model's times at this point, or all its values if those show no fault."""
     lines, differs = [], False
@@ -52,12 +52,12 @@ def times_beside_true_ones(
     header = ["job", *(title for name in times for title in (name, "model "))]
     if not differs:
         return values_in_words(program, point)
-    noun, value = case.variant.problem.goal.noun, value_in_words(program.objective.at(point))
+    noun, value = case.scope.problem.goal.noun, value_in_words(program.objective.at(point))
     title = f"The true times beside the model's (* differs), whose {noun} is {value}:"
     return f"{title}\n{table(header, lines)}"
 
 
-def values_in_words(program: Program, point: Vector) -> str:
+def values_in_words(program: CheckedModel, point: Vector) -> str:
     """The variables that are not 0 at this point."""
     pairs = zip(program.matrix.column_names, point.tolist(), strict=True)
     values = [f"{name}={value_in_words(x)}" for name, x in pairs if not agree(x, 0)]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from random import Random
 from string import ascii_uppercase
 
@@ -12,6 +13,7 @@ from ....models.instance import Instance
 from ....models.schedule import Schedule, schedule_of
 from ..checks.true_answers import (
     MAX_ENUMERATED_JOBS,
+    Ints,
     Order,
     all_orders,
     best_without_bnb,
@@ -19,7 +21,8 @@ from ..checks.true_answers import (
     proven_best,
     values,
 )
-from .variant import DATE, WEIGHT, Row, U, V, Variant, scaled, work_of
+from .job import Cell, Column, Job, jobs_of, scaled, work_of
+from .scope import Scope
 
 MAX_JOBS_FOR_ALL_ORDERS = 3
 WORDS = ("Shaft", "hub", "Gear-box", "Cam", "Cam 2", "bolt", "Axle", "Spring_left", "Spring_right")
@@ -27,7 +30,7 @@ WORDS = ("Shaft", "hub", "Gear-box", "Cam", "Cam 2", "bolt", "Axle", "Spring_lef
 
 @dataclass(frozen=True)
 class Case:
-    """Jobs of one variant, and the sequence for which their dates were chosen.
+    """Jobs within a scope, and the sequence for which their dates were chosen.
 
     Attributes
     ----------
@@ -36,66 +39,68 @@ class Case:
     """
 
     family: str
-    rows: tuple[Row, ...]
-    variant: Variant
+    jobs: tuple[Job, ...]
+    scope: Scope
     order: Order
     names: tuple[str, ...]
     distrusts_bnb: bool = False
 
     @classmethod
     def of(
-        cls, family: str, rows: Sequence[Row], variant: Variant, order: Order | None = None
+        cls, family: str, jobs: Sequence[Job], scope: Scope, order: Order | None = None
     ) -> "Case":
-        """The case with these numbers, whose jobs are named A, B, C and so on."""
-        n = len(rows)
-        return cls(family, _capped(rows), variant, order or tuple(range(n)), letters(n))
+        """The case of these jobs, which are named A, B, C and so on."""
+        n = len(jobs)
+        return cls(family, (), scope, order or tuple(range(n)), letters(n)).with_numbers(jobs)
 
     @classmethod
-    def in_order(cls, family: str, rows: Sequence[Row], variant: Variant, order: Order) -> "Case":
-        """The case in which the job `order[k]` has the numbers `rows[k]`, and any name."""
-        case = cls.of(family, [rows[order.index(j)] for j in range(len(rows))], variant, order)
-        return replace(case, names=_any_names(Random(str(case.rows)), len(rows)))
+    def in_order(cls, family: str, jobs: Sequence[Job], scope: Scope, order: Order) -> "Case":
+        """The case in which `jobs[k]` has the index `order[k]`, and any name."""
+        case = cls.of(family, [jobs[order.index(j)] for j in range(len(jobs))], scope, order)
+        return replace(case, names=_any_names(Random(str(case.jobs)), len(jobs)))
 
     @classmethod
-    def shuffled(cls, family: str, rows: Sequence[Row], variant: Variant, rng: Random) -> "Case":
+    def shuffled(cls, family: str, jobs: Sequence[Job], scope: Scope, rng: Random) -> "Case":
         """Number the jobs at random, so that their sequence is not always the file's order."""
-        return cls.in_order(family, rows, variant, random_order(rng, len(rows)))
+        return cls.in_order(family, jobs, scope, random_order(rng, len(jobs)))
 
-    def with_rows(self, rows: Sequence[Row]) -> "Case":
-        """The same jobs with other numbers."""
-        return replace(self, rows=_capped(rows))
+    def with_numbers(self, jobs: Sequence[Job]) -> "Case":
+        """The case with other numbers. All cases are made here, and so lie in the special case."""
+        never = work_of(jobs) + 1  # Later dates are moved as `Instance.in_ticks` does.
+        case = replace(self, jobs=tuple(scaled(jobs, lambda time: min(time, never))))
+        return _in_special_case(case) if self.scope.assumption else case
 
-    def with_jobs(self, jobs: Sequence[int]) -> "Case":
+    def with_jobs(self, kept: Sequence[int]) -> "Case":
         """The case that has only these jobs, which keep their order in its sequence."""
-        rows, names = [self.rows[j] for j in jobs], tuple(self.names[j] for j in jobs)
-        order = tuple(jobs.index(j) for j in self.order if j in jobs)
-        return replace(self, rows=_capped(rows), names=names, order=order)
+        order = tuple(kept.index(j) for j in self.order if j in kept)
+        fewer = replace(self, names=tuple(self.names[j] for j in kept), order=order)
+        return fewer.with_numbers([self.jobs[j] for j in kept])
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.jobs)
 
     @property
     def allow_idle(self) -> bool:
         """The idle rule."""
-        return self.variant.allow_idle
+        return self.scope.allow_idle
 
     @cached_property
     def instance(self) -> Instance:
         """The jobs, as a subject is given them."""
-        columns, problem = np.transpose(self.rows), self.variant.problem
+        u, v, ld, weight, due = zip(*self.jobs, strict=True)
         return Instance.from_arrays(
-            *(columns[quantity:WEIGHT:3] for quantity in (U, V, DATE)),
-            weight=columns[WEIGHT],
-            shop=problem.shop,
-            objective=problem.objective,
+            *map(np.transpose, (u, v, ld)),
+            weight=weight,
+            due=due if self.scope.problem.goal.has_due_dates else None,
+            **self.scope.problem.settings,
             names=self.names,
             name=self.family,
         )
 
     @property
     def work(self) -> int:
-        """The sum of all normal times, which no makespan exceeds."""
-        return work_of(self.rows)
+        """The sum of all longer times, which no makespan exceeds."""
+        return work_of(self.jobs)
 
     @property
     def enumerable(self) -> bool:
@@ -106,11 +111,11 @@ class Case:
     def optimal_orders(self) -> list[Order]:
         """All optimal sequences if the case is enumerable, and otherwise a few."""
         if self.enumerable:
-            found = values(self.variant, np.array(self.rows), all_orders(len(self)))
+            found = self.values(all_orders(len(self)))
             return list(map(tuple, all_orders(len(self))[found == found.min()].tolist()))
         best = proven_best(self.instance, self.allow_idle)
         if self.distrusts_bnb:
-            best = best_without_bnb(self.variant, np.array(self.rows), self.value(best)) or best
+            best = best_without_bnb(self.scope, self.jobs, self.value(best)) or best
         own = [self.order] if self.value(self.order) == self.value(best) else []
         # Symmetry breaking usually keeps identical jobs in the order of their numbers.
         by_number = [self._identical_jobs_sorted(best, reverse) for reverse in (False, True)]
@@ -120,7 +125,7 @@ class Case:
         """Every optimal sequence, or None if that is too much work."""
         if self.enumerable:
             return self.optimal_orders
-        return orders_within(self.variant, np.array(self.rows), self.optimum)
+        return orders_within(self.scope, self.jobs, self.optimum)
 
     @property
     def best(self) -> Order:
@@ -138,17 +143,25 @@ class Case:
         if len(self) <= MAX_JOBS_FOR_ALL_ORDERS:
             others = list(map(tuple, all_orders(len(self)).tolist()))
         else:
-            rng, best = Random(str(self.rows)), self.best
+            rng, best = Random(str(self.jobs)), self.best
             k = rng.randrange(len(self) - 1)
             near_best = (*best[:k], best[k + 1], best[k], *best[k + 2 :])
             others = [best, near_best, self.order[::-1], random_order(rng, len(self))]
         return list(dict.fromkeys([self.order, *others]))
 
     @cached_property
-    def starts(self) -> dict[int, list[int]]:
-        """When each job starts on each machine, in the case's own sequence."""
-        jobs = zip(self.order, self.schedule(self.order).operations, strict=True)
-        return {j: [operation.start for operation in job] for j, job in jobs}
+    def moments(self) -> dict[Cell, int]:
+        """What each date is compared with in the case's own sequence: a start, or a job's end."""
+        timed = dict(zip(self.order, self.schedule(self.order).operations, strict=True))
+        dates = (column for column in self.scope.columns if column.is_date)
+        return {
+            (j, date): timed[j][-1].end if date.machine is None else timed[j][date.machine].start
+            for date, j in product(dates, timed)
+        }
+
+    def start(self, job: int, machine: int) -> int:
+        """When an operation starts in the case's own sequence."""
+        return self.moments[job, Column("ld", machine)]
 
     def schedule(self, order: Order) -> Schedule:
         """The evaluator's schedule for a sequence."""
@@ -158,10 +171,14 @@ class Case:
         """The evaluator's value for a sequence."""
         return self.schedule(order).value_in_ticks
 
+    def values(self, orders: Ints) -> Ints:
+        """The values of many sequences at once."""
+        return values(self.scope, [self.jobs], orders).ravel()
+
     def _identical_jobs_sorted(self, order: Order, reverse: bool) -> Order:
         jobs = sorted(order, reverse=reverse)
-        copies = {row: iter([j for j in jobs if self.rows[j] == row]) for row in self.rows}
-        return tuple(next(copies[self.rows[j]]) for j in order)
+        copies = {job: iter([j for j in jobs if self.jobs[j] == job]) for job in self.jobs}
+        return tuple(next(copies[self.jobs[j]]) for j in order)
 
 
 def random_order(rng: Random, n: int) -> Order:
@@ -172,13 +189,6 @@ def random_order(rng: Random, n: int) -> Order:
 def letters(n: int) -> tuple[str, ...]:
     """The names A, B, C and so on."""
     return tuple(ascii_uppercase[j % 26] * (1 + j // 26) for j in range(n))
-
-
-def rows_of(instance: Instance) -> list[Row]:
-    """Each job's numbers."""
-    return list(
-        map(tuple, np.transpose([*instance.in_ticks.columns, instance.counted_weights]).tolist())
-    )
 
 
 def _any_names(rng: Random, n: int) -> tuple[str, ...]:
@@ -192,7 +202,30 @@ def _any_names(rng: Random, n: int) -> tuple[str, ...]:
     return tuple(map(str, rng.choice(schemes)))
 
 
-def _capped(rows: Sequence[Row]) -> tuple[Row, ...]:
-    """The rows with late dates moved as `Instance.in_ticks` does."""
-    never = work_of(rows) + 1
-    return tuple(scaled(rows, lambda time: min(time, never)))
+def _in_special_case(case: Case) -> Case:
+    """What the assumption makes of a case, with its dates still on their edges where it can.
+
+    The assumption moves the starts and ends. So each date that was within one unit of its own
+    follows it, and the assumption is applied anew, until nothing changes any more.
+    """
+    assumption, general = case.scope.assumption, case.scope._replace(assumption=None)
+    assert assumption is not None
+    given = special = Case(case.family, case.jobs, general, case.order, letters(len(case)))
+    leads = {(j, c): case.jobs[j].number(c) - moment for (j, c), moment in given.moments.items()}
+    for _ in range(len(case) + len(general.machines)):
+        instance, before = assumption(given.instance), special
+        # It may also number the jobs anew, as by their times.
+        names = instance.names if set(instance.names) == set(given.names) else given.names
+        index = [names.index(name) for name in given.names]
+        order = tuple(index[j] for j in given.order)
+        special = replace(given, jobs=tuple(jobs_of(instance)), order=order)
+        if special == before:
+            break
+        jobs = (
+            scaled(given.jobs, instance.scale.__mul__) if given.jobs == case.jobs else [*given.jobs]
+        )
+        for (j, date), lead in leads.items():
+            if abs(lead) <= 1:
+                jobs[j] = jobs[j].with_number(date, max(0, special.moments[index[j], date] + lead))
+        given = given.with_numbers(jobs)
+    return replace(case, jobs=special.jobs, order=special.order)

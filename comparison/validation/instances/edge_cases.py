@@ -1,27 +1,29 @@
 """Seeded instances that sit on the edges where formulations and searches go wrong."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import product
+from itertools import islice, product
+from operator import itemgetter
 from random import Random
-
-import numpy as np
+from typing import TypeVar
 
 from ....models.generator import PAPER_WEIGHTS, generate
 from ..checks.true_answers import all_orders, values
-from ..explain.misreadings import Misreading, subtle_misreadings
-from .case import Case, rows_of
-from .variant import Row, Times, Variant, scaled
+from ..explain.misreadings import TRUTH, Misreading, subtle_misreadings
+from .assumptions import FINEST_SCALE
+from .case import Case
+from .job import NEVER, Job, jobs_of, scaled
+from .scope import Scope, Times
 
-TimesMaker = Callable[[Variant, int, Random], list[Times]]
+T = TypeVar("T")
+TimesMaker = Callable[[Scope, int, Random], list[Times]]
 DateMaker = Callable[[Random, int, int], int]  # From the operation's start and the total work.
 
-NEVER = 10**15
 #: Large enough to break a constant M, and small enough for a MIP solver's tolerances.
 LARGE_WORK = 240_000
 HUGE_WORK = 10**12
-TRIES_TO_REVEAL = 400
+TRIES_TO_REVEAL, TRIES_IN_A_SPECIAL_CASE = 400, 8
 
 GENERATED, IDENTICAL, LARGE = "the paper's generator", "identical jobs", "large magnitudes"
 ZERO_OR_NEVER, REVEALING = "dates of 0 and never", "instances that reveal a known mistake"
@@ -32,36 +34,36 @@ def _pair(rng: Random, low: int, high: int) -> tuple[int, int]:
     return u, rng.randint(low, u)
 
 
-def _each(variant: Variant, n: int, draw: Callable[[int], tuple[int, int]]) -> list[Times]:
-    return [[draw(machine) for machine in variant.machines] for _ in range(n)]
+def _each(scope: Scope, n: int, draw: Callable[[int], tuple[int, int]]) -> list[Times]:
+    return [[draw(machine) for machine in scope.machines] for _ in range(n)]
 
 
-def ordinary(variant: Variant, n: int, rng: Random) -> list[Times]:
+def ordinary(scope: Scope, n: int, rng: Random) -> list[Times]:
     """Small times, none of them 0."""
     high = rng.choice([4, 9, 30])
-    return _each(variant, n, lambda _: _pair(rng, 1, high))
+    return _each(scope, n, lambda _: _pair(rng, 1, high))
 
 
-def _with_zeros(variant: Variant, n: int, rng: Random) -> list[Times]:
-    return _each(variant, n, lambda _: _pair(rng, 0, rng.choice([0, 2, 9])))
+def _with_zeros(scope: Scope, n: int, rng: Random) -> list[Times]:
+    return _each(scope, n, lambda _: _pair(rng, 0, rng.choice([0, 2, 9])))
 
 
-def _nothing_to_learn(variant: Variant, n: int, rng: Random) -> list[Times]:
-    jobs = ordinary(variant, n, rng)
+def _nothing_to_learn(scope: Scope, n: int, rng: Random) -> list[Times]:
+    jobs = ordinary(scope, n, rng)
     return [[(u, rng.choice([u, u, u, u, u, v])) for u, v in job] for job in jobs]
 
 
-def _one_slow_machine(variant: Variant, n: int, rng: Random) -> list[Times]:
-    slow = rng.choice(variant.machines)
+def _one_slow_machine(scope: Scope, n: int, rng: Random) -> list[Times]:
+    slow = rng.choice(scope.machines)
     return _each(
-        variant, n, lambda m: _pair(rng, 20, 99) if m == slow else _pair(rng, rng.randint(0, 1), 2)
+        scope, n, lambda m: _pair(rng, 20, 99) if m == slow else _pair(rng, rng.randint(0, 1), 2)
     )
 
 
 def _adding_up_to(work: int) -> TimesMaker:
-    def times(variant: Variant, n: int, rng: Random) -> list[Times]:
-        high = work // (len(variant.machines) * n) // rng.choice([1, 1, 1, 10, 100])
-        return _each(variant, n, lambda _: _pair(rng, high // 9, high))
+    def times(scope: Scope, n: int, rng: Random) -> list[Times]:
+        high = work // (len(scope.machines) * n) // rng.choice([1, 1, 1, 10, 100])
+        return _each(scope, n, lambda _: _pair(rng, high // 9, high))
 
     return times
 
@@ -104,72 +106,92 @@ FAMILIES: dict[str, tuple[list[TimesMaker], list[DateMaker]]] = {
 }
 
 
-def dated(variant: Variant, jobs: list[Times], date_for: DateMaker, rng: Random) -> list[Row]:
-    """The rows of these jobs, with each date set by the start that its operation gets."""
+def dated(scope: Scope, jobs: Sequence[Times], date_for: DateMaker, rng: Random) -> list[Job]:
+    """These jobs, with each date set by the start that its operation gets."""
     work = sum(u for job in jobs for u, _ in job)
-    return variant.dated(jobs, lambda k, m, ready: min(date_for(rng, ready, work), work + 1), rng)
+    return scope.dated(jobs, lambda k, m, ready: min(date_for(rng, ready, work), work + 1), rng)
 
 
-def generated(variant: Variant, n: int, rng: Random) -> list[Row]:
-    """The rows of an instance from the paper's generator."""
-    (w1, w2), problem = rng.choices(PAPER_WEIGHTS, k=2), variant.problem
-    seed, machines, objective = rng.randrange(2**32), problem.machines, problem.objective
-    return rows_of(
-        generate(n, w1, w2, seed, machines=machines, weights=variant.weights, objective=objective)
-    )
+def generated(scope: Scope, n: int, rng: Random) -> list[Job]:
+    """The jobs of an instance from the paper's generator."""
+    (w1, w2), problem = rng.choices(PAPER_WEIGHTS, k=2), scope.problem
+    design = {"machines": problem.machines, "weights": scope.weights, **problem.settings}
+    if problem.goal.has_due_dates:
+        design |= {"tardiness_factor": rng.random(), "due_range": rng.random()}
+    return jobs_of(generate(n, w1, w2, rng.randrange(2**32), **design))
 
 
 @cache
-def family_cases(variant: Variant, n: int, index: int, seed: int) -> list[Case]:
+def family_cases(scope: Scope, n: int, index: int, seed: int) -> list[Case]:
     """One case of `n` jobs from each family. Methods share them, and so their enumeration."""
     cases = []
     for family, (times, dates) in FAMILIES.items():
         rng = Random(f"{family} {n} {index} {seed}")
         if family == GENERATED:
-            rows = generated(variant, n, rng)
+            jobs = generated(scope, n, rng)
         else:
-            rows = dated(variant, rng.choice(times)(variant, n, rng), rng.choice(dates), rng)
+            jobs = dated(scope, rng.choice(times)(scope, n, rng), rng.choice(dates), rng)
         if family == IDENTICAL:
-            rows = rng.choices(rows[: max(1, n - 2)], k=n)
-        cases.append(Case.shuffled(family, rows, variant, rng))
+            jobs = rng.choices(jobs[: max(1, n - 2)], k=n)
+        cases.append(Case.shuffled(family, jobs, scope, rng))
     return cases
 
 
 @cache
-def huge_case(variant: Variant, n: int, index: int, seed: int) -> Case:
+def huge_case(scope: Scope, n: int, index: int, seed: int) -> Case:
     """Times that only whole-number arithmetic can tell apart."""
     rng = Random(f"huge {n} {index} {seed}")
-    rows = dated(variant, _adding_up_to(HUGE_WORK)(variant, n, rng), any_edge, rng)
-    return Case.shuffled(LARGE, rows, variant, rng)
+    work = HUGE_WORK // FINEST_SCALE if scope.assumption else HUGE_WORK
+    jobs = dated(scope, _adding_up_to(work)(scope, n, rng), any_edge, rng)
+    return Case.shuffled(LARGE, jobs, scope, rng)
 
 
-def revealing_cases(variant: Variant, n: int, index: int, seed: int) -> Iterator[Case]:
+def revealing_cases(scope: Scope, n: int, index: int, seed: int) -> Iterator[Case]:
     """For each subtle mistake, position and machine, a case where it changes the answer.
 
     These catch a model that lets a job wait or run slowly even when its value is only bounded
     below, or its sequence cannot be fixed: here the solver gains by doing so.
     """
-    for k, mistake, m in product(range(n), subtle_misreadings(variant), variant.machines):
-        if case := _revealing(variant, n, mistake.only_on(m, position=k), f"{index} {seed}"):
-            yield case
+    for k, mistake, m in product(range(n), subtle_misreadings(scope), scope.machines):
+        yield _revealing(scope, n, mistake.only_on(m, position=k), f"{index} {seed}")
 
 
 @cache
-def _revealing(variant: Variant, n: int, mistake: Misreading, seed: str) -> Case | None:
-    """Jobs whose optimum the mistake changes, or failing that, their value in this order."""
-    rng, found = Random(f"{mistake.symptom} {mistake.machine} {mistake.position} {n} {seed}"), None
-    for _ in range(2 * TRIES_TO_REVEAL // max(2, len(variant.machines))):
-        rows = dated(variant, ordinary(variant, n, rng), any_edge, rng)
-        every = values(variant, np.array(rows), all_orders(n))
-        mistaken, true, optimum = mistake.smallest(variant, rows), every[0], every.min()
-        if mistaken != true:
-            found = rows
-            if mistaken < optimum or (true == optimum != mistake.optimum(variant, rows)):
-                break
-    return Case.shuffled(REVEALING, found, variant, rng) if found else None
+def _revealing(scope: Scope, n: int, mistake: Misreading, seed: str) -> Case:
+    """Jobs whose optimum the mistake changes, or else their value in this order, or else any."""
+    rng = Random(f"{mistake.symptom} {mistake.machine} {mistake.position} {n} {seed}")
+
+    def effect(jobs: Sequence[Job]) -> int:
+        mistaken = mistake.smallest(scope, jobs)
+        if mistaken == (true := TRUTH.smallest(scope, jobs)):
+            return 0
+        optimum = values(scope, [jobs], all_orders(n)).min()
+        return 2 if mistaken < optimum or (true == optimum != mistake.optimum(scope, jobs)) else 1
+
+    def candidates() -> Iterator[Sequence[Job]]:
+        tries = range(2 * TRIES_TO_REVEAL // max(2, len(scope.machines)))
+        drawn = (dated(scope, ordinary(scope, n, rng), any_edge, rng) for _ in tries)
+        yield next(drawn)
+        for jobs in islice(
+            filter(effect, drawn), TRIES_IN_A_SPECIAL_CASE if scope.assumption else None
+        ):
+            case = Case.of(REVEALING, jobs, scope)
+            yield [case.jobs[j] for j in case.order]
+
+    return Case.shuffled(REVEALING, first_best(candidates(), effect, enough=2), scope, rng)
+
+
+def first_best(candidates: Iterable[T], score: Callable[[T], int], enough: int) -> T:
+    """The first candidate whose score is enough, or else the best."""
+    scored = []
+    for candidate in candidates:
+        scored.append((score(candidate), candidate))
+        if scored[-1][0] >= enough:
+            break
+    return max(scored, key=itemgetter(0))[1]
 
 
 def magnified(case: Case) -> Case:
     """The same choices in a unit up to a thousand times finer, where each M is that much larger."""
-    factor = min(1000, LARGE_WORK // max(1, case.work))
-    return replace(case.with_rows(scaled(case.rows, lambda time: factor * time)), family=LARGE)
+    factor = max(1, min(1000, LARGE_WORK // max(1, case.work)))
+    return replace(case.with_numbers(scaled(case.jobs, lambda time: factor * time)), family=LARGE)

@@ -13,7 +13,7 @@ from .true_answers import Order
 
 
 @dataclass(frozen=True)
-class Program(CompiledModel):
+class CheckedModel(CompiledModel):
     """A model that is to be minimised. `objective` is its value.
 
     Attributes
@@ -28,7 +28,7 @@ class Program(CompiledModel):
     fixes_order: bool = True
 
     @classmethod
-    def of(cls, model: CompiledModel) -> "Program":
+    def of(cls, model: CompiledModel) -> "CheckedModel":
         """The model as a solver's tolerances let it be."""
         cost = -model.matrix.cost if model.matrix.maximize else model.matrix.cost
         matrix = replace(model.matrix, cost=cost, maximize=False, offset=0.0)
@@ -36,7 +36,7 @@ class Program(CompiledModel):
         parts = (model.objective, model.kind, model.entries)
         return cls(model.instance, blunted or matrix, *parts, lost_an_epsilon=blunted is not None)
 
-    def with_sequence(self, order: Order, allow_idle: bool) -> "Program":
+    def with_sequence(self, order: Order, allow_idle: bool) -> "CheckedModel":
         """The program with its sequence fixed, if it has a way to fix one."""
         return (
             self
@@ -44,7 +44,7 @@ class Program(CompiledModel):
             else replace(self, matrix=self.with_order(order, allow_idle))
         )
 
-    def with_window(self, order: Order, window: range) -> "Program":
+    def with_window(self, order: Order, window: range) -> "CheckedModel":
         """The program with its sequence fixed but for the positions in this window."""
         if self.kind == "start":
             places = [[j] for j in order]
@@ -59,25 +59,25 @@ class Program(CompiledModel):
         common = {key: x for key, x in first.items() if all(other[key] == x for other in others)}
         return replace(self, matrix=self.with_entries(common))
 
-    def near(self, case: Case, order: Order, radius: int) -> "Program":
+    def near(self, case: Case, order: Order, radius: int) -> "CheckedModel":
         """With start times, the program in which they stay this near to the sequence's own."""
-        starts = replace(case, order=order).starts
+        start = replace(case, order=order).start
         return self.subject_to(
             [
-                Restriction(entry, starts[j][m - 1] - radius, starts[j][m - 1] + radius)
+                Restriction(entry, start(j, m - 1) - radius, start(j, m - 1) + radius)
                 for (m, j), entry in self.entries.items()
             ]
         )
 
-    def subject_to(self, restrictions: list[Restriction]) -> "Program":
+    def subject_to(self, restrictions: list[Restriction]) -> "CheckedModel":
         """The program with more constraints."""
         return replace(self, matrix=self.matrix.restricted(restrictions, "added"))
 
-    def up_to(self, value: float) -> "Program":
+    def up_to(self, value: float) -> "CheckedModel":
         """The program with a cap on its value."""
         return self.subject_to([Restriction(self.objective, upper=value)])
 
-    def minimizing(self, expression: Linear | None = None, sign: int = 1) -> "Program":
+    def minimizing(self, expression: Linear | None = None, sign: int = 1) -> "CheckedModel":
         """The program with this expression, by default the value, in place of its objective."""
         terms, cost = (expression or self.objective).terms, np.zeros_like(self.matrix.cost)
         cost[list(terms)] = list(terms.values())
