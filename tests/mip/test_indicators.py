@@ -176,12 +176,12 @@ def test_an_equivalence_over_a_continuous_variable_is_refused():
         read_model(m.model)
 
 
-def by_position(instance, before=1):
-    """The paper's rule in gurobipy, as a recurrence in which no variable has an upper bound."""
+def by_position(instance, before=1, most=np.inf):
+    """The paper's rule in gurobipy, as a recurrence in which no variable needs an upper bound."""
     model, jobs = gp.Model(env=gp.Env(params={"OutputFlag": 0})), range(len(instance))
     x = model.addVars(jobs, jobs, vtype="B", name="x")
     learned = model.addVars(2, jobs, vtype="B", name="learned")
-    start, end, u, v, date = (model.addVars(2, jobs, name=n) for n in ("S", "C", "u", "v", "date"))
+    start, end, u, v, date = (model.addVars(2, jobs, ub=most, name=name) for name in "SCuvd")
     model.addConstrs(x.sum(j, "*") == 1 for j in jobs)
     model.addConstrs(x.sum("*", k) == 1 for k in jobs)
     for m, k in product(range(2), jobs):
@@ -226,6 +226,27 @@ def test_a_flow_shop_is_solved_on_another_solver(build, allow_idle, solver):
     jobs = generate(4, seed=5)
     result = solve(jobs, build, allow_idle=allow_idle, solver=solver, warm_start=solver == "cbc")
     assert (result.status, result.makespan) == ("optimal", brute_force(jobs, allow_idle))
+
+
+def test_a_huge_declared_bound_gives_the_same_rows_as_none():
+    jobs = generate(4, seed=5)
+    loose, free = (read_model(by_position(jobs, most=x).model).matrix for x in (1e9, np.inf))
+    assert abs(loose.rows - free.rows).max() == pytest.approx(0)
+    assert abs(loose.rows).max() < 10_000
+    assert solve(jobs, by_position, most=1e9).lower_bound == brute_force(jobs)
+
+
+@pytest.mark.parametrize("first", ["a", "1 * a", "a + 0", "a + 1", "2 * a"])
+@pytest.mark.parametrize("function", ["max", "min", "abs"])
+def test_an_argument_that_changes_later_is_read_as_cplex_reads_it(first, function):
+    pytest.importorskip("cplex")
+    m = in_docplex(declared=True)
+    argument = eval(first, vars(m))
+    others = {"max": [m.b], "min": [m.b + 20], "abs": []}[function]
+    m.model.maximize(getattr(m.model, function)(argument, *others) + 0)
+    argument += 4
+    ours = solve_matrix(read_model(m.model).matrix, "highs", Run()).objective
+    assert ours == pytest.approx(m.model.solve().objective_value)
 
 
 @pytest.mark.slow

@@ -494,3 +494,25 @@ def test_names_with_brackets_and_remarks_are_no_features(tmp_path):
 def test_a_file_that_would_be_misread_is_refused(text, tmp_path):
     with pytest.raises(InputError, match="modèle"):
         read_model(lp_file(tmp_path, text))
+
+
+@pytest.mark.parametrize("route", ["docplex", "lp"])
+def test_a_binary_with_wider_bounds_stays_binary(route, tmp_path):
+    model = pytest.importorskip("docplex.mp.model").Model()
+    x, y, z = (model.integer_var(-9, 9, name) for name in "xyz")
+    for binary in (x, y):
+        binary.set_vartype("B")
+        binary.lb, binary.ub = -9, 9
+    model.minimize(y - x - 10 * z)
+    if route == "lp":
+        model = model.export_as_lp(str(tmp_path / "model.lp"))
+    assert optimum_of(model) == pytest.approx(-91)
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8"])
+def test_names_that_differ_in_an_accent_stay_apart(encoding, tmp_path):
+    path = tmp_path / "model.lp"
+    text = "\\ENCODING=ISO-8859-1\nMinimize\n xé + xè\nSubject To\n xé >= 1\n xè >= 2\nEnd\n"
+    path.write_text(text, encoding=encoding)
+    assert list(read_model(path).matrix.column_names) == ["xé", "xè"]
+    assert optimum_of(path) == pytest.approx(3)

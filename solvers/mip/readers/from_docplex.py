@@ -1,5 +1,6 @@
 """Reads a model of docplex. The limits of CPLEX's licence apply only to solving with CPLEX."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -34,7 +35,10 @@ def read(model: Any) -> Reading:
     variables = list(model.iter_variables())
     meanings = {i: meaning for i, x in enumerate(variables) if (meaning := _meaning(x)) is not None}
     restated = set(map(id, meanings.values()))
-    written = [x for x in model.iter_constraints() if id(x.origin) not in restated]
+    written: list[Any] = []
+    made: dict[int, list[Any]] = defaultdict(list)
+    for x in model.iter_constraints():
+        (made[id(x.origin)] if id(x.origin) in restated else written).append(x)
     constraints = [x for x in written if not isinstance(x, LogicalConstraint)]
     column = {id(variable): i for i, variable in enumerate(variables)}
 
@@ -59,7 +63,7 @@ def read(model: Any) -> Reading:
     matrix = assemble(
         linear(model.objective_expr),
         not model.is_minimized(),
-        [Column(variable.lb, variable.ub, variable.is_discrete()) for variable in variables],
+        [_column(variable) for variable in variables],
         [row(constraint) for constraint in constraints],
         Names(lambda: named([variable.name for variable in variables], "x")),
         Names(lambda: named([constraint.name for constraint in constraints], "c")),
@@ -73,12 +77,31 @@ def read(model: Any) -> Reading:
         value = Linear({i: 1.0})
         if isinstance(meaning, LinearConstraint):
             indicators.equivalence((i, 1), row(meaning), meaning.name or f"condition{i}")
-        elif isinstance(meaning, AbsExpr):
-            indicators.absolute(value, linear(meaning.argument_expr), f"abs{i}")
+            continue
+        arguments = [*map(linear, _arguments(meaning, made[id(meaning)]))]
+        if isinstance(meaning, AbsExpr):
+            indicators.absolute(value, arguments[0], f"abs{i}")
         else:
             extreme = indicators.maximum if isinstance(meaning, MaximumExpr) else indicators.minimum
-            extreme(value, [*map(linear, meaning.iter_exprs())], f"{meaning.function_symbol}{i}")
+            extreme(value, arguments, f"{meaning.function_symbol}{i}")
     return Reading(indicators.linear(), translate)
+
+
+def _column(variable: Any) -> Column:
+    """A binary may have been given wider bounds, which CPLEX ignores."""
+    if variable.is_binary():
+        return Column(max(variable.lb, 0), min(variable.ub, 1), True)
+    return Column(variable.lb, variable.ub, variable.is_discrete())
+
+
+def _arguments(function: Any, made: list[Any]) -> list[Any]:
+    """Of a max, min or abs, as they stand in the constraints that docplex `made` for it. An
+    expression that is changed later may change there, or in the function, or in both."""
+    if isinstance(function, AbsExpr):
+        return [made[-1].left_expr]  # The argument equals its positive less its negative part.
+    helpers = (x for x in made if isinstance(x, LinearConstraint) and x.sense is ComparisonType.EQ)
+    written = {id(x.left_expr): x.right_expr for x in helpers}
+    return [written.get(id(variable), variable) for variable in function._xvars]
 
 
 def _make_variables(parts: Iterable[Any]) -> None:

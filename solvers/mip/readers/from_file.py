@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import highspy
+import numpy as np
 
 from ....models.errors import InputError
 from ....models.formulations.formulation import InterfaceError
@@ -36,7 +37,12 @@ MPS_FEATURES = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"], "quadratic terms"),
 }
 #: Gurobi writes names such as x[0,1], which HiGHS would take for quadratic terms.
-BRACKETED_NAME = re.compile(r"[A-Za-z_][\w.]*(?:\[[^\s\[\]^*]*\][\w.]*)+")
+BRACKETED_NAME = re.compile(r"[^\W\d][\w.]*(?:\[[^\s\[\]^*]*\][\w.]*)+")
+#: HiGHS takes a binary that has wider bounds for a general integer. Other solvers do not.
+BINARY_SECTION = re.compile(
+    r"^\s*bin(?:ary|aries)?\s(?!\s*:)(.*?)(?<!\S)(?=(?:gen|generals?|integers?|bounds?|end)(?!\S))",
+    re.IGNORECASE | re.MULTILINE | re.DOTALL,
+)
 #: HiGHS understands only some spellings of the sense, and minimises if it meets another.
 MPS_SENSE = re.compile(r"^OBJSENSE?\s+(MAX|MIN)\w*", re.IGNORECASE | re.MULTILINE)
 #: Gurobi fixes a binary and then declares it, which HiGHS takes for a second bound.
@@ -53,10 +59,7 @@ def read(model: str | os.PathLike[str]) -> Reading:
     suffix = path.suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InterfaceError(f"the model {str(path)!r} is no file whose name ends in .lp or .mps")
-    try:
-        text = path.read_text(encoding="utf-8-sig", errors="replace")
-    except OSError as error:
-        raise InterfaceError(f"cannot read the model {path}: {error.strerror}") from error
+    text = _text_of(path)
     aliases: dict[str, str] = {}
     if suffix == ".lp":
         text = BRACKETED_NAME.sub(
@@ -73,12 +76,25 @@ def read(model: str | os.PathLike[str]) -> Reading:
     if text.startswith("*SENSE:Maximize"):  # PuLP's remark, with which PuLP 4 negates the costs.
         cost = -matrix.cost if PULP_4_NUMBER.search(text) else matrix.cost
         matrix = replace(matrix, maximize=True, cost=cost)
+    binaries = " ".join(BINARY_SECTION.findall(text)).split() if suffix == ".lp" else []
+    is_binary = np.isin(matrix.column_names, binaries) & matrix.integer
     matrix = replace(
         matrix,
+        lower=np.where(is_binary, np.maximum(matrix.lower, 0), matrix.lower),
+        upper=np.where(is_binary, np.minimum(matrix.upper, 1), matrix.upper),
         column_names=[original.get(name, name) for name in matrix.column_names],
         row_names=[original.get(name, name) for name in matrix.row_names],
     )
     return Reading(matrix, _only_by_name)
+
+
+def _text_of(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError:  # CPLEX writes Latin-1, in which any two names also stay distinct.
+        return path.read_text(encoding="latin-1")
+    except OSError as error:
+        raise InterfaceError(f"cannot read the model {path}: {error.strerror}") from error
 
 
 def _check_lp(text: str, path: Path) -> None:

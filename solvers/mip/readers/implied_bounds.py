@@ -1,4 +1,4 @@
-"""The bounds that a model's constraints imply for variables that were declared without them."""
+"""The bounds that a model's constraints imply, where the declared ones are missing or loose."""
 
 import math
 from collections import defaultdict
@@ -32,14 +32,14 @@ def excesses(row: Row) -> list[Linear]:
 
 
 class Bounds:
-    """The declared bounds, and in place of each missing one the first that is found to hold."""
+    """The declared bounds, tightened by the constraints."""
 
     def __init__(self, matrix: Matrix, conditional: Sequence[Inequality]) -> None:
         self._most = {(i, 1): upper for i, upper in enumerate(matrix.upper.tolist())}
         self._most |= {(i, -1): -lower for i, lower in enumerate(matrix.lower.tolist())}
-        #: The expressions that a side with no bound cannot exceed, each with its case.
+        #: The expressions that a side cannot exceed, each with its case.
         self._ceilings: dict[Side, list[tuple[Linear, Case | None]]] = defaultdict(list)
-        if any(self._missing(inequality.excess) for inequality in conditional):
+        if conditional:
             self._propagate(matrix, [*_rows_of(matrix), *conditional])
 
     def largest(self, expression: Linear) -> float:
@@ -62,17 +62,20 @@ class Bounds:
         return [side for side in sides if self._most[side] == math.inf]
 
     def _propagate(self, matrix: Matrix, inequalities: list[Inequality]) -> None:
+        """Go round until no bound is halved, since a cycle of rows can creep down for ever."""
+        is_binary = matrix.binaries
         for (terms, constant), case, _ in inequalities:
-            for i, sign in self._missing(Linear(terms)):
-                size = abs(terms[i])
+            for i in (i for i in terms if not is_binary[i]):
+                size, sign = abs(terms[i]), 1 if terms[i] > 0 else -1
                 rest = {k: -weight / size for k, weight in terms.items() if k != i}
                 self._ceilings[i, sign].append((Linear(rest, -constant / size), case))
-        choices = _choices(matrix, inequalities)
-        unbounded, before = list(self._ceilings), None
-        while unbounded != before:
-            for side in unbounded:
-                self._most[side] = self._implied(side, choices)
-            unbounded, before = [s for s in unbounded if self._most[s] == math.inf], unbounded
+        choices, has_halved = _choices(matrix, inequalities), True
+        while has_halved:
+            has_halved = False
+            for side in self._ceilings:
+                before = self._most[side]
+                self._most[side] = min(before, self._implied(side, choices))
+                has_halved |= before > 1 and self._most[side] < before / 2
 
     def _implied(self, side: Side, choices: dict[Case | None, list[list[Case]]]) -> float:
         """A bound that holds always, or the loosest over cases of which at least one holds."""
