@@ -1,4 +1,7 @@
-"""The two-machine flow shop with learning dates (Xu et al., 2023).
+"""A MIP modelling toolkit for scheduling with learning dates (Xu et al., 2023).
+
+It covers one machine, flow shops and assembly shops; the makespan, total completion time and two
+objectives of tardiness; and times that fall or rise at a date.
 
 The names in `__all__` are the public interface. The modules beneath are free to change.
 """
@@ -14,6 +17,8 @@ find_subpackages()
 
 if TYPE_CHECKING:
     from .comparison.gantt import plot_gantt
+    from .comparison.relaxation.api import relax
+    from .comparison.relaxation.result import Relaxation
     from .comparison.study.api import compare
     from .comparison.validation.api import validate
     from .models.errors import InputError, InputWarning
@@ -23,6 +28,7 @@ if TYPE_CHECKING:
     from .models.generator import generate
     from .models.instance import Instance
     from .models.schedule import Schedule, evaluate
+    from .solvers.mip.unsolved import build
     from .solvers.result import Interrupted, Result
     from .solvers.solve import solve
     from .solvers.user.answer import Answer
@@ -38,14 +44,17 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Node",
+    "Relaxation",
     "Result",
     "Schedule",
+    "build",
     "compare",
     "evaluate",
     "example",
     "generate",
     "plot_gantt",
     "read",
+    "relax",
     "solve",
     "validate",
     "write",
@@ -61,14 +70,17 @@ _HOMES = {
     "Instance": "models.instance",
     "Interrupted": "solvers.result",
     "Node": "solvers.user.node",
+    "Relaxation": "comparison.relaxation.result",
     "Result": "solvers.result",
     "Schedule": "models.schedule",
+    "build": "solvers.mip.unsolved",
     "compare": "comparison.study.api",
     "evaluate": "models.schedule",
     "example": "models.files.reading",
     "generate": "models.generator",
     "plot_gantt": "comparison.gantt",
     "read": "models.files.reading",
+    "relax": "comparison.relaxation.api",
     "solve": "solvers.solve",
     "validate": "comparison.validation.api",
     "write": "models.files.writing",

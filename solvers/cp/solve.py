@@ -14,7 +14,7 @@ from ..mip.building import UNBUILT, built_in_time
 from ..mip.limits import MAX_CPSAT_TICKS, require_safe_range
 from ..result import Claim
 from ..runtime.run import Run
-from ..search.dispatch import find_warm_start
+from ..search.dispatch import search_for
 from .model import Program
 
 
@@ -31,7 +31,7 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 def solve(instance: Instance, run: Run, warm_start: bool = False, threads: int = 1) -> Claim:
     """Solve the constraint program, in whole numbers."""
     require_safe_range(instance, MAX_CPSAT_TICKS)
-    first = find_warm_start(instance, run) if warm_start else None
+    first = search_for(instance.problem).warm_start(instance, run) if warm_start else None
     known = Claim(nodes=0)
     if first is not None:
         known = Claim(first.order, first.value, first.lower_bound, nodes=0)

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
+from ..result import Claim
 from ..runtime.run import Run
 
 Model = TypeVar("Model")
@@ -51,3 +52,17 @@ def built_in_time(build: Callable[[], Model], run: Run) -> Model | None:
         return None
     finally:
         pyomo_log.removeFilter(is_in_time)
+
+
+def supervised(work: Callable[[], Model], run: Run) -> Model:
+    """What `work` returns. Meanwhile the run's clock goes, and Ctrl-C is noticed."""
+    results = []
+
+    def keep_result() -> Claim:
+        results.append(work())
+        return Claim()
+
+    run.supervise(keep_result)
+    if run.interrupted:
+        raise KeyboardInterrupt
+    return results[0]

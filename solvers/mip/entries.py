@@ -173,9 +173,9 @@ def _starts(start: Any, reading: Reading, instance: Instance) -> dict[Pair, Line
         raw = _by_key(container, 1, n, f"s{m}")
         given = _translated(raw, reading, f"s{m}")
         for label, j in _only_numbering(_labels(given, (0,), n), n, names, f"s{m}").items():
-            if (entry := given[label,]) is None:
+            if (entry := given[label,]) is None and n > 1:
                 raise unused(f"s{m}[{label!r}]", raw[label,], reading)
-            entries[m, j] = entry
+            entries[m, j] = entry or ZERO
     return entries
 
 

@@ -1,17 +1,21 @@
 """Write a model from any library as an LP or MPS file, with its own names, through HiGHS."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import highspy
+import numpy as np
 
 from ...models.errors import InputError
-from ...models.files.output import replacing
+from ...models.files.output import marked, replacing
+from ...models.instance import Instance
 from ..runtime.plain_paths import plain_file
 from .matrix import Matrix
 
-SUFFIXES = (".lp", ".mps")
+MODEL = marked("model")
+#: By a file's suffix, the sign that begins a comment.
+COMMENT_SIGNS = {".lp": "\\", ".mps": "*"}
 #: CBC does not know HiGHS's short headings, and would solve the LP relaxation instead.
 _HEADINGS = {"bin": "binaries", "gen": "generals", "semi": ""}
 #: Pyomo's x[0,1] becomes x(0_1), as it does in the files that Pyomo writes.
@@ -32,12 +36,25 @@ _KEYWORD = re.compile(
 
 def require_model_file(path: Path) -> None:
     """Raise InputError unless the path names a format that we write."""
-    if path.suffix.lower() not in SUFFIXES:
+    if path.suffix.lower() not in COMMENT_SIGNS:
         raise InputError(f"cannot tell the format of {path}; end its name in .lp or .mps")
 
 
-def write_model(matrix: Matrix, path: Path) -> None:
-    """Write the file whole or not at all."""
+def about_ticks(instance: Instance) -> list[str]:
+    """What a reader of the model must know about its units."""
+    if instance.scale == 1:
+        return ["Times are in ticks, and a tick is 1 unit of the instance's time."]
+    tick = np.format_float_positional(1 / instance.scale)
+    lines = [f"Times are in ticks, and a tick is {tick} units of the instance's time."]
+    if instance.problem.goal.is_time:
+        lines.append(f"To get those units, divide the objective by {instance.scale:,}.")
+    return lines
+
+
+def write_model(
+    matrix: Matrix, path: Path, remarks: Sequence[str] = (), overwrite: bool = False
+) -> None:
+    """Write the file whole or not at all, with the remarks as its header."""
     require_model_file(path)
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.rows.shape
@@ -59,7 +76,9 @@ def write_model(matrix: Matrix, path: Path) -> None:
         if highspy.HighsStatus.kError in [*statuses, highs.writeModel(str(plain))]:
             raise InputError(f"HiGHS could not write the model for {path}")
         lines = plain.read_text(encoding="ascii").splitlines()
-    with replacing(path) as draft:
+    sign = COMMENT_SIGNS[path.suffix.lower()]
+    lines[:0] = [f"{sign} {remark}" for remark in (f"A {MODEL.mark}.", *remarks)]
+    with replacing(path, MODEL, overwrite) as draft:
         draft.write_text("".join(f"{_HEADINGS.get(x, x)}\n" for x in lines), encoding="ascii")
 
 

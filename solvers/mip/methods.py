@@ -3,15 +3,13 @@
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from ...models.errors import InputError
 from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
 from ..method import Method, Option, Solver, learning_without_due_dates
-from ..result import Claim
 from ..runtime.run import Run
-from ..search import dispatch as own_search
+from ..search.dispatch import search_for
 from .backends.settings import OPTIONS, SolverSettings
 from .backends.table import SOLVERS
 from .limits import MAX_CPSAT_JOBS
@@ -27,7 +25,7 @@ class WarmStartedMethod(Method):
     def load(self, problem: Problem = PAPER) -> Solver:
         solver = super().load(problem)
         if self.arguments.get("warm_start"):
-            own_search.prepare_warm_start(problem)
+            search_for(problem).warm_up_heuristic()
         return solver
 
 
@@ -82,21 +80,3 @@ def mip_methods() -> Iterator[Method]:
 def check_settings(arguments: Mapping[str, Option]) -> None:
     """Raise InputError for a setting that the method's solver would refuse."""
     SolverSettings.from_options(arguments).check(str(arguments["solver"]))
-
-
-def formulation_of(method: Method, instance: Instance, allow_idle: bool = False) -> Formulation:
-    """Exactly the model that a MIP method solves, in ticks."""
-    if not isinstance(method, MipMethod):
-        raise InputError(f"{method.name} has no MIP model; use a method such as bigm-pyomo-highs")
-    method.require_fits(instance)
-    method.load(instance.problem)
-    run, built = Run(allow_idle), []
-
-    def work() -> Claim:
-        built.append(method.formulation(instance.in_ticks, run))
-        return Claim()
-
-    run.supervise(work)  # The warm start needs a clock that runs.
-    if run.interrupted:
-        raise KeyboardInterrupt
-    return built[0]

@@ -11,7 +11,7 @@ from ...models.instance import Instance
 from ...models.schedule import schedule_of
 from ..result import Claim
 from ..runtime.run import Run, WarmStart
-from ..search.dispatch import find_warm_start
+from ..search.dispatch import search_for
 from .backends.driver import solve_matrix
 from .backends.settings import SolverSettings
 from .backends.task import Outcome, SolverFailure
@@ -80,7 +80,7 @@ def plan_for(
     require_safe_range(instance)
     if not warm_start:
         return Plan(build, {}, None, None)
-    start = find_warm_start(instance, run)
+    start = search_for(instance.problem).warm_start(instance, run)
     known = {"horizon": start.value, "lower_bound": start.lower_bound}
     bound = start.lower_bound if run.start is not None or "lower_bound" in limits else None
     run.offer(start.order, start.value)

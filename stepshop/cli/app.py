@@ -29,6 +29,7 @@ from .generate import generate
 from .grade import grade
 from .help import PlainHelpCommand
 from .methods import methods
+from .relax import relax
 from .report import report
 from .reproduce import reproduce
 from .solve import solve
@@ -41,6 +42,7 @@ COMMANDS = (
     methods,
     export,
     validate,
+    relax,
     explain,
     course,
     grade,
@@ -53,7 +55,7 @@ COMMANDS = (
 log = logging.getLogger("stepshop")
 
 app = typer.Typer(
-    help="The two-machine flow shop with learning dates.",
+    help="Model, check and compare schedules in which a job's time changes at a date.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -5,7 +5,19 @@ from typing import Annotated
 
 import typer
 
-from .common import AllowIdle, InstanceFile, Objective, Shop, err, problem_given, require_not_input
+from .common import (
+    AllowIdle,
+    Effect,
+    Ignore,
+    InstanceFile,
+    Objective,
+    Overwrite,
+    Rows,
+    Shop,
+    err,
+    problem_given,
+    require_not_input,
+)
 
 
 def export(
@@ -18,36 +30,29 @@ def export(
     ] = "bigm-pyomo-highs",
     shop: Shop = None,
     objective: Objective = None,
+    effect: Effect = None,
+    rows: Rows = None,
+    ignore: Ignore = None,
     allow_idle: AllowIdle = False,
+    overwrite: Overwrite = False,
 ) -> None:
     """Write the model that a MIP method solves, for any other solver to read.
 
     Example: stepshop export jobs.csv --method tight-pyomo-highs --out model.lp
     """
-    from ..models.errors import InputError
-    from ..models.files.output import require_writable
+    from ..models.files.output import require_replaceable
     from ..models.files.reading import read
-    from ..solvers.mip.compiled import compile_formulation
-    from ..solvers.mip.export import require_model_file, write_model
-    from ..solvers.mip.matrix import PlainlyInfeasible
-    from ..solvers.mip.methods import formulation_of
-    from ..solvers.registry import find_method
+    from ..solvers.mip.export import MODEL, about_ticks, require_model_file, write_model
+    from ..solvers.mip.unsolved import compiled_model, find_mip
 
-    chosen = find_method(method)
+    chosen = find_mip(method)
     require_model_file(out)
-    require_writable(out)
     require_not_input(out, [file])
-    instance = read(file, **problem_given(shop, objective))
-    formulation = formulation_of(chosen, instance, allow_idle)
-    try:
-        write_model(compile_formulation(formulation, instance).matrix, out)
-    except PlainlyInfeasible as error:
-        raise InputError(f"the model is infeasible: {error}") from error
-    err.print(f"Wrote {out} ({instance.problem}).")
+    require_replaceable(out, MODEL, overwrite)
+    instance = read(file, **problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore))
+    waiting = ", with waiting" if allow_idle else ""
+    remarks = [f"The problem: {instance.problem}{waiting}.", *about_ticks(instance)]
     if chosen.rests_on != "model":
-        err.print("Jobs count from 0 in the order of the file, and so do positions.")
-    if instance.scale != 1:
-        err.print(
-            f"Times are multiplied by {instance.scale:,} to make them whole; "
-            f"divide the objective by {instance.scale:,}."
-        )
+        remarks.append("Jobs count from 0 in the order of the instance, and so do positions.")
+    write_model(compiled_model(chosen, instance, allow_idle).matrix, out, remarks, overwrite)
+    err.print("\n".join([f"Wrote {out}.", *remarks]))

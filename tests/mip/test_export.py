@@ -117,6 +117,19 @@ def test_scaled_times_are_announced(jobs, tmp_path):
     jobs.write_text("u1,v1,ld1,u2,v2,ld2\n1.25,1,9,2,1,9\n")
     assert "divide the objective by 100" in export(jobs, "--out", tmp_path / "model.lp").output
     assert optimum_by_highs(tmp_path / "model.lp") == pytest.approx(325)
+    assert "\\ Times are in ticks, and a tick is 0.01 units" in (tmp_path / "model.lp").read_text()
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_only_an_earlier_export_is_replaced(jobs, tmp_path, suffix):
+    path, typed = tmp_path / f"model.{suffix}", "Minimize\n x\nEnd\n"
+    path.write_text(typed)
+    done = export(jobs, "--out", path)
+    assert (done.exit_code, path.read_text()) == (2, typed)
+    assert "--overwrite" in done.output
+    assert export(jobs, "--out", path, "--overwrite").exit_code == 0
+    assert export(jobs, "--out", path, "--allow-idle").exit_code == 0
+    assert "with waiting" in path.read_text()
 
 
 @pytest.mark.parametrize(

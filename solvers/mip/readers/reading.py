@@ -52,14 +52,16 @@ class Reading(NamedTuple):
     translate: Callable[[Any], Linear]
 
     def linear(self, expression: Any) -> Linear | None:
-        """A number, variable, name or expression; None if the model never uses a variable in it."""
+        """A number, variable, name or expression; None if the model uses none of its variables."""
         if isinstance(expression, Real):
             return Linear({}, float(expression))
         if isinstance(expression, str):
             found = Linear({self.matrix.column.get(expression, UNUSED): 1.0})
         else:
             found = self.translate(expression)
-        return None if UNUSED in found.terms else found
+        # A variable can cancel out of every row of a tiny model. It is then free, and counts as 0.
+        used = {i: weight for i, weight in found.terms.items() if i != UNUSED}
+        return Linear(used, found.constant) if used or not found.terms else None
 
     def without_unused(self) -> Reading:
         """Drop the variables that appear nowhere, and the rows that have no variables."""

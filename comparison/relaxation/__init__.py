@@ -1,0 +1,1 @@
+"""A formulation's LP relaxation: its bound, the rows that earn it, and its fractional solution."""
