@@ -29,6 +29,7 @@ nav:
   - index.md
   - Tutorials:
       - tutorials/validate.md
+      - tutorials/strengthen.md
       - tutorials/bounds.md
       - tutorials/compare.md
       - tutorials/another-problem.md

@@ -141,8 +141,12 @@ class Relaxations(list[Relaxation]):
             yield from _solution_tables(relaxation)
 
     def _stacked(self, table: str) -> pd.DataFrame:
-        keys = [(x.instance.name, x.method) for x in self]
-        return pd.concat([getattr(x, table) for x in self], keys=keys, names=["instance", "method"])
+        keys, tables = (
+            [(x.instance.name, x.method) for x in self],
+            [getattr(x, table) for x in self],
+        )
+        stacked = pd.concat(tables, keys=keys, names=["instance", "method"])
+        return stacked.reset_index().drop(columns="level_2", errors="ignore")
 
     def __repr__(self) -> str:
         parts = [f"{title}\n{table.to_string(index=False)}" for title, table in self.tables()]
@@ -181,7 +185,8 @@ def _groups_side_by_side(relaxations: Relaxations, is_single: bool) -> tuple[str
     noun, spell = ("bound", _number) if is_single else ("gap", _percent)
     columns = {}
     for method, groups in relaxations.groups.groupby("method", sort=False):
-        means = groups.groupby("group", sort=False).mean(skipna=False)
+        numbers = groups.drop(columns=["instance", "method"]).groupby("group", sort=False)
+        means = numbers.agg(lambda x: x.mean(skipna=False))
         binding = means.apply(lambda x: f"{x['binding']:,.0f} of {x['rows']:,.0f}", axis="columns")
         without = means[f"{noun}_without"].map(spell)
         columns[method] = without + " (" + binding + ")"

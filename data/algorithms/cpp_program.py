@@ -22,7 +22,8 @@ def solve(
     time_limit: float,
     report_progress: Callable[[Answer], None],
 ) -> Answer:
-    if allow_idle or (instance.machines, instance.objective) != (2, "makespan"):
+    problem = instance.machines, instance.objective, instance.effect
+    if allow_idle or problem != (2, "makespan", "learning"):
         raise ValueError("this program is for the paper's problem")
     jobs = zip(*instance.u, *instance.v, *instance.ld, strict=True)
     with Popen([PROGRAM, str(time_limit)], stdin=PIPE, stdout=PIPE, text=True) as program:

@@ -11,7 +11,7 @@ from stepshop import Answer, InputError, Instance
 def solve(instance: Instance, allow_idle: bool, time_limit: float, seed: int) -> Answer:
     if (instance.shop, instance.objective) != ("flow", "makespan"):
         raise ValueError("this model is for the makespan of a flow shop")
-    model, jobs, horizon = cp_model.CpModel(), range(len(instance)), int(instance.u.sum())
+    model, jobs, horizon = cp_model.CpModel(), range(len(instance)), instance.horizon
     if horizon > 10**9:
         raise InputError("with times this large, CP-SAT can call a wrong value optimal")
     x = {(j, k): model.new_bool_var(f"x{j}_{k}") for j in jobs for k in jobs}

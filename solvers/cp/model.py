@@ -13,7 +13,7 @@ from ...models.formulations.windows import least_times
 from ...models.instance import Instance
 
 
-class Program:
+class ConstraintModel:
     """A CP-SAT model. For the paper's problem it also has the modes and cuts of `tight`.
 
     The optimum must lie from `least` to `most`.
@@ -23,10 +23,12 @@ class Program:
         self, instance: Instance, allow_idle: bool, most: int | None = None, least: int = 0
     ) -> None:
         data = self.data = constants_of(instance)
-        self.jobs, self.allow_idle = range(data.n), allow_idle
+        self.jobs, self.horizon = range(data.n), data.longest_makespan
+        self.allow_idle = allow_idle and data.learns  # Under deterioration, waiting never pays.
         if most is None:
-            most = data.goal.combine(w * data.longest_makespan for w in data.weight)
-        self.horizon = min(most, data.longest_makespan)  # No job costs less than its end.
+            most = data.goal.combine(instance.cost_of(j, self.horizon) for j in self.jobs)
+        if not data.goal.has_due_dates:  # Then no job costs less than its end.
+            self.horizon = min(most, self.horizon)
         known = None
         if instance.problem.is_papers:
             known = tightening_of(instance, allow_idle, most, least)
@@ -35,7 +37,7 @@ class Program:
         self.value = self.model.new_int_var(self.lower_bound, most, "value")
         modes = [] if known is None else known.modes
         self.mode = {m.key: self.model.new_bool_var(f"mode{m.key}") for m in modes}
-        self.learned: dict[tuple[int, int], Any] = {}
+        self.takes_v: dict[tuple[int, int], Any] = {}
         self.start: dict[tuple[int, int], Any] = {}
         self.end: dict[tuple[int, int], Any] = {}
         #: Job j comes straight after job i; the circuit closes through the extra node n.
@@ -48,10 +50,10 @@ class Program:
         for m in data.machines:
             self.model.add_no_overlap([self._add_operation(m, j) for j in self.jobs])
         self._add_order()
-        if not allow_idle:
+        if not self.allow_idle:
             self._add_no_idling()
         if known is None:
-            self._add_loads(data.v)
+            self._add_loads(dict(enumerate(instance.shortest.tolist(), start=1)))
         else:
             self._add_modes(known)
             self._add_loads({m: least_times(data, modes, m) for m in data.machines})
@@ -79,16 +81,16 @@ class Program:
         model, data = self.model, self.data
         start = self.start[m, j] = self._new_time(f"start{m, j}")
         end = self.end[m, j] = self._new_time(f"end{m, j}")
-        learned = self.learned[m, j] = model.new_bool_var(f"learned{m, j}")
-        model.add(start >= data.date[m][j]).only_enforce_if(learned)
+        takes_v = self.takes_v[m, j] = model.new_bool_var(f"takes_v{m, j}")
+        model.add(start >= data.date[m][j]).only_enforce_if(takes_v)
         deadline = last_unlearned_start(data, m, j, self.allow_idle)
-        model.add(start <= deadline).only_enforce_if(~learned)
+        model.add(start <= deadline).only_enforce_if(~takes_v)
         model.add(end <= self.last_end[m])
         return model.new_interval_var(start, self._time(m, j), end, f"operation{m, j}")
 
     def _time(self, m: int, j: int) -> Any:
         u, v = self.data.u[m][j], self.data.v[m][j]
-        return u - (u - v) * self.learned[m, j]
+        return u - (u - v) * self.takes_v[m, j]
 
     def _add_order(self) -> None:
         model, n = self.model, len(self.jobs)
@@ -105,16 +107,16 @@ class Program:
     def _add_no_idling(self) -> None:
         """A job starts as soon as its machine is free, unless it has yet to arrive."""
         model, start, data = self.model, self.start, self.data
-        waits = {
-            (f, j): model.new_bool_var(f"waits{f, j}") for f, _ in data.links for j in self.jobs
+        queued = {
+            (f, j): model.new_bool_var(f"queued{f, j}") for f, _ in data.links for j in self.jobs
         }
         for (f, m), j in product(data.links, self.jobs):
-            model.add(start[m, j] == self.end[f, j]).only_enforce_if(~waits[f, j])
-            model.add(start[m, j] > self.end[f, j]).only_enforce_if(waits[f, j])
+            model.add(start[m, j] == self.end[f, j]).only_enforce_if(~queued[f, j])
+            model.add(start[m, j] > self.end[f, j]).only_enforce_if(queued[f, j])
         for (i, j), arc in self.follows.items():
             if j in self.jobs:
                 for m in data.machines:
-                    has_arrived = [waits[f, j] for f in data.feeders[m]]
+                    has_arrived = [queued[f, j] for f in data.feeders[m]]
                     model.add(start[m, j] <= self._free(m, i)).only_enforce_if(arc, *has_arrived)
         for m in data.machines:
             if not data.feeders[m]:
@@ -139,7 +141,7 @@ class Program:
             self.model.add_exactly_one(self.mode[mode.key] for mode in own)
             for m in self.data.machines:
                 learned = sum(self.mode[mode.key] for mode in own if mode.learned(m))
-                self.model.add(self.learned[m, j] == learned)
+                self.model.add(self.takes_v[m, j] == learned)
 
     def _add_cuts(self, known: Tightening) -> None:
         for cut in chain.from_iterable(known.cuts.values()):
@@ -148,16 +150,27 @@ class Program:
             self.model.add(self.last_end[cut.machine] >= cut.constant + late)
 
     def _add_objective(self) -> None:
-        costs = [self.data.weight[j] * self.end[self.data.last, j] for j in self.jobs]
         if self.data.goal.is_sum:
-            self.model.add(self.value == sum(costs))
+            self.model.add(self.value == sum(self._cost(j) for j in self.jobs))
             starts = [self.start[1, j] for j in self.jobs]
             self.model.add_decision_strategy(
                 starts, cp_model.CHOOSE_LOWEST_MIN, cp_model.SELECT_MIN_VALUE
             )
-        elif self.data.goal.is_weighted:
-            self.model.add_max_equality(self.value, costs)
         self.model.minimize(self.value)
+
+    def _cost(self, j: int) -> Any:
+        model, data = self.model, self.data
+        end, due = self.end[data.last, j], data.due[j]
+        if not data.goal.has_due_dates:
+            return data.weight[j] * end
+        if data.goal.is_time:
+            tardiness = self._new_time(f"tardiness{j}")
+            model.add_max_equality(tardiness, [end - due, 0])
+            return data.weight[j] * tardiness
+        tardy = model.new_bool_var(f"tardy{j}")
+        model.add(end > due).only_enforce_if(tardy)
+        model.add(end <= due).only_enforce_if(~tardy)
+        return data.weight[j] * tardy
 
     def _free(self, m: int, i: int) -> Any:
         """When machine m is free for the job that follows node i."""

@@ -15,11 +15,11 @@ from ..mip.limits import MAX_CPSAT_TICKS, require_safe_range
 from ..result import Claim
 from ..runtime.run import Run
 from ..search.dispatch import search_for
-from .model import Program
+from .model import ConstraintModel
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
-    def __init__(self, program: Program, instance: Instance, run: Run) -> None:
+    def __init__(self, program: ConstraintModel, instance: Instance, run: Run) -> None:
         super().__init__()
         self.program, self.instance, self.run = program, instance, run
 
@@ -39,7 +39,7 @@ def solve(instance: Instance, run: Run, warm_start: bool = False, threads: int =
         run.show(lower_bound=first.lower_bound)
     began = run.elapsed
     limits = () if first is None else (first.value, first.lower_bound)
-    program = built_in_time(lambda: Program(instance, run.allow_idle, *limits), run)
+    program = built_in_time(lambda: ConstraintModel(instance, run.allow_idle, *limits), run)
     known = replace(known, build_seconds=run.elapsed - began)
     if program is None:
         return replace(known, note=UNBUILT)
@@ -57,7 +57,7 @@ def _solver(run: Run) -> Any:
     return solver
 
 
-def _hint(program: Program, order: Sequence[int], run: Run) -> None:
+def _hint(program: ConstraintModel, order: Sequence[int], run: Run) -> None:
     """CP-SAT starts only from a hint for every variable, so let it fill in the rest first."""
     model, solver = program.model, _solver(run)
     program.hint(order)
@@ -70,13 +70,15 @@ def _hint(program: Program, order: Sequence[int], run: Run) -> None:
         model.proto.solution_hint.values.extend(solver.response_proto.solution)
 
 
-def _search(program: Program, instance: Instance, run: Run, threads: int, known: Claim) -> Claim:
+def _search(
+    program: ConstraintModel, instance: Instance, run: Run, threads: int, known: Claim
+) -> Claim:
     """Improve on what is known. The horizon keeps out every schedule that is worse."""
     solver = _solver(run)
     solver.parameters.num_workers = threads
     if instance.problem.goal.is_sum and threads == 1:
         solver.parameters.linearization_level = 0  # The LP says too little about a sum to pay.
-        if not run.allow_idle:  # Where a machine may wait, this would try every start in turn.
+        if not program.allow_idle:  # Where a machine may wait, this would try every start in turn.
             solver.parameters.search_branching = cp_model.FIXED_SEARCH
     solver.best_bound_callback = lambda bound: run.show(lower_bound=round(bound))
     with run.stopped_by(solver.stop_search), ExitStack() as files:

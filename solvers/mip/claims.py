@@ -18,7 +18,7 @@ NOT_THE_VALUE = (
     "the model does not minimise its {0}, so it proves no bound; for a proof, its objective "
     "must be the very expression that is given as the {0}"
 )
-NO_ORDER = "the model gives no order, so its {} of {} ticks comes without a sequence"
+NO_ORDER = "the model gives no order, so its {} of {} comes without a sequence"
 NO_SEQUENCE = "the model's solution does not hold every job exactly once in one sequence"
 
 
@@ -40,7 +40,8 @@ def claim_of(outcome: Outcome, model: CompiledModel, solver: str) -> Claim:
     value, order = round(model.objective.at(outcome.values)), model.order_at(outcome.values)
     claim = replace(claim, order=order, value=value, may_have_slack=not is_proved)
     if model.kind == "none":
-        return with_note(claim, NO_ORDER.format(noun, value))
+        unit = " ticks" if model.instance.problem.goal.is_time else ""
+        return with_note(claim, NO_ORDER.format(noun, f"{value}{unit}"))
     return replace(claim, error=NO_SEQUENCE) if order is None else claim
 
 

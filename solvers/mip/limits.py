@@ -18,14 +18,19 @@ def require_safe_range(instance: Instance, most: int | None = None) -> None:
 
     `most` takes the place of both limits, for a solver that has a range of its own.
     """
-    span, noun = longest_makespan(instance), instance.problem.goal.noun
-    for what, size, limit in (
-        ("a schedule can last", span, most or MAX_TICKS),
-        (f"the {noun} can reach", span * sensitivity(instance), most or MAX_VALUE),
-    ):
-        if size > limit:
+    span, goal = longest_makespan(instance), instance.problem.goal
+    name, ticks = instance.name, "steps of the data's last digit"
+    sizes = [("times", "a schedule can last", span, ticks, MAX_TICKS)]
+    if goal.is_time:  # Due dates lower the value, but not the error in it.
+        what = f"the {'weighted ends' if goal.has_due_dates else goal.noun} can reach"
+        sizes.append(("times", what, span * sensitivity(instance), ticks, MAX_VALUE))
+    else:  # Each weight multiplies a binary, as an M does.
+        sizes.append(("weights", "they add up to", sum(instance.counted_weights), "", MAX_TICKS))
+    for numbers, what, size, unit, limit in sizes:
+        if size > (most or limit):
+            amount = f"{size:,} {unit}".strip()
             raise InputError(
-                f"the times of {instance.name} span too wide a range for the solver's tolerances: "
-                f"{what} {size:,} steps of the data's last digit, and at most {limit:,} are safe; "
-                "use the method bnb, which is exact at any range, or round the times"
+                f"the {numbers} of {name} span too wide a range for the solver's tolerances: "
+                f"{what} {amount}, and at most {most or limit:,} are safe; use the method bnb, "
+                f"which is exact at any range, or round the {numbers}"
             )

@@ -7,7 +7,7 @@ from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
-from ..method import Method, Option, Solver, learning_without_due_dates
+from ..method import Method, Option, Solver, every_problem
 from ..runtime.run import Run
 from ..search.dispatch import search_for
 from .backends.settings import OPTIONS, SolverSettings
@@ -73,7 +73,7 @@ def mip_methods() -> Iterator[Method]:
         options={"warm_start": bool, "threads": int},
         needs={"ortools": 'pip install ".[cpsat]"'},
         max_jobs=MAX_CPSAT_JOBS,
-        supports=learning_without_due_dates,
+        supports=every_problem,
     )
 
 

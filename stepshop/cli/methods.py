@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import product
 from typing import TYPE_CHECKING
 
 from .common import out, table
@@ -24,7 +25,7 @@ def methods() -> None:
     mips = [method for method in METHODS.values() if "formulation" in method.arguments]
     others = [method for method in METHODS.values() if method not in mips]
     _print_list(others)
-    out.print("\nThe paper's problem has two machines, and the makespan as its objective.")
+    out.print("\nThe paper's problem is the makespan on two machines, with learning.")
     out.print(f"\nA MIP is named FORMULATION-LIBRARY-SOLVER, as in {mips[0].name}. Installed:\n")
     _print_grid(mips)
     for command in _install_commands(mips):
@@ -83,9 +84,15 @@ def _print_options(methods: dict[str, Method]) -> None:
 
 
 def _problems(method: Method) -> str:
-    from ..solvers.method import every_problem
+    """Worked out from what the method supports, so that the listing cannot go stale."""
+    from ..models.problem import EFFECTS, OBJECTIVES, SHOPS, Problem
 
-    return "all" if method.supports is every_problem else "paper's"
+    shops = [("flow", 1), *product(SHOPS, (2, 3))]
+    problems = [Problem(*shop, *rest) for shop in shops for rest in product(OBJECTIVES, EFFECTS)]
+    unsupported = [problem for problem in problems if not method.supports(problem)]
+    if not unsupported:
+        return "all"
+    return "paper's" if any(x.machines == 1 for x in unsupported) else "paper's, 1 machine"
 
 
 def _most_jobs(method: Method) -> str:

@@ -14,7 +14,7 @@ from stepshop import InputError
 from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.mip.backends.settings import SolverSettings
 from stepshop.solvers.mip.backends.table import SOLVERS
-from stepshop.solvers.mip.backends.task import SolverFailure, Task
+from stepshop.solvers.mip.backends.task import SolverFailure, SolverTask
 from stepshop.solvers.result import Claim
 from stepshop.solvers.runtime.run import Run
 from support import brute_force
@@ -161,7 +161,7 @@ def test_the_solver_itself_receives_the_warm_start(solver):
     start = (np.arange(40) % 3 == 0).astype(float)
     model = matrix([0] * 40, *((row @ start, row, row @ start) for row in weights), upper=1)
     driver = SOLVERS[solver].driver()
-    outcome = driver.minimize(Task(model, Run(), start, {driver.NAMES.node_limit: 1}))
+    outcome = driver.minimize(SolverTask(model, Run(), start, {driver.NAMES.node_limit: 1}))
     assert outcome.values.round().tolist() == start.tolist()
 
 

@@ -9,7 +9,14 @@ from stepshop.models.schedule import schedule_of
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import WarmStart
 from stepshop.solvers.solve import execute
-from support import brute_force, reference_cases, tiny_instances
+from support import (
+    DUE_OR_DETERIORATING,
+    brute_force,
+    reference_cases,
+    reference_problems,
+    tiny_instances,
+    tiny_variants,
+)
 
 pytest.importorskip("ortools")
 
@@ -33,6 +40,24 @@ def test_reference_optima_and_counterexamples(warm_start):
 def test_agrees_with_enumeration(warm_start, allow_idle, instance):
     result = solve(instance, "cpsat", allow_idle=allow_idle, warm_start=warm_start)
     assert (result.status, result.makespan) == ("optimal", brute_force(instance, allow_idle))
+
+
+@pytest.mark.parametrize("jobs", [6, pytest.param(8, marks=pytest.mark.slow)])
+def test_reference_optima_with_due_dates_or_deterioration(jobs):
+    cases = reference_problems(jobs)
+    assert cases
+    for instance, allow_idle, optimum in cases:
+        result = solve(instance, "cpsat", allow_idle=allow_idle)
+        assert (result.status, result.value) == ("optimal", optimum), instance.name
+
+
+@each_start
+@pytest.mark.parametrize("allow_idle", [False, True])
+@settings(max_examples=40)
+@given(instance=tiny_variants(DUE_OR_DETERIORATING, max_jobs=4))
+def test_due_dates_and_deterioration_agree_with_enumeration(warm_start, allow_idle, instance):
+    result = solve(instance, "cpsat", allow_idle=allow_idle, warm_start=warm_start)
+    assert (result.status, result.value) == ("optimal", brute_force(instance, allow_idle))
 
 
 def test_one_tick_counts_among_millions():

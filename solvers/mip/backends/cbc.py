@@ -14,7 +14,7 @@ from ...runtime.children import Child
 from .cbc_output import Output
 from .highs import write_mps
 from .program import run_program
-from .task import INFINITY, Outcome, Parameter, ParameterNames, Task, Value
+from .task import INFINITY, Outcome, Parameter, ParameterNames, SolverTask, Value
 
 INSTALL = 'pip install "cbcbox>=2.937"'
 WRONG_PROCESSOR = 86  # EBADARCH on macOS.
@@ -112,7 +112,7 @@ def accepts(name: str, value: Value) -> bool:
     return is_one_word and not REFUSAL.search(_answer_to(f"-{name}", str(value)))
 
 
-def minimize(task: Task) -> Outcome:
+def minimize(task: SolverTask) -> Outcome:
     output = Output(task)
     with Child() as child:
         # CBC runs inside the folder, so it never sees a path with spaces or accents.
@@ -124,7 +124,7 @@ def minimize(task: Task) -> Outcome:
     return ended.without_answer("CBC")
 
 
-def _command(task: Task, folder: Path) -> list[str]:
+def _command(task: SolverTask, folder: Path) -> list[str]:
     """Write the task's files into the folder, and return the command that solves it there."""
     write_mps(task.matrix, folder / "model.mps")
     options: dict[str, object] = dict(DEFAULTS)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .task import Ending, Outcome, SolverFailure, Task, is_below
+from .task import Ending, Outcome, SolverFailure, SolverTask, is_below
 
 NUMBER = r"-?\d[\d.]*(?:e[-+]?\d+)?"
 PRESOLVED = re.compile(r"[Pp]rocessed model(?: has|:) (?P<rows>\d+) rows, (?P<columns>\d+) col")
@@ -31,7 +31,7 @@ PROGRESS = [
 class Output:
     """Reads the log line by line, reports progress to the task, and then reads the solution."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: SolverTask) -> None:
         self.task = task
         self.lines: list[str] = []
 

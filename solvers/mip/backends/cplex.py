@@ -10,7 +10,16 @@ from cplex.callbacks import Context
 from cplex.exceptions import CplexError, CplexSolverError, error_codes
 
 from ..matrix import Matrix
-from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value, is_below
+from .task import (
+    Ending,
+    Outcome,
+    Parameter,
+    ParameterNames,
+    SolverFailure,
+    SolverTask,
+    Value,
+    is_below,
+)
 from .trust import USUAL_TOLERANCE
 
 NAMES = ParameterNames(
@@ -100,7 +109,7 @@ def load(problem: Any, matrix: Matrix) -> None:
 class _Listener:
     """Both the stream of CPLEX's log and its callback."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: SolverTask) -> None:
         self.task = task
 
     def write(self, text: str) -> None:
@@ -120,7 +129,7 @@ class _Listener:
         task.report_bound(context.get_double_info(info.best_bound), at_root)
 
 
-def _listen(problem: Any, task: Task) -> None:
+def _listen(problem: Any, task: SolverTask) -> None:
     _send_log(problem, _Listener(task))
     # News of global progress comes seldom. A thread's own news is global if it is the only thread.
     moments = Context.id.global_progress
@@ -130,7 +139,7 @@ def _listen(problem: Any, task: Task) -> None:
         problem.set_callback(_Listener(task), moments)
 
 
-def minimize(task: Task) -> Outcome:
+def minimize(task: SolverTask) -> Outcome:
     with _silent() as problem, cplex.Aborter() as aborter:
         try:
             load(problem, task.matrix)
@@ -153,7 +162,7 @@ def minimize(task: Task) -> Outcome:
             raise SolverFailure(f"CPLEX failed: {str(error).strip()}") from error
 
 
-def _outcome(solution: Any, task: Task) -> Outcome:
+def _outcome(solution: Any, task: SolverTask) -> Outcome:
     status = solution.status[solution.get_status()]
     if status.startswith("fail"):
         raise SolverFailure(f"CPLEX gave up: {solution.get_status_string()}")

@@ -13,7 +13,7 @@ from ..matrix import Matrix, Vector
 from . import trust
 from .settings import SolverSettings, checked_parameters
 from .table import Backend, find_solver
-from .task import Outcome, ParameterNames, SolverFailure, Task, Value, is_below
+from .task import Outcome, ParameterNames, SolverFailure, SolverTask, Value, is_below
 
 
 def solve_matrix(
@@ -67,7 +67,7 @@ def _task(
     run: Run,
     start: Vector | None,
     settings: SolverSettings | None,
-) -> tuple[Task, str | None]:
+) -> tuple[SolverTask, str | None]:
     """The task in the solver's own terms, and the reason why it can prove no bound, if any."""
     settings, names = settings or SolverSettings(), backend.driver().NAMES
     params = checked_parameters(backend, settings)
@@ -77,7 +77,7 @@ def _task(
     cutoff = float(params.get(names.cutoff or "", math.inf))
     deadline = run.elapsed + float(params.pop(names.seconds, math.inf))
     parameters = _translated(settings, names, tolerance) | params
-    task = Task(matrix, run, start, parameters, deadline, -math.inf if doubt else cutoff)
+    task = SolverTask(matrix, run, start, parameters, deadline, -math.inf if doubt else cutoff)
     task.keep(start)
     return task, doubt
 
@@ -98,7 +98,7 @@ def _translated(
     return parameters
 
 
-def _solvers_word(task: Task, backend: Backend) -> Outcome:
+def _solvers_word(task: SolverTask, backend: Backend) -> Outcome:
     matrix = task.matrix
     if not (np.isfinite(matrix.rows.data).all() and np.isfinite(matrix.cost).all()):
         raise SolverFailure("the model has a coefficient that is infinite or not a number")
@@ -115,19 +115,19 @@ def _solvers_word(task: Task, backend: Backend) -> Outcome:
         return _after_failure(task, str(failure) or f"{backend.title} ran out of memory")
     if outcome.status == "unbounded" and matrix.cost.any():
         # It may be infeasible instead, which a solve with no objective tells.
-        aimless = Task(replace(matrix, cost=0 * matrix.cost), task.run, None, {})
+        aimless = SolverTask(replace(matrix, cost=0 * matrix.cost), task.run, None, {})
         status = _solvers_word(aimless, backend).status
         return Outcome("unbounded" if status == "optimal" else status)
     return Outcome("infeasible") if outcome.status == "unbounded" else outcome
 
 
-def _after_failure(task: Task, cause: str) -> Outcome:
+def _after_failure(task: SolverTask, cause: str) -> Outcome:
     if task.values is None:
         raise SolverFailure(cause)
     return Outcome("stopped", note=f"{cause}; the best solution known until then is kept")
 
 
-def _unless_contradicted(word: Outcome, task: Task, title: str) -> Outcome:
+def _unless_contradicted(word: Outcome, task: SolverTask, title: str) -> Outcome:
     """The solver's word, or a stop if its values, a known solution or a cutoff speak against it."""
     has_the_best = task.keep(word.values)
     if word.status == "infeasible" and math.isfinite(task.ceiling):
@@ -143,7 +143,7 @@ def _unless_contradicted(word: Outcome, task: Task, title: str) -> Outcome:
     return _after_failure(task, cause) if task.ceiling == math.inf else Outcome("stopped")
 
 
-def _concluded(word: Outcome, task: Task) -> Outcome:
+def _concluded(word: Outcome, task: SolverTask) -> Outcome:
     """The best solution known, with the best bound that can be believed."""
     if word.status in ("infeasible", "unbounded"):
         return Outcome(word.status, nodes=word.nodes)

@@ -13,7 +13,7 @@ from gurobipy import GRB
 
 from ....models.errors import InputError
 from ..matrix import Matrix
-from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value
+from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, SolverTask, Value
 from .trust import USUAL_TOLERANCE
 
 NAMES = ParameterNames(
@@ -83,7 +83,7 @@ def load(model: Any, matrix: Matrix) -> Any:
     return x
 
 
-def minimize(task: Task) -> Outcome:
+def minimize(task: SolverTask) -> Outcome:
     with _empty_model() as model:
         try:
             x = load(model, task.matrix)
@@ -102,7 +102,7 @@ def minimize(task: Task) -> Outcome:
         return _outcome(model, x, task.is_mip)
 
 
-def _optimize(model: Any, x: Any, task: Task) -> None:
+def _optimize(model: Any, x: Any, task: SolverTask) -> None:
     codes = GRB.Callback
 
     def on_event(_: Any, where: int) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...runtime.plain_paths import plain_file
 from ..matrix import Matrix
-from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value
+from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, SolverTask, Value
 
 NAMES = ParameterNames(
     seconds="time_limit",
@@ -110,7 +110,7 @@ def write_mps(matrix: Matrix, path: Path) -> None:
         raise SolverFailure(f"the model could not be written to {path}; is the disk full?")
 
 
-def minimize(task: Task) -> Outcome:
+def minimize(task: SolverTask) -> Outcome:
     highs, start = loaded(task.matrix), task.start
     options = DEFAULTS | {"random_seed": task.run.seed % 2**31, "output_flag": task.watched}
     if start is not None and task.run.start is None:
@@ -132,7 +132,7 @@ def _set(highs: Any, **options: object) -> None:
             raise SolverFailure(f"HiGHS refused the option {name} = {value}")
 
 
-def _listen(highs: Any, task: Task) -> None:
+def _listen(highs: Any, task: SolverTask) -> None:
     def check_in(event: Any) -> None:
         if task.run.interrupted:
             event.interrupt()

@@ -17,7 +17,7 @@ from ...runtime.plain_paths import is_plain, plain_file
 from ..matrix import Matrix
 from .highs import write_mps
 from .program import run_program
-from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, Task, Value
+from .task import Ending, Outcome, Parameter, ParameterNames, SolverFailure, SolverTask, Value
 
 NAMES = ParameterNames(
     seconds="limits/time",
@@ -68,7 +68,7 @@ def loaded(matrix: Matrix) -> tuple[Any, list[Any]]:
     return model, sorted(model.getVars(), key=lambda variable: int(variable.name[1:]))
 
 
-def minimize(task: Task) -> Outcome:
+def minimize(task: SolverTask) -> Outcome:
     if NAMES.threads in task.parameters:
         return _race(task)
     model, variables = loaded(task.matrix)
@@ -91,12 +91,12 @@ def minimize(task: Task) -> Outcome:
         model.free()
 
 
-def _parameters_of(task: Task) -> dict[str, Value]:
+def _parameters_of(task: SolverTask) -> dict[str, Value]:
     seed = {"randomization/randomseedshift": task.run.seed % 2**31}
     return {**DEFAULTS, **seed, **task.parameters, NAMES.seconds: task.seconds}
 
 
-def _race(task: Task) -> Outcome:
+def _race(task: SolverTask) -> Outcome:
     """Solve on several threads, with the program in scip_race.py. It tells no progress or nodes."""
     with Child() as child:
         folder, settings = child.folder, pyscipopt.Model()
@@ -116,7 +116,7 @@ def _race(task: Task) -> Outcome:
 
 
 @contextmanager
-def _logging(model: Any, task: Task) -> Iterator[None]:
+def _logging(model: Any, task: SolverTask) -> Iterator[None]:
     """SCIP writes its log itself. A file that it cannot open gets the log when the solve ends."""
     if task.log is None or is_plain(task.log.name):
         model.setLogfile(task.log and task.log.name)
@@ -141,7 +141,7 @@ def _best_values(model: Any, variables: list[Any]) -> list[float]:
     return [model.getSolVal(best, variable) for variable in variables]
 
 
-def _listen(model: Any, variables: list[Any], task: Task) -> None:
+def _listen(model: Any, variables: list[Any], task: SolverTask) -> None:
     def on_event(_: Any, event: Any) -> None:
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
             task.report_solution(_best_values(model, variables))

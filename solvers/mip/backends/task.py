@@ -25,7 +25,7 @@ def is_below(value: float, other: float) -> bool:
 
 
 @dataclass
-class Task:
+class SolverTask:
     """One solve. The matrix is to be minimised without its offset, and all values here are so.
 
     Attributes
@@ -212,7 +212,7 @@ class Driver(Protocol):
     def accepts(self, name: str, value: Value) -> bool:
         """Whether the parameter can take this value."""
 
-    def minimize(self, task: Task) -> Outcome:
+    def minimize(self, task: SolverTask) -> Outcome:
         """Solve in silence, by default on one thread to a zero gap, or until the run ends.
 
         The outcome is the solver's word, which `solve_matrix` checks. Its status is "optimal" also
