@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from stepshop import Formulation, InputError, Instance, solve
+from stepshop import Formulation, InputError, Instance, relax, solve
 from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.mip.matrix import PlainlyInfeasible
 from stepshop.solvers.mip.readers.reading import NotLinear
@@ -172,6 +172,19 @@ def test_a_flow_shop_is_solved(library, kind):
     solver = "cbc" if kind == "start" else "highs"
     result = solve(JOBS, build, allow_idle=True, solver=solver, warm_start=kind == "start")
     assert (result.status, result.makespan) == ("optimal", brute_force(JOBS, True)), result.message
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_relax_groups_unnamed_rows_by_their_variables_and_finds_the_times(library):
+    def build(instance):
+        shop = flow_shop(library, instance)
+        return Formulation(shop.model, shop.makespan, precedes=shop.before)
+
+    found = relax(JOBS, build, allow_idle=True)
+    assert found.groups.loc["s >= learned", "rows"] == 4  # Two dates are 0.
+    assert found.groups["rows"].sum() == found.constraints > 3 * len(found.groups)
+    assert np.allclose(found.order + found.order.T, 1 - np.eye(3))
+    assert found.operations.eval("start + time").max() == pytest.approx(found.lp_bound)
 
 
 def test_a_librarys_banner_stays_off_standard_output(tmp_path):

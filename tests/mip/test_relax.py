@@ -7,7 +7,6 @@ import highspy
 import numpy as np
 import pulp
 import pytest
-from test_readers import JOBS, flow_shop
 from typer.testing import CliRunner
 
 import stepshop
@@ -15,10 +14,11 @@ from stepshop import Formulation, InputError, Instance, build, generate, relax, 
 from stepshop.cli.app import app
 from stepshop.comparison.relaxation.groups import stems_of
 from stepshop.data.templates import pulp_model, pyomo_model
-from stepshop.solvers.mip.readers.table import LIBRARIES
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.solve import execute
 from support import DUE_OR_DETERIORATING, brute_force
+
+JOBS = Instance([4, 6, 3], [2, 1, 3], [3, 5, 0], [5, 2, 6], [1, 2, 2], [9, 0, 8])
 
 
 def command(*arguments):
@@ -100,14 +100,6 @@ def test_a_count_of_tardy_jobs_is_no_time_and_an_optimum_of_0_has_no_gap():
     assert (relax(late, both_late).lp_bound, relax(late).best_value) == (2, 2)
     found = relax(late.replace(due=[9, 9]))
     assert (found.lp_bound, found.best_value, found.lp_gap) == (0, 0, 0)
-
-
-@pytest.mark.parametrize("library", LIBRARIES)
-def test_unnamed_rows_of_any_library_are_grouped_by_their_variables(library):
-    found = relax(JOBS, lambda instance: flow_shop(library, instance)["precedes"])
-    assert 2 < len(found.groups) < found.constraints / 2
-    assert found.groups["rows"].sum() == found.constraints
-    assert np.allclose(found.order + found.order.T, 1 - np.eye(3))
 
 
 def test_a_mixed_list_of_rows_is_grouped_as_unnamed_rows_are():
