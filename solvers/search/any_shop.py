@@ -9,7 +9,7 @@ from ...models.problem import Problem
 from ..result import Claim
 from ..runtime.run import FOREVER, Run, WarmStart
 from . import enumeration
-from .heuristics.any_shop import first_order, improve
+from .heuristics.any_shop.rounds import first_order, improve
 from .heuristics.search import for_each
 from .makespan.prover import MakespanProver
 from .memory import DEFAULT_MEGABYTES

@@ -17,9 +17,9 @@ from ..random_numbers import Stream, random_below, random_fraction
 NEAR, FAR_ONE_IN = 12, 4
 #: The makespan sees only the critical machine, so a move is also charged for the work it adds.
 WORK_WEIGHT = 0.2
-#: Learning may save an *outlier* this many times the median time. While it stalls, a chain lets
-#: outliers wait for their dates, and counts a tick of that as so many ticks of work. The jobs
-#: before them then learn to fill the time, whereas the true makespan is flat until they do.
+#: Learning may save an *outlier* this many times the median time. A chain may let outliers wait
+#: for their dates, and count a tick of that as so many ticks of work. That draws other jobs in to
+#: fill the wait, whereas the true makespan stays the same until all of it is filled.
 OUTLIER_SAVING, WAIT_WORK = 50, 25
 
 # A state: when each machine is free, and how long the last job took on both together.
@@ -39,11 +39,11 @@ class Chain(NamedTuple):
     best_order: Ints
 
 
-def new_chain(jobs: Jobs, order: Ints, stalls: bool = False) -> Chain:
+def new_chain(jobs: Jobs, order: Ints, outliers_wait: bool = False) -> Chain:
     """A chain that starts from a copy of this sequence."""
     states = np.zeros((len(jobs) + 1, 3), np.int64)
     waits_to_save = FOREVER
-    if stalls:
+    if outliers_wait:
         least = int(OUTLIER_SAVING * np.median([jobs["u1"], jobs["u2"]]))
         if np.max([jobs["u1"] - jobs["v1"], jobs["u2"] - jobs["v2"]]) > least:
             waits_to_save = least

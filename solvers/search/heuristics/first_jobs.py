@@ -8,19 +8,12 @@ leads from one to another.
 from ...runtime.compiled import kernel
 from ..evaluator import Ints, Jobs, copy_into, makespan_of
 from ..random_numbers import Stream, random_below
+from .moves import move
 
 #: A trial has up to this many moves, each to or from one of so many first positions.
 MAX_MOVES, FIRST_POSITIONS = 4, 8
 #: The work units of a trial, for each job.
 TRIAL_WORK_PER_JOB = 10
-
-
-@kernel
-def move(order: Ints, source: int, target: int) -> None:
-    job, step = order[source], 1 if source < target else -1
-    for position in range(source, target, step):
-        order[position] = order[position + step]
-    order[target] = job
 
 
 @kernel
@@ -32,10 +25,8 @@ def vary_first_jobs(jobs: Jobs, order: Ints, trial: Ints, work: int, stream: Str
         for _ in range(1 + random_below(stream, MAX_MOVES)):
             early, other = random_below(stream, min(n, FIRST_POSITIONS)), random_below(stream, n)
             kind = random_below(stream, 4)
-            if kind < 2:
-                trial[early], trial[other] = trial[other], trial[early]
-            else:
-                move(trial, early if kind == 2 else other, other if kind == 2 else early)
+            origin, goal = (early, other) if kind == 2 else (other, early)
+            move(trial, origin, goal, kind < 2)
         makespan = makespan_of(jobs, trial, False)
         if makespan <= best:
             best = makespan

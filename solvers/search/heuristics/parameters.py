@@ -52,7 +52,7 @@ class HeuristicParameters(NamedTuple):
     width: Cooling = Cooling(0.8, 0.1)
     #: Paths from dates are so many that smoothing keeps them all short, at a cost of a few widths.
     #: Where the width cannot fall, every other round takes dates as so many widths earlier.
-    leeway: float = 2
+    discount: float = 2
     annealing_temperature: Cooling = Cooling(0.35, 0.017)
 
 

@@ -41,7 +41,7 @@ class Rounds:
         record(self.records, jobs, order)
         #: The jobs in order, with their modes.
         self._plan = first_plan(jobs)
-        self._stalls = itertools.cycle((True, False))
+        self._outliers_wait = itertools.cycle((True, False))
 
     def stages(self) -> Iterator[int]:
         """Run the next stage, and yield the work that it took."""
@@ -68,11 +68,11 @@ class Rounds:
         """Iterated greedy. Modes too late for the best makespan under `rule` are ruled out."""
         jobs, tuning, plan = self._jobs, self._parameters, self._plan
         widths = Cooling(*(max(width, len(jobs) / MAX_WIDTHS) for width in tuning.width))
-        leeway = tuning.leeway if rule == 1 and widths.first == widths.last else 0
+        discount = tuning.discount if rule == 1 and widths.first == widths.last else 0
         for progress, units in self._divide(work):
             target, unit = self.records.makespans[rule] - 1, self._unit
             with np.errstate(all="ignore"):  # A weight that overflows is never chosen.
-                paths, width = new_paths(jobs, plan, target, unit * widths.at(progress), leeway)
+                paths, width = new_paths(jobs, plan, target, unit * widths.at(progress), discount)
                 tolerance = tuning.tolerance * unit / width
                 temperature = tuning.greedy_temperature.at(progress) * unit / width
                 settings = (tuning.moves, units // tuning.gap_work, tolerance, temperature)
@@ -80,7 +80,7 @@ class Rounds:
             yield units
 
     def _anneal(self, order: Ints, work: float) -> Iterator[int]:
-        chain, tuning = new_chain(self._jobs, order, next(self._stalls)), self._parameters
+        chain, tuning = new_chain(self._jobs, order, next(self._outliers_wait)), self._parameters
         move_work = tuning.move_work + tuning.move_work_per_job * len(order)
         for progress, units in self._divide(work):
             temperature = self._unit * tuning.annealing_temperature.at(progress)

@@ -18,20 +18,20 @@ from ..two_machines.bounds.windows import PresortedJobs, presort_instance
 from .parameters import DEFAULTS, HeuristicParameters
 from .rounds import Rounds
 
-Task = TypeVar("Task")
+Item = TypeVar("Item")
 
 #: The searches together move at most this many jobs, which keeps their arrays within 100 MB.
 MAX_JOBS_IN_ALL_THREADS = 200_000
 
 
-def for_each(function: Callable[[Task], object], tasks: Sequence[Task], threads: int) -> None:
-    """Call `function` on each task: in order on one thread, and side by side on more."""
+def for_each(function: Callable[[Item], object], items: Sequence[Item], threads: int) -> None:
+    """Call `function` on each item: in order on one thread, and side by side on more."""
     if threads == 1:
-        for task in tasks:
-            function(task)
+        for item in items:
+            function(item)
     else:
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(function, tasks))
+            list(pool.map(function, items))
 
 
 class Search:

@@ -54,12 +54,12 @@ class Paths(NamedTuple):
 
 
 def new_paths(
-    jobs: Jobs, plan: Ints, target: int, width: float, leeway: float = 0
+    jobs: Jobs, plan: Ints, target: int, width: float, discount: float = 0
 ) -> tuple[Paths, float]:
     """Weigh every job in every mode. Returns the width too, which the range of floats may raise.
 
     `plan` is a sequence of blocks of one job each. A mode that cannot end by `target` is replaced
-    by one that learns less. Every date counts as `leeway` widths earlier than it is.
+    by one that learns less. Every date counts as `discount` widths earlier than it is.
     """
     u1, v1, ld1, u2, v2, ld2 = (jobs[name][:, None] for name in jobs.dtype.names or ())
     learns2 = LEARNS2 & (ld2 + v2 <= target)
@@ -73,8 +73,10 @@ def new_paths(
     shift = makespan / 2
 
     along1, along2 = np.exp(times1 / width), np.exp(times2 / width)
-    begin1 = np.where(learns1, np.exp((releases1 - shift) / width - leeway), 0) * along1
-    begin2 = (np.where(learns2, np.exp((releases2 - shift) / width - leeway), 0) + begin1) * along2
+    begin1 = np.where(learns1, np.exp((releases1 - shift) / width - discount), 0) * along1
+    begin2 = (
+        np.where(learns2, np.exp((releases2 - shift) / width - discount), 0) + begin1
+    ) * along2
     n = len(jobs)
     blocks = np.empty((MODES + 1) * n, BLOCK)  # The last n are for blocks of several jobs.
     weights = (along1, along1 * along2, along2, begin1, begin2)

@@ -1,16 +1,14 @@
 """Proves a sum: by the tree alone if that is quick, and else with the walks and their graph."""
 
 from collections.abc import Iterator
-from itertools import islice, pairwise
-
-import numpy as np
+from itertools import islice
 
 from ...runtime.run import FOREVER
-from ..heuristics.any_shop import first_order
+from ..heuristics.any_shop import first_order, horizon_of
 from ..job_sets import all_jobs
-from ..shop import Shop
 from ..shop_context import ShopContext, interleaved
 from ..stack import FOUND, WORK
+from ..time_prices import TimePrices
 from .dual import Dual
 from .sublimation import Sublimation
 from .tree import decide, new_tree, simple_bound
@@ -19,32 +17,8 @@ from .tree import decide, new_tree, simple_bound
 QUICK_ROUNDS, MAX_JOBS_FOR_QUICK_ROUNDS = 6, 12
 #: The tree's work, as a share of the graph's.
 TREE_SHARE = 0.15
-#: From this size on the walks may be slow or out of reach, so `backlog_bound` goes first.
-MIN_JOBS_FOR_BACKLOG, BACKLOG_TIMES = 100, 200
-
-
-def backlog_bound(shop: Shop, machine: int) -> int:
-    """The sum is the weight not yet done, added up over time. A knapsack limits what is done."""
-    u, v, dates, weights = (
-        shop.u[:, machine],
-        shop.v[:, machine],
-        shop.dates[:, machine],
-        shop.weights,
-    )
-    bound = 0
-    for start, end in pairwise(
-        np.linspace(0, np.maximum(u, v).sum(), BACKLOG_TIMES).astype(np.int64).tolist()
-    ):
-        times = np.where(dates + v <= end, shop.shortest[:, machine], u)
-        order = np.argsort(times / weights)
-        fitting = np.searchsorted(times[order].cumsum(), end, side="right")
-        if fitting == len(order):
-            break
-        # Any job's weight per time gives a valid limit, and that of the first to miss out the best.
-        weight, time = weights[order[fitting]], times[order[fitting]]
-        done = (weight * end + np.maximum(0, weights * time - weight * times).sum()) // time
-        bound += (end - start) * int(weights.sum() - done)
-    return bound
+#: From this size on the walks may be slow or weak, so prices on the machines' time go first.
+MIN_JOBS_FOR_PRICES = 30
 
 
 class SumProver:
@@ -58,14 +32,14 @@ class SumProver:
         context.incumbent.raise_bound(int(simple_bound(context.shop, self._tree, left, 0)))
 
     def bounds(self) -> Iterator[int]:
-        context, (n, machines) = self._context, self._context.shop.u.shape
-        for machine in range(machines if n >= MIN_JOBS_FOR_BACKLOG and self._tree.is_linear else 0):
-            context.incumbent.raise_bound(backlog_bound(context.shop, machine))
-            yield 50 * n * BACKLOG_TIMES
-        has_order = context.incumbent.value < FOREVER
-        yield from self._dual.improve(
-            context.incumbent.order if has_order else first_order(context)
-        )
+        context, best = self._context, self._context.incumbent
+        order = best.order if best.value < FOREVER else first_order(context)
+        if len(order) >= MIN_JOBS_FOR_PRICES:
+            priced = TimePrices(context.shop, horizon_of(context, order))
+            for work in priced.improve(context.memory.share(0.1).bytes):
+                best.raise_bound(priced.bound)
+                yield work
+        yield from self._dual.improve(best.order if best.value < FOREVER else order)
 
     def proofs(self) -> Iterator[int]:
         context, rounds = self._context, self._context.tree_rounds()

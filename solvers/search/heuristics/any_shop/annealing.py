@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.compiled import kernel
-from ..evaluator import ZERO, Floats, Ints, copy_into
-from ..random_numbers import Stream, random_below, random_fraction
-from ..shop import Shop, advance, makes_parts, retreat, with_job
+from ....runtime.compiled import kernel
+from ...evaluator import ZERO, Floats, Ints, copy_into
+from ...random_numbers import Stream, random_below, random_fraction
+from ...shop import Shop, advance, makes_parts, retreat, with_job
+from ..moves import move
 
 #: A delay of every machine is expected to keep at least this share of its size until the end.
 LASTING_SHARE = 0.5
@@ -29,7 +30,7 @@ class Chain(NamedTuple):
     best_order: Ints
     target: int
     #: `penalties[job, machine]` is added to the value if that operation does not learn. They give a
-    #: slope to moves that leave the makespan as it is. Each position has `paid` some.
+    #: slope to moves that leave the makespan as it is. `paid[k]` is the sum for the k-th job.
     penalties: Floats
     paid: Floats
     trial_paid: Floats
@@ -41,17 +42,6 @@ def new_chain(shop: Shop, order: Ints, target: int, penalties: Floats) -> Chain:
     clocks[0, 0] = target
     tables = (clocks[0], values[0], clocks[1], values[1])
     return Chain(order.copy(), *tables, order.copy(), target, penalties, *np.zeros((2, n)))
-
-
-@kernel
-def move(order: Ints, origin: int, goal: int, is_swap: bool) -> None:
-    """Take the job at `origin` to `goal`. The jobs between them close up, unless it is a swap."""
-    job = order[origin]
-    step = goal - origin if is_swap else 1 if goal > origin else -1
-    while origin != goal:
-        order[origin] = order[origin + step]
-        origin += step
-    order[goal] = job
 
 
 @kernel
@@ -98,8 +88,11 @@ def retime(shop: Shop, chain: Chain, first: int, last: int, allowance: float) ->
             if least == most == 0:
                 break
             least = -most if chain.target else least
-            so_far, jobs = (values[k] - chain.values[k], n - k) if shop.is_sum else (ZERO, 1)
-            if least >= 0 and so_far + penalty + LASTING_SHARE * least * jobs > allowance:
+            so_far, rate = ZERO, 1.0
+            if shop.is_sum:  # The later jobs' cost per tick of the makespan stands for their slope.
+                so_far = values[k] - chain.values[k]
+                rate = (chain.values[n] - chain.values[k]) / (1 + chain.clocks[n, -1])
+            if least >= 0 and so_far + penalty + LASTING_SHARE * least * rate > allowance:
                 return False, k - first
     change = values[k] - chain.values[k]
     if change + penalty > allowance:
