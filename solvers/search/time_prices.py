@@ -159,7 +159,7 @@ class TimePrices:
         n, machines = self.shop.u.shape
         random, sample = np.random.default_rng(seed), min(n, MAX_SAMPLE)
         for cells, passes, first_step, last_step in GRIDS[:grids]:
-            grid = self._new_grid(max(1, min(cells, memory // (CELL_BYTES * machines))))
+            grid = self.new_grid(max(1, min(cells, memory // (CELL_BYTES * machines))))
             middles = (np.arange(len(grid.ready)) + 0.5) * 2**grid.shift
             levels, recent = self._scale * self.at(middles), np.zeros(grid.prices.shape)
             steps = np.geomspace(first_step, last_step, passes) * TOTAL_COST / self.horizon
@@ -176,7 +176,8 @@ class TimePrices:
             if grid.shift == 0:
                 return
 
-    def _new_grid(self, cells: int) -> Grid:
+    def new_grid(self, cells: int) -> Grid:
+        """A grid with no prices yet, and at most so many cells before the endless one."""
         n, machines = self.shop.u.shape
         shift = (self.horizon // cells).bit_length()
         size = (self.horizon >> shift) + 2

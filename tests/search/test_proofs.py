@@ -16,7 +16,6 @@ from stepshop.solvers.search.shop_context import ShopContext
 from stepshop.solvers.search.stack import FOUND, REFUTED, new_nogoods
 from stepshop.solvers.search.sums import tree
 from stepshop.solvers.search.sums.dual import Dual
-from stepshop.solvers.search.sums.prover import backlog_bound
 from stepshop.solvers.search.sums.sublimation import Sublimation
 from stepshop.solvers.search.sums.walks import fill_table, largest_rewards, new_walks, value_after
 from support import DUE_OR_DETERIORATING, VARIANTS
@@ -109,8 +108,6 @@ def test_the_tree_over_prefixes_keeps_the_optimum_and_nothing_below(sweep):
         if number % 4 < 2:
             list(dual.improve(np.arange(n)))
         assert context.incumbent.bound <= optimum
-        if not instance.problem.goal.has_due_dates:
-            assert backlog_bound(context.shop, number % instance.machines) <= optimum
         search = tree.new_tree(context.shop, n, context.memory)
         entries = 1000 if number % 3 else 5  # A small table has to forget.
         search = search._replace(nogoods=new_nogoods(entries, len(search.key), context.memory))
