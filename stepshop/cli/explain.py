@@ -28,22 +28,23 @@ def explain(
             "--assignment", help="Leave out the answers, the optimum and the heuristics' sequences."
         ),
     ] = False,
+    overwrite: common.Overwrite = False,
 ) -> None:
     """Write an interactive lesson as one web page that works offline.
 
     Example: stepshop explain --out lesson.html
     """
-    from ..lesson.page import build_page
-    from ..models.files.output import replacing, require_writable
+    from ..lesson.page import PAGE, build_page
+    from ..models.files.output import replacing, require_replaceable
     from ..models.files.reading import example, read
     from ..solvers.solve import require_settings
 
     require_settings(time_limit, seed=0)
-    require_writable(out)
+    require_replaceable(out, PAGE, overwrite)
     instance = example() if file is None else read(file)
     common.require_not_input(out, [file])
     page = build_page(instance, time_limit, assignment)
-    with replacing(out) as draft:
+    with replacing(out, PAGE, overwrite) as draft:
         draft.write_text(page, encoding="utf-8")
     common.err.print(f"Wrote {out}; open it in a browser.")
     if assignment:

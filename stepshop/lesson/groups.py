@@ -12,6 +12,7 @@ FREE = "start_{2,k-1} + time_{2,k-1}"
 class Group(NamedTuple):
     """One family of constraints. `big_m` is the field of `BigM` that it brings in."""
 
+    #: Its name in the model, with an index if the page splits it by machine.
     name: str
     latex: str
     #: The indices that it is written for, such as "m, k".
@@ -61,9 +62,9 @@ def _flow(allow_idle: bool) -> Topic:
         "An operation needs both its machine and its job to be free. For position 0, read the "
         "terms in k \N{MINUS SIGN} 1 as 0.",
         [
-            Group("machine1_free", f"start_{{1k}} {relation} {before}", "k", words),
+            Group("machine_free[1,k]", f"start_{{1k}} {relation} {before}", "k", words),
             Group(
-                "machine2_free",
+                "machine_free[2,k]",
                 rf"start_{{2k}} \ge {FREE}",
                 "k",
                 "Machine 2 does one job at a time.",
@@ -155,14 +156,14 @@ def _no_idling() -> Topic:
         [
             Group(
                 "start_on_arrival",
-                rf"start_{{2k}} \le {ARRIVAL} + M^\text{{job}} \, queued_k",
+                rf"start_{{2k}} \le {ARRIVAL} + M^\text{{job}} \, queued_{{1k}}",
                 "k",
                 "A job that does not queue starts as soon as it arrives.",
                 "job_wait",
             ),
             Group(
                 "start_when_free",
-                rf"start_{{2k}} \le {FREE} + M^\text{{machine}} (1 - queued_k)",
+                rf"start_{{2k}} \le {FREE} + M^\text{{machine}} (1 - queued_{{1k}})",
                 "k",
                 "A job that queues starts as soon as machine 2 is free.",
                 "machine_wait",

@@ -11,6 +11,7 @@ from ..models.instance import Instance
 class OneJob(NamedTuple):
     """An operation that can start at any time from 0 to `latest`. Times are in ticks."""
 
+    job: int
     name: str
     machine: int
     u: int
@@ -32,8 +33,8 @@ def one_job(ticks: Instance) -> OneJob:
     for m in MACHINES:
         columns = zip(ticks.names, data.u[m], data.v[m], data.date[m], strict=True)
         candidates = [
-            OneJob(visible(name), m, u, v, date, data.latest_start[m])
-            for name, u, v, date in columns
+            OneJob(job, visible(name), m, u, v, date, data.latest_start[m])
+            for job, (name, u, v, date) in enumerate(columns)
             if u > v and 2 < date < data.latest_start[m] - 2
         ]
         if candidates:

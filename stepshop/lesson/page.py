@@ -1,5 +1,7 @@
 """The lesson page: one HTML file, with its styles, scripts and mathematics inside it."""
 
+import hashlib
+import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -7,6 +9,7 @@ import jinja2
 import numpy as np
 
 from ..models.errors import InputError
+from ..models.files.output import marked
 from ..models.files.text import visible
 from ..models.formulations.catalog import FORMULATIONS, build
 from ..models.formulations.constants import longest_makespan
@@ -25,6 +28,7 @@ from .sequences import Sequences, find_sequences, heuristics_for, search_outcome
 from .tight_groups import TIGHT_GROUPS
 
 FOLDER = Path(__file__).parent
+PAGE = marked("lesson page")
 RULES = {"paper": False, "waiting": True}
 
 
@@ -51,7 +55,7 @@ def build_page(instance: Instance, time_limit: float, assignment: bool = False) 
     if not instance.problem.is_papers:
         raise InputError(
             f"the lesson is about the paper's problem ({PAPER}), but {instance.name} poses another "
-            f"({instance.problem}); give a file of two machines, or none for the workshop example"
+            f"({instance.problem}); give a file of that problem, or none for the workshop example"
         )
     ticks = instance.in_ticks
     sequences = {} if assignment else find_sequences(ticks, time_limit)
@@ -62,6 +66,7 @@ def build_page(instance: Instance, time_limit: float, assignment: bool = False) 
     environment.globals.update(assignment=assignment, limits=LIMITS)  # The macros need these too.
     return environment.get_template("page.html").render(
         instance=instance,
+        generator=PAGE.mark,
         title=visible(instance.name),
         names=[visible(name) for name in instance.names],
         n=len(instance),
@@ -122,20 +127,22 @@ def _scripts(ticks: Instance, assignment: bool) -> list[str]:
 
 def _script_data(instance: Instance, rules: dict[str, Worked]) -> dict[str, Any]:
     ticks = instance.in_ticks
-    table = np.transpose(ticks.columns).reshape(len(ticks), 2, 3).tolist()
     jobs = [
         {"name": visible(name), "machines": [{"u": u, "v": v, "date": d} for u, v, d in machines]}
-        for name, machines in zip(ticks.names, table, strict=True)
+        for name, machines in zip(ticks.names, ticks.job_ticks, strict=True)
     ]
     job = one_job(ticks)
-    return {
+    data = {
         "scale": instance.scale,
-        "never": int(ticks.u1.sum() + ticks.u2.sum()) + 1,
+        "never": ticks.horizon + 1,
         "jobs": jobs,
         "oneJob": job._asdict() | {"leastM": job.least_m},
+        "mostEnumerated": LIMITS.solver,
         "mostNodes": LIMITS.solver_nodes,
         "rules": {rule: _rule_data(worked) for rule, worked in rules.items()},
     }
+    # The browser keeps a student's work under this name, so that no other page takes it up.
+    return data | {"id": hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]}
 
 
 def _rule_data(worked: Worked) -> dict[str, Any]:

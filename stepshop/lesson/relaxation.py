@@ -7,10 +7,9 @@ import pyomo.environ as pyo
 from ..models.formulations.catalog import FORMULATIONS, build
 from ..models.formulations.constants import longest_makespan
 from ..models.instance import Instance
-from ..solvers.mip.backends.driver import solve_matrix
 from ..solvers.mip.compiled import compile_formulation
 from ..solvers.mip.limits import MAX_TICKS
-from ..solvers.runtime.run import Run
+from ..solvers.mip.lp import solve_lp
 from .limits import LIMITS
 
 #: What a formulation's binaries say, for a student. A formulation not listed gets its summary.
@@ -59,13 +58,13 @@ def relaxations(ticks: Instance, allow_idle: bool) -> dict[str, Relaxation | Non
 
 def _relax(name: str, ticks: Instance, allow_idle: bool) -> Relaxation:
     compiled = compile_formulation(build(name, "pyomo", ticks, allow_idle), ticks)
-    outcome = solve_matrix(compiled.matrix.relaxed(), "highs", Run(allow_idle))
-    if outcome.objective is None or outcome.values is None:
-        raise RuntimeError(f"the LP relaxation of {name} ended as {outcome.status}")
+    optimum = solve_lp(compiled.matrix)
+    if optimum.bound is None or optimum.values is None:
+        raise RuntimeError(f"the LP relaxation of {name} ended as {optimum.status}")
     jobs, shares = range(len(ticks)), None
     if compiled.kind == "position":
-        shares = [[compiled.entries[j, k].at(outcome.values) for k in jobs] for j in jobs]
-    return Relaxation(outcome.objective, len(outcome.values), shares)
+        shares = [[compiled.entries[j, k].at(optimum.values) for k in jobs] for j in jobs]
+    return Relaxation(optimum.bound, len(optimum.values), shares)
 
 
 def facts_of_tight(model: Any) -> TightFacts:

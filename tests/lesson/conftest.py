@@ -11,7 +11,7 @@ html_of = cache(build_page)
 def open_page(browser, tmp_path):
     """Opens an instance's page, which must then log nothing and fetch nothing."""
     file = tmp_path / "page.html"
-    context = browser.new_context(offline=True)
+    context = browser.new_context(offline=True, has_touch=True)
     complaints, requests = [], set()
 
     def opened(instance, allow_idle=False, width=1280, assignment=False):

@@ -1,5 +1,6 @@
 """The lesson page in headless Chromium. `open_page` also fails on any log line or request."""
 
+import itertools
 import operator
 import random
 import re
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 from stepshop import Instance, evaluate, example, generate, solve
 from stepshop.lesson.limits import LIMITS
+from stepshop.lesson.one_job import one_job
 from stepshop.models.schedule import schedule_of
 from support import brute_force, tiny_instances
 
@@ -79,7 +81,8 @@ def test_the_mouse_moves_rows_and_bars(open_page):
     drag(page, bars.nth(5), bars.nth(0))
     assert sequence(page) == ["Hub", "Bolt", "Cam", "Disc", "Axle", "Gear"]
     page.keyboard.press("ArrowDown")  # The dragged job has the focus.
-    page.get_by_role("button", name="Earlier").last.click()
+    rows.last.click()
+    page.get_by_role("button", name="Earlier").click()
     assert sequence(page) == ["Bolt", "Hub", "Cam", "Disc", "Gear", "Axle"]
     assert_shows_the_true_schedule(page, WORKSHOP)
 
@@ -94,6 +97,101 @@ def test_my_best_survives_a_heuristics_button(open_page):
     page.click("[data-preset=best]")
     page.click("[data-preset=mine]")
     assert int(page.inner_text("#makespan")) == min(tried)
+
+
+def make(page, names):
+    for name in names:
+        page.locator("#jobs li", has_text=name).press("End")
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_on_a_phone_a_tap_selects_a_job_and_moves_nothing(open_page):
+    page = open_page(WORKSHOP, width=360)
+    page.get_by_role("button", name="Optimum").tap()
+    page.locator("#gantt").scroll_into_view_if_needed()
+    optimal = sequence(page)
+    places = {name: centre(page.locator("#jobs .label", has_text=name)) for name in optimal}
+    for name in [*optimal, *optimal[::-2]]:
+        page.touchscreen.tap(*places[name])
+        assert (page.inner_text("#moved"), sequence(page)) == (name, optimal)
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_pressing_again_in_one_spot_moves_the_same_job_on(open_page, width):
+    page = open_page(WORKSHOP, width=width)
+    page.locator("#jobs .label", has_text="Hub").tap()
+    spot = centre(page.get_by_role("button", name="Earlier"))
+    for position in (4, 3, 2, 1, 0, 0):
+        page.touchscreen.tap(*spot)
+        assert sequence(page).index("Hub") == position
+
+
+def test_each_rule_has_its_own_best_and_that_is_what_is_offered(open_page):
+    page = open_page(WORKSHOP)
+    for allow_idle in (False, True):
+        page.get_by_role("switch").first.set_checked(allow_idle)
+        make(page, solve(WORKSHOP, "enumerate", allow_idle=allow_idle).sequence)
+    for allow_idle in (False, True):
+        page.get_by_role("switch").first.set_checked(allow_idle)
+        page.click("[data-preset=given]")
+        page.click("[data-do=offer]")
+        assert f"Incumbent: {brute_force(WORKSHOP, allow_idle)} " in page.inner_text("#lp-progress")
+        page.click("[data-preset=mine]")
+        assert page.inner_text("#makespan") == str(brute_force(WORKSHOP, allow_idle))
+
+
+def test_a_reload_keeps_the_work_until_it_is_forgotten(open_page):
+    page = open_page(WORKSHOP)
+    parts = "#jobs", "#makespan", "#big-m-value", "#lp-progress", "#tree-progress"
+    fresh = [page.inner_text(part) for part in parts]
+    page.get_by_role("switch").first.check()
+    make(page, solve(WORKSHOP, "enumerate", allow_idle=True).sequence)
+    page.click("[data-preset=j2u]")
+    page.get_by_role("button", name="Too large").click()
+    for control in ("do=step", "do=offer", "do=dive", "go=skip"):
+        page.click(f"[data-{control}]")
+    worked = [page.inner_text(part) for part in parts]
+    assert all(map(operator.ne, worked, fresh))
+    page.reload()
+    assert [page.inner_text(part) for part in parts] == worked
+    page.click("[data-preset=mine]")
+    assert page.inner_text("#makespan") == str(brute_force(WORKSHOP, True))
+    with page.expect_navigation():
+        page.click("#forget")
+    assert [page.inner_text(part) for part in parts] == fresh
+
+
+def test_a_guess_takes_one_tab_at_most(open_page):
+    page = open_page(WORKSHOP)
+    page.focus("[data-go=next]")
+    for keys in (["Enter", "Enter"], ["Enter", "Tab", "Enter"]) * 2:
+        for key in keys:
+            page.keyboard.press(key)
+        assert page.inner_text("#tree .why").startswith("No." if "Tab" in keys else "Right.")
+
+
+def test_the_slider_says_what_a_model_with_that_m_reports(open_page):
+    page, job = open_page(WORKSHOP), one_job(WORKSHOP)
+    assert "which is wrong" in page.inner_text("#big-m-outcome")
+    schedules = [schedule_of(WORKSHOP, order) for order in itertools.permutations(range(6))]
+    for m in range(1, job.least_m + 1):
+        page.fill("#big-m input", str(m))
+        kept, lost = [], []
+        for x in schedules:
+            start, _, learned = x.operations[x.order.index(job.job)][job.machine - 1]
+            holds = job.date - m * (1 - learned) <= start <= job.date - 1 + m * learned
+            (kept if holds else lost).append(x)
+        words = page.inner_text("#big-m-outcome")
+        assert f"report {min((x.makespan for x in kept), default='that')}" in words
+        assert f"lost {len(lost) or 'no'} " in words
+        if lost:
+            best = min(lost, key=lambda x: x.makespan)
+            assert f"{', '.join(best.sequence)}, which ends at {best.makespan}" in words
+    assert "report" not in open_page(WORKSHOP, assignment=True).inner_text("#big-m-outcome")
 
 
 def test_the_script_evaluates_as_python_does(open_page):

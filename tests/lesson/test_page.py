@@ -77,10 +77,22 @@ def test_the_key_works_out_each_answer_in_the_units_of_the_data():
     assert bounds.startswith("1.1 for A, 0.6 for B.") and bounds.endswith("of 1 prunes A.")
 
 
-def test_another_problem_is_refused(tmp_path):
-    write(generate(4, machines=3), tmp_path / "three.csv")
-    done = explain(tmp_path / "three.csv", "--out", tmp_path / "page.html")
-    assert done.exit_code == 2 and "3-machine flow shop" in done.stderr
+@pytest.mark.parametrize(
+    "problem", [{"machines": 3}, {"objective": "tardy-jobs"}, {"effect": "deterioration"}]
+)
+def test_another_problem_is_refused(tmp_path, problem):
+    write(jobs := generate(4, **problem), tmp_path / "other.csv")
+    done = explain(tmp_path / "other.csv", "--out", tmp_path / "page.html")
+    assert done.exit_code == 2 and str(jobs.problem) in done.stderr
+
+
+def test_only_an_earlier_page_is_replaced_unasked(tmp_path):
+    page, jobs = tmp_path / "page.html", tmp_path / "jobs.csv"
+    write(WORKSHOP.with_jobs([0]), jobs)
+    page.write_text("<p>My own page")
+    assert explain(jobs, "--out", page).exit_code == 2 and page.read_text() == "<p>My own page"
+    assert explain(jobs, "--out", page, "--overwrite").exit_code == 0
+    assert explain(jobs, "--out", page, "--assignment").exit_code == 0
 
 
 def test_the_command_refuses_bad_paths_and_keeps_the_instance(tmp_path):
@@ -107,7 +119,8 @@ def test_waiting_never_looks_worse_when_its_search_is_cut_short(monkeypatch):
 
 def test_every_group_of_the_real_model_is_explained():
     real = build("bigm", "pyomo", WORKSHOP).model.component_map(pyo.Constraint)
-    assert sorted(group.name for topic in topics(False) for group in topic.groups) == sorted(real)
+    shown = {group.name.partition("[")[0] for topic in topics(False) for group in topic.groups}
+    assert shown == set(real)
 
 
 def test_every_group_that_tight_adds_or_changes_is_explained():
@@ -140,7 +153,7 @@ def groups_and_last_rows(allow_idle):
 def test_each_formula_has_the_shape_of_its_real_rows(allow_idle):
     for group, row in groups_and_last_rows(allow_idle):
         assert shape(row["text"]) == shape(group.latex), group.name
-        assert len(row["index"]) == len(re.findall(r"\w", group.for_all)), group.name
+        assert bool(row["index"]) == bool(group.for_all), group.name
 
 
 def test_each_m_is_derived_and_is_the_one_in_the_rows():

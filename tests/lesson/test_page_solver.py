@@ -12,9 +12,8 @@ from stepshop.lesson.limits import LIMITS
 from stepshop.lesson.program import program_of
 from stepshop.models.formulations.catalog import build
 from stepshop.models.formulations.constants import longest_makespan
-from stepshop.solvers.mip.backends.driver import solve_matrix
+from stepshop.solvers.mip.lp import solve_lp
 from stepshop.solvers.mip.readers.table import read_model
-from stepshop.solvers.runtime.run import Run
 from support import brute_force, tiny_instances
 
 pytestmark = pytest.mark.course
@@ -30,8 +29,8 @@ SOLVE = """program => {
 
 def lp_bound(model, fixed=()):
     matrix = read_model(model).matrix
-    values = {matrix.column[name.replace("queued", "wait")]: value for name, value in fixed}
-    bound = solve_matrix(matrix.fixed(values).relaxed(), "highs", Run()).objective
+    values = {matrix.column[name]: value for name, value in fixed}
+    bound = solve_lp(matrix.fixed(values)).bound
     return math.inf if bound is None else bound
 
 
@@ -119,8 +118,8 @@ def test_dropping_a_group_shows_the_rule_that_it_enforces(open_page, allow_idle)
     broken = {
         "one_position": "left out|done 2 times",
         "one_job": "holds",
-        "machine1_free": "job before it|may not wait",
-        "machine2_free": "job before it",
+        "machine_free[1,k]": "job before it|may not wait",
+        "machine_free[2,k]": "job before it",
         "job_free": "is on machine 1 until",
         "last_end": "but the makespan is",
         "start_on_arrival": "may not wait",
@@ -133,6 +132,7 @@ def test_dropping_a_group_shows_the_rule_that_it_enforces(open_page, allow_idle)
         name = group.get_attribute("data-group")
         group.locator(".drop").click()
         assert re.search(broken.get(name, "should take"), page.inner_text(".dropped")), name
+        assert page.locator(".dropped .faulty").first.is_visible(), name
     assert page.evaluate("impossibleSolution('no group', playground.order)") is None
 
 

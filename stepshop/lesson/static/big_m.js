@@ -36,6 +36,54 @@ function drawBigM(bigM) {
   ].join("");
 }
 
+// Sequences without waiting, shortest first, each with the least M that admits this operation's
+// start. They are all the sequences if the jobs are few, and otherwise those of part 2's buttons.
+function sequencesToAdmit() {
+  const { job, machine, date, borrowed } = lesson.oneJob;
+  const known = Object.values(lesson.rules.paper.presets ?? {}).map(({ order }) => order);
+  const orders = borrowed ? [] : areJobsFew ? sequencesOf([...lesson.jobs.keys()]) : known;
+  const timed = orders.map((order) => {
+    const schedule = scheduleOf(lesson.jobs, order, false);
+    const { start } = schedule[order.indexOf(job)].operations[machine - 1];
+    return { order, start, makespan: makespanOf(schedule), leastM: Math.max(date - start, start + 1 - date) };
+  });
+  return timed.sort((a, b) => a.makespan - b.makespan);
+}
+
+const areJobsFew = lesson.jobs.length <= lesson.mostEnumerated;
+const showsAnswers = "presets" in lesson.rules.paper;
+const toAdmit = sequencesToAdmit();
+
+// What becomes of a model that has this M for this one operation, and no other fault.
+function outcomeOfBigM(bigM) {
+  const lost = toAdmit.filter(({ leastM }) => leastM > bigM);
+  const kept = toAdmit.find(({ leastM }) => leastM <= bigM);
+  const count = lost.length
+    ? `It has lost ${counted(lost.length)} of the ${counted(toAdmit.length)} sequences.`
+    : "It has lost no sequence.";
+  if (!areJobsFew && !lost.length) return "";
+  if (!toAdmit.length || !showsAnswers) return toAdmit.length ? count : "";
+  const [best] = lost;
+  const example = best
+    ? `${namesOf(best.order)}, which ends at ${best.makespan} and starts ${lesson.oneJob.name} at ${best.start}`
+    : "";
+  if (!areJobsFew) return `It has lost ${example}.`;
+  const optimum = toAdmit[0].makespan;
+  const report = !kept
+    ? "A solver would report that the model is infeasible."
+    : kept.makespan > optimum
+      ? `A solver would report ${kept.makespan} as optimal, which is wrong: the optimum is ${optimum}.`
+      : `A solver would report ${optimum}, which is right${best ? ", but only by luck" : ""}.`;
+  return `${report} ${count}${best ? ` The best of them is ${example}.` : ""}`;
+}
+
+// The largest M at which the answer is wrong, if there is one.
+function misleadingM() {
+  if (!areJobsFew || !showsAnswers || !toAdmit.length) return 0;
+  const optimal = toAdmit.filter(({ makespan }) => makespan === toAdmit[0].makespan);
+  return optimal.reduce((least, { leastM }) => Math.min(least, leastM), Infinity) - 1;
+}
+
 function judgeBigM(bigM) {
   const { u, v, date, latest, leastM } = lesson.oneJob;
   if (bigM < leastM) {
@@ -65,10 +113,17 @@ function judgeBigM(bigM) {
 
 function startBigM() {
   const slider = document.querySelector("#big-m input");
+  const tooSmall = document.querySelector("[data-m]");
+  tooSmall.dataset.m = misleadingM() || tooSmall.dataset.m;
+  slider.value = saved.bigM ?? tooSmall.dataset.m;
   const draw = () => {
     const [verdict, reason] = judgeBigM(slider.valueAsNumber);
     byId("big-m-value").textContent = slider.value;
     document.querySelector("#big-m .why").replaceChildren(element("b", "", verdict), ` ${reason}`);
+    const outcome = outcomeOfBigM(slider.valueAsNumber);
+    byId("big-m-outcome").hidden = !outcome;
+    byId("big-m-outcome").lastElementChild.textContent = outcome;
+    save({ bigM: slider.value });
     drawBigM(slider.valueAsNumber);
   };
   for (const control of document.querySelectorAll("[data-m]")) {

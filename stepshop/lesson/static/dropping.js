@@ -38,7 +38,8 @@ function lanesWithFaults(values, faults) {
   return [0, 1].map((machine) =>
     positionsOf(values).map(({ jobs, operations }, position) => {
       const { start, end, learned } = operations[machine];
-      const isHere = (fault) => fault.position === position && (fault.machine ?? machine) === machine;
+      const isHere = (fault) =>
+        jobs.includes(fault.job) || (fault.position === position && (fault.machine ?? machine) === machine);
       const classes = `${learned ? "learned" : "normal"} ${faults.some(isHere) ? "faulty" : ""}`;
       return { name: jobs.map(nameOf).join(" + "), start, end, classes, position };
     }),

@@ -18,6 +18,11 @@ function scheduleOf(jobs, order, allowIdle) {
   });
 }
 
+function sequencesOf(jobs) {
+  if (!jobs.length) return [[]];
+  return jobs.flatMap((job) => sequencesOf(jobs.filter((x) => x !== job)).map((rest) => [job, ...rest]));
+}
+
 function makespanOf(schedule) {
   return schedule.at(-1).operations[1].end;
 }

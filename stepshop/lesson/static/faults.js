@@ -17,13 +17,13 @@ function positionsOf(values) {
   }));
 }
 
-// Each fault has its words, and where it is: a position and a machine, or all of a position.
+// Each fault has its words, and where it is: a job, a position, or a position on one machine.
 function faultsOf(values) {
   const positions = positionsOf(values);
   const faults = [];
   lesson.jobs.forEach(({ name }, job) => {
     const count = positions.filter(({ jobs }) => jobs.includes(job)).length;
-    if (count !== 1) faults.push({ words: `${name} is ${count ? `done ${count} times` : "left out"}.` });
+    if (count !== 1) faults.push({ job, words: `${name} is ${count ? `done ${count} times` : "left out"}.` });
   });
   positions.forEach(({ jobs }, position) => {
     if (jobs.length !== 1) {
@@ -39,8 +39,8 @@ function faultsOf(values) {
   });
   const { end } = positions.at(-1).operations[1];
   if (differs(end, values.makespan)) {
-    const claimed = rounded(values.makespan);
-    faults.push({ words: `The last job ends at ${rounded(end)}, but the makespan is ${claimed}.` });
+    const words = `The last job ends at ${rounded(end)}, but the makespan is ${rounded(values.makespan)}.`;
+    faults.push({ position: positions.length - 1, machine: 1, words });
   }
   return faults;
 }

@@ -16,11 +16,8 @@ function newSearch(formulation) {
 
 // A second opinion on a finished search: with so few jobs, every sequence can be tried.
 function isSound(search) {
-  const least = (order, left) =>
-    left.length
-      ? Math.min(...left.map((job) => least([...order, job], left.filter((x) => x !== job))))
-      : solutionOf(order).makespan;
-  search.isSound ??= search.best === least([], [...lesson.jobs.keys()]);
+  const least = (best, order) => Math.min(best, solutionOf(order).makespan);
+  search.isSound ??= search.best === sequencesOf([...lesson.jobs.keys()]).reduce(least, Infinity);
   return search.isSound;
 }
 

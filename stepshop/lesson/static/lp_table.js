@@ -25,7 +25,7 @@ function solutionTable(node, onBranch) {
     ...[1, 2].map((m) => row(`Machine ${m}`, (k) => `learned[${m},${k}]`)),
   ];
   if (!allowIdle()) {
-    rows.push(section("queued: this position's job queues"), row("Machine 2", (k) => `queued[${k}]`));
+    rows.push(section("queued: this position's job queues"), row("Machine 2", (k) => `queued[1,${k}]`));
   }
   const caption = element("caption", "hint", "Black cells were fixed by branching. Empty cells are 0.");
   const head = element("thead", "", element("tr", "", ...header));

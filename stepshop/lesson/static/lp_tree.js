@@ -1,8 +1,22 @@
 // The student branches: the buttons, and the tree so far.
 
+// A move is kept as a name and its arguments, so that it can be made again after Undo or a reload.
+const MOVES = {
+  branch: (search, number, name) => search.branch(search.openNode(number), name),
+  dive: (search) => search.dive(),
+  offer: (search, order) => search.offer(solutionOf(order)),
+  finish: () => {}, // Only Undo can follow it.
+};
+
 class LpTree {
   restart() {
     this.replay([], null, "Nothing has been branched on yet. Press a fraction in the table.");
+  }
+
+  resume(moves) {
+    const kept = moves.filter(({ kind }) => kind !== "finish");
+    if (kept.length) this.replay(kept, null, "Your earlier moves were made again.");
+    else this.restart();
   }
 
   // The search repeats exactly, so to undo a move we make all the earlier ones again.
@@ -12,19 +26,19 @@ class LpTree {
 
   replay(moves, shownNumber, words) {
     Object.assign(this, { search: newSearch("bigm"), moves, canBranch: true, lastBranched: null });
-    for (const { change } of moves) change(this.search);
+    for (const { kind, given } of moves) MOVES[kind](this.search, ...given);
     const node = this.search.openNode(shownNumber) ?? this.search.nextNode() ?? this.search.root;
     this.show(node, [element("p", "", words)]);
   }
 
-  move(change) {
-    this.moves.push({ change, from: this.node.number });
-    return change(this.search);
+  move(kind, ...given) {
+    this.moves.push({ kind, given, from: this.node.number });
+    return MOVES[kind](this.search, ...given);
   }
 
   branch(name) {
     const node = (this.lastBranched = this.node);
-    this.move((search) => search.branch(search.openNode(node.number), name));
+    this.move("branch", node.number, name);
     const [child] = node.children.filter((x) => x.status === "open").sort((a, b) => a.bound - b.bound);
     this.show(child ?? this.search.nextNode() ?? node, describeBranch(node));
   }
@@ -35,24 +49,24 @@ class LpTree {
   }
 
   dive() {
-    const node = (this.lastBranched = this.move((search) => search.dive()));
+    const node = (this.lastBranched = this.move("dive"));
     this.show(node.children.find((x) => x.status === "whole") ?? node, describeBranch(node));
   }
 
   offer() {
-    const solution = solutionOf(playground.order);
+    const solution = solutionOf(playground.myBest);
     const openBefore = this.search.open.length;
-    const outcome = this.move((search) => search.offer(solution))
+    const outcome = this.move("offer", solution.order)
       ? `It is the new incumbent, and prunes ${openBefore - this.search.open.length} of the open nodes.`
       : "That does not beat the incumbent.";
-    const words = `Your sequence ends at ${time(solution.makespan)}. ${outcome}`;
+    const words = `Your best sequence ends at ${time(solution.makespan)}. ${outcome}`;
     this.show(this.node, [element("p", "", words)]);
   }
 
   async finish() {
     const { search } = this;
     Object.assign(this, { canBranch: false, lastBranched: null });
-    this.move(() => {}); // Only Undo can follow, so this move is never made again.
+    this.move("finish");
     this.show(this.node, [element("p", "", "Running. Undo stops it.")]);
     await runToEnd(search, () => {
       byId("lp-progress").textContent = describeSearch(this.search);
@@ -68,6 +82,7 @@ class LpTree {
   show(node, event) {
     const hadFocus = document.activeElement.closest("#lp-node, #lp-outline");
     this.node = node;
+    save({ lpMoves: this.moves });
     if (event) byId("lp-event").replaceChildren(...event);
     byId("lp-progress").textContent = describeSearch(this.search);
     byId("lp-pruned").textContent = describePruning(this.search);
@@ -108,7 +123,7 @@ function startLpTree() {
     control.addEventListener("click", () => tree[control.dataset.do]());
   }
   onRuleChange(() => tree.restart());
-  tree.restart();
+  tree.resume(saved.lpMoves ?? []);
 }
 
 startLpTree();

@@ -1,14 +1,12 @@
 // What happened in the branch and bound with LPs, in words.
 
-const namesOf = (order) => order.map(nameOf).join(", ");
-
 // What it means to fix this binary to 1, or to 0.
 function meaningOf(name, isOne) {
   const [word, first, second] = parseVariable(name);
   const is = isOne ? "is" : "is not";
   if (word === "x") return `${nameOf(first)} ${is} in position ${second}`;
   if (word === "learned") return `position ${second} ${is} learned on machine ${first}`;
-  return `position ${first} ${is} queued`;
+  return `position ${second} ${is} queued`;
 }
 
 const isUpBranch = (node) => "lower" in node.limit;

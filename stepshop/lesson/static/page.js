@@ -7,12 +7,27 @@ const time = (ticks) => String(ticks / lesson.scale);
 // An LP's bound is no whole number of ticks, and gets two more places than the data.
 const lpTime = (ticks) => String(Math.round(ticks * 100) / (100 * lesson.scale) + 0);
 const nameOf = (job) => lesson.jobs[job].name;
+const namesOf = (order) => order.map(nameOf).join(", ");
 const allowIdle = () => document.body.dataset.rule === "waiting";
 const currentRule = () => lesson.rules[document.body.dataset.rule];
 const onRuleChange = (listener) => document.addEventListener("rulechange", listener);
 const onSequenceChange = (listener) => document.addEventListener("sequencechange", listener);
 const rounded = (value) => String(Number(value.toFixed(2)) + 0).replace("-", "−");
 const counted = (count) => count.toLocaleString("en");
+
+// The student's work, which outlasts a reload. A browser may refuse a page any storage, as the
+// frame in JupyterLab does, and the page then works without.
+const STORAGE_KEY = `stepshop lesson ${lesson.id}`;
+let saved = {};
+try {
+  saved = JSON.parse(localStorage.getItem(STORAGE_KEY)) ?? {};
+} catch {}
+
+function save(changes) {
+  try {
+    localStorage.setItem(STORAGE_KEY, JSON.stringify(Object.assign(saved, changes)));
+  } catch {}
+}
 
 // A phone's window changes height at every scroll, which must not redraw anything.
 function onWidthChange(listener) {
@@ -54,16 +69,26 @@ function variableLabel(name) {
 // Each part has its own copy of the switch, and they move together.
 function startSwitches() {
   const switches = document.querySelectorAll(".switch input");
+  const setRule = (rule) => {
+    for (const control of switches) control.checked = rule === "waiting";
+    document.body.dataset.rule = rule;
+    save({ rule });
+  };
   for (const flipped of switches) {
     flipped.addEventListener("change", () => {
       const top = flipped.getBoundingClientRect().top;
-      for (const other of switches) other.checked = flipped.checked;
-      document.body.dataset.rule = flipped.checked ? "waiting" : "paper";
+      setRule(flipped.checked ? "waiting" : "paper");
       document.dispatchEvent(new Event("rulechange"));
       // Parts further up change height; keep the switch under the pointer.
       window.scrollBy(0, flipped.getBoundingClientRect().top - top);
     });
   }
+  setRule(saved.rule ?? "paper");
 }
 
 startSwitches();
+byId("forget").addEventListener("click", () => {
+  saved = {};
+  save({});
+  location.reload();
+});

@@ -2,13 +2,18 @@
 
 class Playground {
   constructor() {
-    this.order = lesson.jobs.map((_, job) => job);
-    this.given = [...this.order];
-    this.myBest = [...this.order];
+    this.given = [...lesson.jobs.keys()];
+    this.order = saved.order ?? [...this.given];
+    this.bestByRule = saved.bestByRule ?? { paper: this.given, waiting: this.given };
     this.rows = [...document.querySelectorAll("#jobs > li")];
     this.selected = null;
     this.pressed = null; // The button whose sequence is shown, until a job is moved.
     this.horizon = 1;
+  }
+
+  // The best sequence that the student has made, under the rule in force.
+  get myBest() {
+    return this.bestByRule[document.body.dataset.rule];
   }
 
   move(job, position) {
@@ -17,8 +22,10 @@ class Playground {
     this.order.splice(from, 1);
     this.order.splice(position, 0, job);
     this.pressed = null;
-    const makespan = (order) => makespanOf(scheduleOf(lesson.jobs, order, allowIdle()));
-    if (makespan(this.order) < makespan(this.myBest)) this.myBest = [...this.order];
+    for (const [rule, best] of Object.entries(this.bestByRule)) {
+      const makespan = (order) => makespanOf(scheduleOf(lesson.jobs, order, rule === "waiting"));
+      if (makespan(this.order) < makespan(best)) this.bestByRule[rule] = [...this.order];
+    }
     this.draw();
   }
 
@@ -41,6 +48,7 @@ class Playground {
 
   draw() {
     this.schedule = scheduleOf(lesson.jobs, this.order, allowIdle());
+    save({ order: this.order, bestByRule: this.bestByRule });
     this.drawScore();
     document.dispatchEvent(new Event("sequencechange"));
     if (this.rows.length) this.drawChart();
@@ -79,6 +87,8 @@ class Playground {
     }
     const position = this.order.indexOf(this.selected);
     const { job, operations } = this.schedule[position];
+    byId("moved").textContent = nameOf(job);
+    for (const control of document.querySelectorAll("[data-step]")) control.disabled = false;
     const runs = operations.map((run, machine) => describeOperation(job, machine, run));
     const heading = element("b", "", `Job ${nameOf(job)} is in position ${position}.`);
     byId("selection").replaceChildren(heading, ` ${runs.join(" ")}`);
@@ -113,7 +123,8 @@ function startPlayground() {
     for (const lane of lanes) enableDrag(lane, "x", playground);
     onWidthChange(() => playground.drawChart());
   }
-  playground.load(document.querySelector("[data-preset=given]"));
+  if (saved.order) playground.draw();
+  else playground.load(document.querySelector("[data-preset=given]"));
 }
 
 startPlayground();

@@ -1,4 +1,4 @@
-// Three ways to move a job: drag it, press an arrow key on its row, or press a row's button.
+// Three ways to move a job: drag it, press an arrow key on its row, or select it and press a button.
 // `playground` has the order, and `move(job, position)` and `select(job)` to change what is shown.
 
 const KEY_STEPS = {
@@ -10,23 +10,27 @@ const KEY_STEPS = {
   End: Infinity,
 };
 
+const DRAG_PIXELS = 8; // A finger moves a little in a tap.
+
 const jobAt = (event) => Number(event.target.closest("[data-job]")?.dataset.job ?? NaN);
 
+// The two buttons stand apart from the rows, so that they stay under a finger that presses again.
 function enableSteps(list, playground) {
-  const step = (event, places) => {
-    const job = jobAt(event);
-    const position = playground.order.indexOf(job) + places;
-    playground.move(job, Math.max(0, Math.min(position, playground.order.length - 1)));
-    event.target.focus(); // Moving an element drops its focus.
-    event.preventDefault();
+  const step = (places) => {
+    const position = playground.order.indexOf(playground.selected) + places;
+    playground.move(playground.selected, Math.max(0, Math.min(position, playground.order.length - 1)));
   };
   list.addEventListener("focusin", (event) => playground.select(jobAt(event)));
   list.addEventListener("keydown", (event) => {
-    if (event.key in KEY_STEPS && !event.altKey) step(event, KEY_STEPS[event.key]);
+    if (!(event.key in KEY_STEPS) || event.altKey) return;
+    playground.select(jobAt(event));
+    step(KEY_STEPS[event.key]);
+    event.target.focus(); // Moving an element drops its focus.
+    event.preventDefault();
   });
-  list.addEventListener("click", (event) => {
-    if (event.target.dataset.step) step(event, Number(event.target.dataset.step));
-  });
+  for (const control of document.querySelectorAll("[data-step]")) {
+    control.addEventListener("click", () => step(Number(control.dataset.step)));
+  }
 }
 
 // Drags the children of `area` along "x" or "y". The slots are measured once, at the start:
@@ -34,12 +38,15 @@ function enableSteps(list, playground) {
 function enableDrag(area, axis, playground) {
   area.addEventListener("pointerdown", (down) => {
     const job = jobAt(down);
-    if (Number.isNaN(job) || down.button !== 0 || down.target.closest("button")) return;
+    if (Number.isNaN(job) || down.button !== 0) return;
     const offset = (value) => value - area.getBoundingClientRect()[axis];
     const slotEnds = [...area.querySelectorAll(":scope > [data-job]")].map((slot) =>
       offset(slot.getBoundingClientRect()[axis === "x" ? "right" : "bottom"]),
     );
+    let isDragged = false;
     const follow = (event) => {
+      isDragged ||= Math.abs(event[axis] - down[axis]) > DRAG_PIXELS;
+      if (!isDragged) return;
       const at = offset(event[axis]);
       const slot = slotEnds.findIndex((end) => at < end);
       playground.move(job, slot < 0 ? slotEnds.length - 1 : slot);

@@ -5,7 +5,7 @@ function variablesOf(schedule) {
   const values = { 1: 1, makespan: makespanOf(schedule) };
   schedule.forEach(({ job, operations }, k) => {
     values[`x[${job},${k}]`] = 1;
-    values[`queued[${k}]`] = Number(operations[1].start > operations[0].end);
+    values[`queued[1,${k}]`] = Number(operations[1].start > operations[0].end);
     operations.forEach(({ start, end, learned }, machine) => {
       values[`start[${machine + 1},${k}]`] = start;
       values[`time[${machine + 1},${k}]`] = end - start;
@@ -43,7 +43,7 @@ function readRow({ left, relation, right }, values) {
 function placeOf({ group, index }, order, position) {
   const k = group === "one_position" ? order.indexOf(index[0]) : (index.at(-1) ?? order.length - 1);
   if (index.length && k !== position) return null;
-  return `${nameOf(order[k])}, in position ${k}${index.length > 1 ? `, on machine ${index[0]}` : ""}`;
+  return `${nameOf(order[k])}, in position ${k}${index.length > 1 ? `, on machine ${index.at(-2)}` : ""}`;
 }
 
 const lanesOf = (schedule, selected) =>

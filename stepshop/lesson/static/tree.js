@@ -21,12 +21,12 @@ function linkTree(trace) {
 const pathTo = (node) => (node.parent ? [...pathTo(node.parent), node] : []);
 
 class SearchTree {
-  restart() {
+  restart(step = 0) {
     const { trace } = currentRule();
     byId("tree").hidden = trace === null;
     if (trace === null) return;
     this.nodes = linkTree(trace);
-    this.show(0);
+    this.show(step);
   }
 
   go(where) {
@@ -35,10 +35,13 @@ class SearchTree {
     const better = this.nodes.find((node) => node.step > this.step && node.verdict === "best");
     const step = where === "incumbent" ? (better?.step ?? Infinity) : this.step + steps[where];
     this.show(Math.max(0, Math.min(step, last)), step > last || where === "incumbent");
+    // A guess puts the focus back on "Next node", so the keyboard stays within these buttons.
+    if (where === "next") document.querySelector(".guess")?.focus({ preventScroll: true });
   }
 
   show(step, isRevealed = false, guess = null) {
     Object.assign(this, { step, isRevealed });
+    save({ treeStep: step });
     const node = this.nodes[step];
     const ending = isRevealed ? explainVerdict(node, guess) : this.question(node);
     byId("tree-reason").replaceChildren(...explainNode(node), ending);
@@ -94,7 +97,7 @@ function startTree() {
     control.addEventListener("click", () => tree.go(control.dataset.go));
   }
   onRuleChange(() => tree.restart());
-  tree.restart();
+  tree.restart(saved.treeStep);
 }
 
 startTree();
