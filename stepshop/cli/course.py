@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from . import common
+from .validate import Assume
 
 
 def course(
@@ -26,20 +27,31 @@ def course(
     machines: common.Machines = None,
     weights: common.Weights = False,
     allow_idle: common.AllowIdle = False,
+    effect: common.Effect = None,
+    assume: Assume = None,
+    overwrite: common.Overwrite = False,
 ) -> None:
     """Write the notebooks, templates, exercises and examples into a folder.
 
-    A file that is already there is never overwritten, so it is safe to run this again. The options
-    that choose a problem add TASK.md, which asks the students for a model of that problem.
+    A file that somebody has changed is kept, so it is safe to run this again. The options that
+    choose a problem add TASK.md, which asks the students for a model of that problem and tells
+    `grade` what to check. Models that could answer it are left out.
 
     Example: stepshop course my-course
     """
+    from ..comparison.validation.explain.failure import shell_command
     from ..course.handout import hand_out
-    from ..course.task import options_for, problem_of, task_sheet
+    from ..course.task import TASK_FILE, is_task_sheet, stored_task, task_of
 
-    task = problem_of(shop, machines, objective, weights), weights, allow_idle
-    options = options_for(*task)
-    handout = hand_out(folder, solutions, not no_templates, task_sheet(*task) if options else None)
+    options = common.problem_given(shop, objective, machines, effect=effect, assume=assume)
+    sheet, task = folder / TASK_FILE, None
+    if options or weights or allow_idle:
+        task = task_of(weights, allow_idle, **options)
+    elif is_task_sheet(sheet):
+        task = stored_task(sheet)
+    if task is not None:
+        task.try_assumption()
+    handout = hand_out(folder, solutions, not no_templates, task, overwrite)
     for path in handout.kept:
         common.out.print(f"Kept your {path}. For a fresh copy, move it away and run this again.")
     already = len(handout.unchanged) + len(handout.kept)
@@ -48,8 +60,11 @@ def course(
     for name, is_wanted in (("solutions", solutions), ("templates", not no_templates)):
         if not is_wanted and (folder / name).exists():
             common.out.print(f"Note that {folder / name} is there from before.")
-    if options:
-        common.out.print(f"The task is in TASK.md. Mark it with: stepshop grade DIR{options}")
+    if task is not None:
+        names = ", ".join(x.relative_to(folder).as_posix() for x in handout.withheld)
+        common.out.print(f"{sheet} sets the task: {task.scope}.")
+        common.out.print(f"Left out, since they could answer it: {names}.")
+        common.out.print(f"Mark it with: {shell_command('grade', 'DIR', '--task', str(sheet))}")
     if find_spec("jupyterlab") is None:
         common.out.print("JupyterLab is not installed. It comes with the `notebooks` extra, or by:")
         common.out.print(f"  {_with_this_python('pip', 'install', 'jupyterlab')}")

@@ -45,7 +45,7 @@ def disguised(source):
 
 
 def flags(tmp_path, files):
-    submissions = find_submissions(hand_in(tmp_path, files), "build", tmp_path)
+    submissions = find_submissions(hand_in(tmp_path / "class", files), "build", tmp_path)
     return {name: "; ".join(found) for name, found in flags_of(submissions, "build").items()}
 
 

@@ -1,7 +1,6 @@
 """The function is loaded despite the code around it, and its student is told what was left out."""
 
 import sys
-import tempfile
 
 import pytest
 
@@ -19,11 +18,11 @@ SOLVES = f"def solve():\n    {NEVER}\n"
 def loaded(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
 
     def load_from(files):
-        (submission,) = find_submissions(hand_in(tmp_path / "class", files), "build", tmp_path)
-        function, remarks = load(submission, "build")
+        folder = hand_in(tmp_path / "class" / "ann", files).parent
+        (submission,) = find_submissions(folder, "build", tmp_path)
+        function, remarks = load(submission.main, submission.folder, "build")
         assert function(None) == 7 and not list(tmp_path.rglob("*.ran"))
         return "\n".join(remarks)
 
@@ -83,7 +82,7 @@ def test_the_last_model_that_a_notebook_writes(loaded, use):
 
 
 def test_a_notebook_writes_nothing_outside_its_copy(loaded, tmp_path):
-    loaded({"a.ipynb": notebook("%%writefile ../out.ran\n1", MODEL)})
+    loaded({"a.ipynb": notebook("%%writefile ../../out.ran\n1", MODEL)})
 
 
 def test_files_beside_it_are_found(loaded):

@@ -14,8 +14,9 @@ from pathlib import Path
 from ... import data, notebooks
 from ...models import formulations
 from ...models.errors import InputError
-from .program import Program
+from ..handout import NOTEBOOKS_WITH_MODELS
 from .records import Submission
+from .script import Script
 
 #: The number of nodes in a run, and the share of runs that makes a near repeat.
 RUN, NEARLY = 12, 0.6
@@ -89,13 +90,13 @@ def _code_of(submission: Submission, function: str) -> list[ast.stmt]:
     if submission.main is None:
         return []
     try:
-        program = Program(submission.files, submission.main, function)
-        nodes, seen = [statement.node for statement in program.needed()], set[str]()
+        script = Script(submission.main, function)
+        nodes, seen = [statement.node for statement in script.needed()], set[str]()
         for node in nodes:
             for module in set(_imports(node)) - seen:
                 seen.add(module)
                 with suppress(SyntaxError, ValueError):
-                    nodes += ast.parse(program.beside(f"{module.replace('.', '/')}.py")).body
+                    nodes += ast.parse(script.beside(f"{module.replace('.', '/')}.py")).body
         shape_of(nodes)  # It raises here if the code is nested too deeply.
     except (InputError, RecursionError, MemoryError):  # Marking it will say what is wrong.
         return []
@@ -125,9 +126,9 @@ def _our_models() -> Iterator[tuple[str, Shape]]:
         *data.FOLDER.glob("templates/*.py"),
         *data.FOLDER.glob("exercises/*.py"),
         *Path(formulations.__file__).parent.glob("*_p[uy]*.py"),
-        *notebooks.FOLDER.glob("[235]*.ipynb"),
+        *notebooks.FOLDER.glob(NOTEBOOKS_WITH_MODELS),
         *notebooks.FOLDER.glob("solutions/5*.ipynb"),
     ):
-        statements = Program({path.name: path}, path.name, "build").statements
+        statements = Script(path, "build").statements
         shape = shape_of([x.node for x in statements if x.is_definition])
         yield f"{path.parent.name}/{path.name}", shape

@@ -3,9 +3,7 @@
 import ast
 import linecache
 import os
-import shutil
 import sys
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
@@ -13,8 +11,7 @@ from types import ModuleType
 from ...models.errors import InputError
 from ...models.files.text import shortened
 from ...solvers.user.loading import UserFunction, explain
-from .program import Program, Statement
-from .records import Submission
+from .script import Script, Statement
 
 SKIPPED = "Only the function is marked, so these statements were skipped:"
 RAISED = "These statements raised an error, and the ones after them were still run:"
@@ -34,19 +31,23 @@ class _NoShell:
         return []
 
 
-def load(submission: Submission, name: str) -> tuple[UserFunction, list[str]]:
+def load(main: Path, folder: Path, name: str) -> tuple[UserFunction, list[str]]:
     """The function, and paragraphs for the student on what was skipped or raised an error."""
-    assert submission.main is not None
-    program = Program(submission.files, submission.main, name)
-    module, shell = ModuleType("_user_submission"), _NoShell()
-    main = _enter_a_copy(submission, program)
+    script, module, shell = Script(main, name), ModuleType("_user_submission"), _NoShell()
+    for file, text in script.written.items():
+        if (target := (main.parent / file).resolve()).is_relative_to(folder):
+            with suppress(OSError):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.write_text(text, encoding="utf-8")
+    os.chdir(main.parent)
+    sys.path.append(str(main.parent))  # Last, so that a file called pulp.py shadows nothing.
     vars(module).update(__file__=str(main), display=print, get_ipython=lambda: shell)
     sys.modules[module.__name__] = module  # Dataclasses look their module up here.
-    for place, source in program.sources.items():
+    for place, source in script.sources.items():
         linecache.cache[place] = (len(source), None, source.splitlines(True), place)
-    errors = [explain(error, main.name) for error in program.errors]
-    skipped, to_run = [], set(program.to_run())
-    for statement in program.statements:
+    errors = [explain(error, main.name) for error in script.errors]
+    skipped, to_run = [], set(script.to_run())
+    for statement in script.statements:
         calls = shell.calls
         if statement in to_run:
             try:
@@ -57,7 +58,7 @@ def load(submission: Submission, name: str) -> tuple[UserFunction, list[str]]:
             skipped.append(_cited(statement))
     function = getattr(module, name, None)
     if not callable(function):
-        own = [x.node.name for x in program.statements if isinstance(x.node, ast.FunctionDef)]
+        own = [x.node.name for x in script.statements if isinstance(x.node, ast.FunctionDef)]
         cause = (
             f", after this error: {errors[0]}"
             if errors
@@ -66,24 +67,6 @@ def load(submission: Submission, name: str) -> tuple[UserFunction, list[str]]:
         raise InputError(f"{main.name} defines no function {name!r}{cause}", *errors[1:])
     remarks = {SKIPPED: skipped, RAISED: errors}
     return function, ["\n".join([heading, *lines]) for heading, lines in remarks.items() if lines]
-
-
-def _enter_a_copy(submission: Submission, program: Program) -> Path:
-    """Work on a copy of the hand-in, so that the files it writes do not land among the class's."""
-    root = Path(tempfile.mkdtemp()).resolve()
-    main = root / str(submission.main)
-    for name, path in submission.files.items():
-        with suppress(OSError):
-            (root / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, root / name)
-    for name, text in program.written.items():
-        if (target := (main.parent / name).resolve()).is_relative_to(root):
-            with suppress(OSError):
-                target.parent.mkdir(parents=True, exist_ok=True)
-                target.write_text(text, encoding="utf-8")
-    os.chdir(main.parent)
-    sys.path.append(str(main.parent))  # Last, so that a file called pulp.py shadows nothing.
-    return main
 
 
 def _cited(statement: Statement) -> str:

@@ -1,40 +1,43 @@
-"""Mark several submissions at a time within the limits of time and memory."""
+"""Mark several submissions at a time, within limits that do not depend on the computer's load."""
 
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import replace
+from time import monotonic
 
 import psutil
 
 from ...solvers.registry import METHODS
 from ...solvers.runtime.children import ONE_THREAD
-from ...solvers.runtime.worker_process import WorkerDied, WorkerProcess
-from .records import Assignment, Grade, Submission
+from ...solvers.runtime.worker_process import POLL_SECONDS, WorkerDied, WorkerProcess
+from .records import Grade, Marking, Submission
 from .worker import serve
 
 NO_CODE = "It holds no Python script or notebook. Of archives, only zip and tar are opened."
-# No window may open and wait for a click.
-ENVIRONMENT = {**ONE_THREAD, "MPLBACKEND": "agg"}
+ADVICE = (
+    "Look for a loop that never ends, or for slow code before the function. The function is called "
+    "for hundreds of small instances, so it must build its model quickly and leave the solving to "
+    "stepshop."
+)
+#: A guard against a hang in our own checks, which take some seconds.
+CHECKING_SECONDS = 900.0
+# No window may open and wait for a click, and a set of names has the same order in every marking.
+ENVIRONMENT = {**ONE_THREAD, "MPLBACKEND": "agg", "PYTHONHASHSEED": "0"}
 
 
 def grade_all(
     submissions: list[Submission],
-    assignment: Assignment,
+    marking: Marking,
     workers: int,
     on_grade: Callable[[Submission, Grade], None],
 ) -> None:
     """Call `on_grade` as each submission is finished. However this ends, no process is left."""
-    assignment.validation.check()
-    METHODS["bnb"].load(
-        assignment.problem
-    )  # The validator's oracle compiles here, and not in a student's time.
+    METHODS["bnb"].load(marking.validation.problem)  # The validator's oracle compiles just once.
     stopping = threading.Event()
     with ThreadPoolExecutor(workers, "stepshop-grade") as threads:
         try:
-            pending = {threads.submit(_grade, x, assignment, stopping): x for x in submissions}
+            pending = {threads.submit(_grade, x, marking, stopping): x for x in submissions}
             while pending:
                 # Without a timeout, some systems would hold Ctrl-C back until the wait is over.
                 for finished in wait(pending, 0.2, FIRST_COMPLETED).done:
@@ -44,57 +47,60 @@ def grade_all(
             threads.shutdown(cancel_futures=True)
 
 
-def _grade(submission: Submission, assignment: Assignment, stopping: threading.Event) -> Grade:
+def _grade(submission: Submission, marking: Marking, stopping: threading.Event) -> Grade:
     if submission.main is None:
         return Grade("error", " ".join(submission.faults) or NO_CODE)
     worker = WorkerProcess(serve, ENVIRONMENT)
     try:
-        worker.send("submission", (submission, assignment))
-        return _watch(worker, assignment, stopping)
+        worker.send("submission", (submission, marking))
+        return _watch(worker, marking, stopping)
+    except WorkerDied as death:
+        return Grade(
+            "error", f"It ended the process that was marking it: {death}.", was_stopped=True
+        )
     finally:
         worker.kill()
 
 
-def _watch(worker: WorkerProcess, assignment: Assignment, stopping: threading.Event) -> Grade:
-    """Wait for the grade. The clock starts once our own libraries are loaded."""
-    process_id, started = None, time.monotonic()
-    grade = None
-    while grade is None and not stopping.is_set():
+def _watch(worker: WorkerProcess, marking: Marking, stopping: threading.Event) -> Grade:
+    """Wait for the grade. Time is counted here, since a thread in the worker could be shut out."""
+    process_id, call_began, looked = None, None, monotonic()
+    used = cpu = megabytes = asleep = asleep_in_calls = 0.0
+    while not stopping.is_set():
         try:
             topic, content = worker.receive(0)
-        except WorkerDied as death:
-            grade = Grade("error", f"It ended the process that was marking it: {death}.")
-        except TimeoutError:
-            if process_id is not None:
-                grade = _over_a_limit(process_id, time.monotonic() - started, assignment)
-        else:
-            if topic == "started":
-                process_id, started = content, time.monotonic()
-            else:
-                grade = content
-    grade = grade or Grade("error", "Marking was interrupted.")
-    return replace(grade, seconds=time.monotonic() - started)
+            if topic == "grade":
+                return Grade(*content)._replace(seconds=used + asleep_in_calls)
+            (process_id, used, call_began), in_this_call = content, 0.0
+        except TimeoutError:  # No message is waiting, so a call that began is still going on.
+            in_this_call = 0.0 if call_began is None else max(0.0, cpu - call_began)
+        if process_id is not None and monotonic() > looked + POLL_SECONDS:
+            looked, cpu_before = monotonic(), cpu
+            cpu, megabytes, is_queuing = _usage(process_id)
+            if cpu == cpu_before and not is_queuing:
+                asleep += POLL_SECONDS
+                asleep_in_calls += 0.0 if call_began is None else POLL_SECONDS
+        seconds = used + in_this_call + asleep_in_calls
+        if megabytes > marking.memory_megabytes:
+            reason = f"It used more than {marking.memory_megabytes} MB of memory."
+            return Grade("error", reason, seconds=seconds, was_stopped=True)
+        if seconds > marking.time_limit:
+            reason = f"Its own code had run for {marking.time_limit:g} s, and was not done."
+            return Grade("timeout", reason, f"{reason} {ADVICE}", None, seconds, was_stopped=True)
+        if cpu + asleep > seconds + CHECKING_SECONDS:
+            reason = "Our checks of its model did not end; read this one yourself."
+            return Grade("timeout", reason, seconds=seconds, was_stopped=True)
+    return Grade("error", "Marking was interrupted.", was_stopped=True)
 
 
-def _over_a_limit(process_id: int, seconds: float, assignment: Assignment) -> Grade | None:
-    if _megabytes(process_id) > assignment.memory_megabytes:
-        return Grade("error", f"It used more than {assignment.memory_megabytes} MB of memory.")
-    if seconds > assignment.time_limit:
-        return Grade(
-            "timeout",
-            f"It was still running after {assignment.time_limit:g} s.",
-            "Look for a loop that never ends, or for slow code before the function. The function "
-            "is called for hundreds of small instances, so it must build its model quickly and "
-            "leave the solving to stepshop.",
-        )
-    return None
-
-
-def _megabytes(process_id: int) -> float:
-    """The memory that a process and its descendants hold."""
-    total = 0
+def _usage(process_id: int) -> tuple[float, float, bool]:
+    """CPU seconds and megabytes of a process and its descendants, and whether any wants a core."""
+    seconds, megabytes, is_queuing = 0.0, 0.0, False
     with suppress(psutil.Error):
         parent = psutil.Process(process_id)
         for process in (parent, *parent.children(recursive=True)):
-            total += process.memory_info().rss
-    return total / 2**20
+            seconds += sum(process.cpu_times()[:4])
+            megabytes += process.memory_info().rss / 2**20
+            # Other systems call a process "running" even while it sleeps.
+            is_queuing |= psutil.LINUX and process.status() not in ("sleeping", "zombie")
+    return seconds, megabytes, is_queuing

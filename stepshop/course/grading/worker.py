@@ -2,26 +2,32 @@
 
 import io
 import os
-from collections.abc import Callable
+import sys
 from contextlib import redirect_stderr, redirect_stdout, suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import wraps
 
 from ...comparison.validation.api import run_validation
 from ...comparison.validation.report import Report
+from ...comparison.validation.settings import ValidationSettings
 from ...models.errors import InputError
 from ...models.formulations.formulation import Formulation
 from ...models.generator import generate
 from ...models.instance import Instance
 from ...solvers.mip.compiled import compile_formulation
+from ...solvers.registry import METHODS
+from ...solvers.runtime.cpu_time import cpu_seconds
 from ...solvers.runtime.worker_process import Parent
 from ...solvers.user.answer import answer_of
 from ...solvers.user.loading import UserCodeError, UserFunction, explain
+from ..task import without_folder
+from .isolation import isolate
 from .loading import load
-from .records import Assignment, Grade, Submission
+from .records import Grade
 
 #: Characters that a submission may print as it loads, or in one call of its function.
 MOST_OUTPUT = 20_000_000
+FLOOD = "It was stopped because it prints without end."
 NO_CHOICE = (
     "Its model has too few integer variables to choose a sequence, so its optimum was found "
     "elsewhere. The function must return a model that leaves that choice to the solver."
@@ -31,39 +37,34 @@ NO_ORDER = "No check found a fault, but it gives no order of jobs, so read it as
 
 
 def serve(parent: Parent) -> None:
-    """Say who we are, take one submission, and send its grade."""
-
-    def stop_flood() -> None:
-        parent.send("grade", Grade("timeout", "It was stopped because it prints without end."))
-        os._exit(0)  # An exception could be caught by the very loop that prints.
-
-    _, (submission, assignment) = parent.receive()
-    nowhere = os.open(os.devnull, os.O_WRONLY)
-    for stream in (1, 2):  # What a library prints must not fill the disk either.
-        os.dup2(nowhere, stream)
-    parent.send("started", os.getpid())
-    parent.send("grade", _grade(submission, assignment, stop_flood))
-
-
-def _grade(submission: Submission, assignment: Assignment, on_flood: Callable[[], None]) -> Grade:
-    remarks: list[str] = []
+    """Take one submission, and send its grade."""
+    _, (submission, marking) = parent.receive()
+    METHODS["bnb"].load(marking.validation.problem)  # Numba may look in the lecturer's home.
+    search_path = list(sys.path)
+    marking.validation.try_assumption()  # Its file may lie where the student may not read.
+    sys.path[:] = search_path
+    isolate(submission.folder, marking.private)
+    meter, remarks = _Meter(parent), list[str]()
     try:
-        function, remarks = _muted(load, on_flood)(submission, assignment.function)
-        grade = _validate(_muted(function, on_flood), assignment)
+        function, remarks = meter.around(load)(submission.main, submission.folder, marking.function)
+        grade = _validate(meter.around(function), marking.validation)
     except InputError as error:
         grade = Grade("error", error.faults[0].partition("\n")[0], str(error))
     except BaseException as error:  # Whatever the student's code raises is its own verdict.
         grade = Grade("error", explain(error, submission.name).partition("\n")[0])
-    return replace(grade, details="\n\n".join([grade.details or grade.reason, *remarks]))
+    details = "\n\n".join([grade.details or grade.reason, *remarks])
+    parent.send("grade", grade._replace(details=without_folder(details, marking.validation)))
 
 
-def _validate(function: UserFunction, assignment: Assignment) -> Grade:
-    jobs = generate(6, **asdict(assignment.problem), weights=assignment.weights)
+def _validate(function: UserFunction, settings: ValidationSettings) -> Grade:
+    jobs = generate(6, **asdict(settings.problem), weights=settings.weights)
+    allow_idle, assumption = settings.scope.allow_idle, settings.scope.assumption
+    jobs = (assumption(jobs) if assumption else jobs).in_ticks
     with suppress(UserCodeError):  # The validator reports that, with a smaller instance.
-        answer_of(function, jobs, assignment.allow_idle, needs_model=True)
-    report = run_validation([function], assignment.validation)
+        answer_of(function, jobs, allow_idle, needs_model=True)
+    report = run_validation([function], settings)
     if report.passed:
-        return _passed_if_a_model(function, jobs, assignment.allow_idle, report)
+        return _passed_if_a_model(function, jobs, allow_idle, report)
     if not report.failures:
         return Grade("error", "No check could be run on it.", str(report))
     failure = report.failures[0]
@@ -87,25 +88,30 @@ def _passed_if_a_model(
     return Grade("passed", reason, str(report), doubts=tuple(report.doubts))
 
 
-def _muted(function: UserFunction, on_flood: Callable[[], None]) -> UserFunction:
-    @wraps(function)
-    def muted(*arguments: object, **options: object) -> object:
-        sink = _Sink(on_flood)
-        with redirect_stdout(sink), redirect_stderr(sink):
-            return function(*arguments, **options)
+class _Meter(io.StringIO):
+    """Counts the CPU time and the printing of the student's code, and throws the text away."""
 
-    return muted
-
-
-class _Sink(io.StringIO):
-    """Throws text away, and calls `on_flood` if there is too much of it."""
-
-    def __init__(self, on_flood: Callable[[], None]) -> None:
+    def __init__(self, parent: Parent) -> None:
         super().__init__()
-        self._on_flood, self._count = on_flood, 0
+        self._parent, self._seconds, self._printed = parent, 0.0, 0
+
+    def around(self, function: UserFunction) -> UserFunction:
+        @wraps(function)
+        def metered(*arguments: object, **options: object) -> object:
+            began, self._printed = cpu_seconds(), 0
+            self._parent.send("time", (os.getpid(), self._seconds, began))
+            try:
+                with redirect_stdout(self), redirect_stderr(self):
+                    return function(*arguments, **options)
+            finally:
+                self._seconds += cpu_seconds() - began
+                self._parent.send("time", (os.getpid(), self._seconds, None))
+
+        return metered
 
     def write(self, text: str) -> int:
-        self._count += len(text)
-        if self._count > MOST_OUTPUT:
-            self._on_flood()
+        self._printed += len(text)
+        if self._printed > MOST_OUTPUT:
+            self._parent.send("grade", Grade("timeout", FLOOD, was_stopped=True))
+            os._exit(0)  # An exception could be caught by the very loop that prints.
         return len(text)

@@ -7,10 +7,10 @@ import dis
 import json
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from types import CodeType
 
 from IPython.core.inputtransformer2 import TransformerManager
@@ -43,33 +43,29 @@ class Statement:
         self.changes = set() if self.is_definition else set(_changed(node))
 
 
-class Program:
+class Script:
     """The file `main` of a hand-in, with the magics that only wrap or name other code replaced."""
 
-    def __init__(self, files: Mapping[str, Path], main: str, function: str) -> None:
-        self.function = function
-        self._files, self._folder = files, PurePosixPath(main).parent
+    def __init__(self, main: Path, function: str) -> None:
+        self.function, self._folder = function, main.parent
         self.statements: list[Statement] = []
         #: The text of each cell or script, and of each file that `%%writefile` makes.
         self.sources: dict[str, str] = {}
         self.written: dict[str, str] = {}
         self.errors: list[SyntaxError] = []
         with warnings.catch_warnings(action="ignore"):
-            for place, source in cells_of(files[main], PurePosixPath(main).name):
+            for place, source in cells_of(main, main.name):
                 self._read(source, place)
             for name, source in list(self.written.items()):
-                if f"def {function}(" in source and not self.defines_function:
+                is_defined = any(function in x.binds for x in self.statements)
+                if defines(source, function) and not is_defined:
                     self._include(name)
 
-    @property
-    def defines_function(self) -> bool:
-        """Whether any statement gives the function's name a value."""
-        return any(self.function in statement.binds for statement in self.statements)
-
     def beside(self, name: str) -> str:
-        """The code of a file in the program's folder, if there is one."""
-        path = self._files.get(str(self._folder / name))
-        return self.written.get(name, text_of(path) if path else "")
+        """The code of a file in the script's folder, if there is one."""
+        path = self._folder / name
+        is_within = ".." not in path.parts and path.is_relative_to(self._folder)
+        return self.written.get(name, text_of(path) if is_within else "")
 
     def _include(self, name: str) -> None:
         if self.sources.get(name) != (source := self.beside(name)):  # A file may run itself.
@@ -143,13 +139,17 @@ class Program:
     @cached_property
     def _solving(self) -> set[Statement]:
         """The statements that call a solver or the function, also through other functions."""
-        slow, definitions = (
-            {*SOLVING, self.function},
-            [x for x in self.statements if x.is_definition],
-        )
+        slow = {*SOLVING, self.function}
+        definitions = [x for x in self.statements if x.is_definition]
         while more := {name for x in definitions if x.calls & slow for name in x.binds} - slow:
             slow |= more
         return {x for x in self.statements if not x.is_definition and x.calls & slow}
+
+
+def defines(code: str, function: str) -> bool:
+    """Whether the code seems to define the function. It need not parse."""
+    name = re.escape(function)
+    return bool(re.search(rf"^[ \t]*(def\s+{name}\s*\(|{name}\s*=)", code, re.MULTILINE))
 
 
 def text_of(path: Path) -> str:
