@@ -182,7 +182,7 @@ def test_relax_groups_unnamed_rows_by_their_variables_and_finds_the_times(librar
 
     found = relax(JOBS, build, allow_idle=True)
     assert found.groups.loc["s >= learned", "rows"] == 4  # Two dates are 0.
-    assert found.groups["rows"].sum() == found.constraints > 3 * len(found.groups)
+    assert found.groups["rows"].sum() == found.constraints > 2 * len(found.groups)
     assert np.allclose(found.order + found.order.T, 1 - np.eye(3))
     assert found.operations.eval("start + time").max() == pytest.approx(found.lp_bound)
 

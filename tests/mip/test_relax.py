@@ -164,10 +164,14 @@ def with_floor(instance, allow_idle=False, library="pulp", floor=None):
     return built
 
 
-def test_what_build_returns_is_taken_back():
+@pytest.mark.slow
+def test_a_function_that_adds_to_a_built_model_is_validated_and_compared():
     assert stepshop.validate(with_floor, max_jobs=2, allow_idle=False).passed
     runs = stepshop.compare(JOBS, [with_floor])
     assert list(runs["value"]) == [brute_force(JOBS)]
+
+
+def test_what_build_returns_is_taken_back():
     for library in ("pulp", "pyomo"):
         built = with_floor(JOBS, library=library, floor=brute_force(JOBS))
         assert relax(JOBS, built).lp_gap == 0
