@@ -7,7 +7,7 @@ validation:
   unrecognized_links: warn
   anchors: warn
 exclude_docs: "*.py*"
-hooks: [docs/mathml.py]
+hooks: [docs/mathml.py, docs/docstrings.py]
 markdown_extensions:
   - pymdownx.arithmatex:
       generic: true

@@ -26,7 +26,6 @@ def test_every_public_name_exists_and_is_documented():
     for name in stepshop.__all__:
         assert getattr(stepshop, name).__doc__, name
         assert f"`{name}" in manual, name
-        assert f"::: stepshop.{name}\n" in (ROOT / "docs" / "api.md").read_text(), name
 
 
 @pytest.mark.parametrize("name", ["tests", "benchmarks", "docs", "stepshop"])

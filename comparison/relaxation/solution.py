@@ -62,7 +62,7 @@ def operations_table(
         start = known["end"] - time
     if start is None or time is None or model.kind == "none":
         return None
-    if by_position and (np.diff(start) < -NOISE).any():
+    if by_position and (time > -NOISE).all() and (np.diff(start) < -NOISE).any():
         return None  # These variables belong to jobs, and not to positions.
     has_reached = start[:, :, None] >= ticks.ld[:, None, :] - NOISE  # By machine, row and job.
     true_time = (shares * np.where(has_reached, ticks.v[:, None], ticks.u[:, None])).sum(axis=2)

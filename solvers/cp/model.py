@@ -152,7 +152,8 @@ class ConstraintModel:
     def _add_objective(self) -> None:
         if self.data.goal.is_sum:
             self.model.add(self.value == sum(self._cost(j) for j in self.jobs))
-            starts = [self.start[1, j] for j in self.jobs]
+            by_due_date = sorted(self.jobs, key=self.data.due.__getitem__)  # Ties go to the first.
+            starts = [self.start[1, j] for j in by_due_date]
             self.model.add_decision_strategy(
                 starts, cp_model.CHOOSE_LOWEST_MIN, cp_model.SELECT_MIN_VALUE
             )

@@ -77,11 +77,19 @@ def build(
 
 def find_mip(spec: MethodLike) -> MipMethod:
     """As `find_method`, but the solver and the library may be left out of one of our names."""
+    if not isinstance(spec, str | Method) and not callable(spec):
+        raise InputError(
+            f"a {type(spec).__name__} is no method; give a name, or the function that builds your "
+            "model from an instance"
+        )
     if isinstance(spec, str) and ".py" not in spec:
         name, *options = split_options(spec)
         formulation, *rest = name.lower().split("-")
         if formulation in FORMULATIONS:
-            defaults = [FORMULATIONS[formulation].libraries[0], "highs"]
+            libraries = FORMULATIONS[formulation].libraries
+            if rest and rest[0] not in libraries:
+                raise InputError(f"{formulation} is in {' and '.join(libraries)}, not {rest[0]!r}")
+            defaults = [libraries[0], "highs"]
             spec = "+".join(["-".join([formulation, *rest, *defaults[len(rest) :]]), *options])
     method = find_method(spec)
     if not isinstance(method, MipMethod):

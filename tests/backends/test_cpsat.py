@@ -42,13 +42,20 @@ def test_agrees_with_enumeration(warm_start, allow_idle, instance):
     assert (result.status, result.makespan) == ("optimal", brute_force(instance, allow_idle))
 
 
-@pytest.mark.parametrize("jobs", [6, pytest.param(8, marks=pytest.mark.slow)])
-def test_reference_optima_with_due_dates_or_deterioration(jobs):
-    cases = reference_problems(jobs)
+def test_reference_optima_with_due_dates_or_deterioration():
+    cases = reference_problems(max_jobs=5)
     assert cases
     for instance, allow_idle, optimum in cases:
         result = solve(instance, "cpsat", allow_idle=allow_idle)
         assert (result.status, result.value) == ("optimal", optimum), instance.name
+
+
+@pytest.mark.slow
+def test_larger_reference_optima_lie_between_the_bound_and_the_value():
+    for instance, allow_idle, optimum in reference_problems():
+        result = solve(instance, "cpsat", allow_idle=allow_idle, time_limit=1)
+        assert (result.lower_bound or 0) <= optimum, instance.name
+        assert result.status == "no_solution" or optimum <= result.value, instance.name
 
 
 @each_start

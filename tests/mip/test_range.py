@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 
-from stepshop import Instance, solve
+from stepshop import InputError, Instance, solve
 from stepshop.models.formulations.constants import longest_makespan
 from stepshop.solvers.mip import limits
 from stepshop.solvers.mip.backends import trust
@@ -55,6 +55,21 @@ def test_exact_at_the_widest_range_accepted(method):
         instance = knife_edge(limits.MAX_TICKS, seed)
         assert 0.99 < longest_makespan(instance) / limits.MAX_TICKS <= 1
         assert verdict(instance, method, allow_idle=seed % 2) == "right"
+
+
+def test_a_count_of_tardy_jobs_is_limited_by_its_weights_and_not_by_its_times():
+    times, dates = [[100_000, 100_000]], [[0, 0]]
+    jobs = Instance.from_arrays(times, times, dates, due=[199_999] * 2, objective="tardy-jobs")
+    result = solve(jobs.replace(weight=[125_000, 124_999]), "bigm-pulp-highs")
+    assert (result.status, result.value) == ("optimal", 124_999)
+    with pytest.raises(InputError, match="the weights of instance span too wide"):
+        solve(jobs.replace(weight=[10**9, 1]), "bigm-pulp-highs")
+
+
+def test_the_range_counts_the_longer_time_under_deterioration():
+    jobs = Instance.from_arrays([[1, 1]], [[10**6, 1]], [[1, 1]], effect="deterioration")
+    with pytest.raises(InputError, match="a schedule can last 1,000,001"):
+        solve(jobs, "bigm-pulp-highs")
 
 
 if __name__ == "__main__":

@@ -143,6 +143,8 @@ def test_a_model_with_no_order_and_a_group_without_which_there_is_no_bound():
         (tiny(lower=20), {}, "is infeasible"),
         (tiny(lower=-np.inf), {}, "is unbounded"),
         (tiny(cost=2), {}, "does not minimise"),
+        ("bigm-gurobipy", {}, "is in pyomo and pulp"),
+        (Formulation(None, 0), {}, "the function that builds"),
         ([], {}, "at least one"),
         ("bigm", {"instance": generate(201)}, "at most 200 jobs"),
         ("bigm", {"instance": generate(200), "time_limit": 0.05}, "too large to build"),
