@@ -61,9 +61,8 @@ def course(
         if not is_wanted and (folder / name).exists():
             common.out.print(f"Note that {folder / name} is there from before.")
     if task is not None:
-        names = ", ".join(x.relative_to(folder).as_posix() for x in handout.withheld)
         common.out.print(f"{sheet} sets the task: {task.scope}.")
-        common.out.print(f"Left out, since they could answer it: {names}.")
+        common.out.print(f"Left out {handout.withheld} file(s) with models that could answer it.")
         common.out.print(f"Mark it with: {shell_command('grade', 'DIR', '--task', str(sheet))}")
     if find_spec("jupyterlab") is None:
         common.out.print("JupyterLab is not installed. It comes with the `notebooks` extra, or by:")

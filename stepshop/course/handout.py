@@ -22,8 +22,8 @@ class Handout(NamedTuple):
     unchanged: list[Path]
     #: Already there with other content, which may be somebody's work.
     kept: list[Path]
-    #: Left out, or taken away again, since they answer the task.
-    withheld: list[Path]
+    #: How many were left out, or taken away again, since they could answer the task.
+    withheld: int
 
 
 def hand_out(
@@ -38,8 +38,8 @@ def hand_out(
             files[folder / place / source.name] = source.read_bytes()
     if edited := [x for x in answers if x.exists() and x.read_bytes() != answers[x]]:
         raise InputError(
-            f"{edited[0]} may answer this task, and differs from our copy; move it away, or "
-            "choose another folder"
+            *(f"{x} may answer this task, and differs from our copy" for x in edited),
+            "move such files away, or choose another folder",
         )
     outdated = []
     if task is not None:
@@ -50,7 +50,7 @@ def hand_out(
         require_writable_folder(parent)
     for path in answers:
         path.unlink(missing_ok=True)
-    handout = Handout([], [], [], list(answers))
+    handout = Handout([], [], [], len(answers))
     for target, content in files.items():
         if target.is_file() and target.read_bytes() == content:
             handout.unchanged.append(target)

@@ -30,7 +30,7 @@ def grade(tmp_path, monkeypatch):
     def read_verdict(submission, marking, stopping):
         marked.append(submission.name)
         verdict = submission.main.read_text()
-        return Grade(verdict, "@SUM(1)\x1b[2J", was_stopped=verdict == "timeout")
+        return Grade(verdict, "@SUM(1)\x1b[2J")
 
     def run(files, *options, folder="class"):
         marked.clear()
@@ -62,6 +62,13 @@ def test_only_what_is_new_changed_or_timed_out_is_marked(grade):
     assert [x for (x,) in rows("submission")] == ["'=a.py", "b/m.py", "c.py", "d.py", "late.py"]
     assert set(rows("reason")) == {("'@SUM(1)\\x1b[2J",)}
     assert grade({}, "--cuts", folder="late")[1] == ["late.py"]
+
+
+def test_a_verdict_that_the_lecturer_has_typed_stays(grade):
+    grade({"a.py": "timeout", "b.py": "error"})
+    text = Path("grades.csv").read_text()
+    Path("grades.csv").write_text(text.replace("timeout", "passed").replace("error", ""))
+    assert grade({})[1] == ["b.py"] and rows("verdict") == [("passed",), ("error",)]
 
 
 @pytest.mark.parametrize(("delimiter", "encoding"), [(",", "utf-8"), (";", "cp1252")])

@@ -10,7 +10,7 @@ from ...models.files.text import shortened, visible
 from ...models.files.writing import write
 from ..task import assumed_file, without_folder
 from .platforms import entry_of
-from .records import Grade, Marking, Submission
+from .records import DIED, OVER_MEMORY, Grade, Marking, Submission
 from .sheet import Sheet
 
 LONGEST_REASON, LONGEST_FLAGS, LONGEST_DETAILS = 400, 2000, 50_000
@@ -29,7 +29,7 @@ class Gradebook:
         task, file = marking.validation, assumed_file(marking.validation)
         self._task = visible(without_folder(str(task.scope), task))
         self._checks = self._task, marking.function, task.cuts, file and file.read_bytes()
-        self._earlier = Sheet(path)
+        self._earlier, self._overwrite = Sheet(path), overwrite
         tasks = {row.get("marked_for", self._task) for row in self._earlier.records}
         self._other_tasks = tasks - {self._task}
         if self._other_tasks and not overwrite:
@@ -43,7 +43,10 @@ class Gradebook:
         """Whether it has a final verdict, from the same files and the same checks."""
         index = _row_of(submission, self._earlier)
         row = {} if index is None else self._earlier.records[index]
-        return "verdict" in row and row.get("fingerprint") == self._fingerprint(submission)
+        verdict, reason = row.get("verdict", "timeout"), row.get("reason", "")
+        if verdict == "timeout" or (verdict == "error" and reason.startswith((OVER_MEMORY, DIED))):
+            return False
+        return row.get("fingerprint") == self._fingerprint(submission)
 
     def add(self, submission: Submission, grade: Grade, flags: Sequence[str] = ()) -> None:
         """Keep the grade, and write the feedback at once. Only the lecturer sees the flags."""
@@ -56,7 +59,7 @@ class Gradebook:
             "feedback": visible(f"{self.folder.name}/{submission.name}/feedback.txt"),
             "flags": shortened(visible("; ".join(notes)), LONGEST_FLAGS),
             "marked_for": self._task,
-            "fingerprint": "" if grade.was_stopped else self._fingerprint(submission),
+            "fingerprint": self._fingerprint(submission),
         }
         self.marked.append((submission, row))
         _write_feedback(self.folder / submission.name, submission, grade)
@@ -70,7 +73,8 @@ class Gradebook:
             student = max(submission.entries, key=lambda entry: entry.name)
             who = {"student_name": visible(student.name), "student_id": visible(student.id)}
             sheet.put(index, row | {key: x for key, x in who.items() if x and key not in known})
-        sheet.save()
+        with replacing(self.path, GRADEBOOK, self._overwrite) as draft:
+            sheet.save(draft)
 
     def _fingerprint(self, submission: Submission) -> str:
         """It starts with a letter, since a spreadsheet would turn 12e3 into a number."""
@@ -84,12 +88,12 @@ def _row_of(submission: Submission, sheet: Sheet) -> int | None:
     names = [row.get("submission", "") for row in sheet.records]
     if visible(submission.name) in names:
         return names.index(visible(submission.name))
-    entry = submission.entries[0]
-    folder = "".join(submission.name.partition(entry.path.name)[:2])
+    entry, parts = submission.entries[0], submission.name.split("/")
 
     def is_theirs(name: str) -> bool:
         if entry.platform is None:
-            return f"{name}/".startswith(f"{visible(folder)}/")
+            depth = parts.index(entry.path.name) + 1
+            return name.split("/")[:depth] == list(map(visible, parts[:depth]))
         return entry.student in (entry_of(Path(x), entry.platform).student for x in name.split("/"))
 
     theirs = [index for index, name in enumerate(names) if is_theirs(name)]

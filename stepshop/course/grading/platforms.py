@@ -4,8 +4,6 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-import pandas as pd
-
 from .script import defines, text_of
 
 PLATFORMS = {
@@ -57,6 +55,8 @@ def entry_of(path: Path, platform: str | None) -> Entry:
     )
     student, known_as = (name, title, number), {file if file.strip(".") else ""}
     if date:  # Brightspace writes 9:26 as 926.
+        import pandas as pd
+
         time = str(pd.to_datetime(re.sub(r"(\d\d)( ?[AP]M)?$", r":\1\2", date), errors="coerce"))
     if upload:  # Canvas numbers a file that is sent again.
         known_as.add(re.sub(r"-\d+(?=\.\w+$)", "", file))

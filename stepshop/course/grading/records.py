@@ -8,6 +8,8 @@ from ...models.instance import Instance
 from .platforms import Entry
 
 VERDICTS = ("passed", "failed", "error", "timeout")
+#: How the reasons begin for errors that may be gone under another limit, or with memory to spare.
+OVER_MEMORY, DIED = "It used more than", "It ended the process that was marking it"
 
 
 class Marking(NamedTuple):
@@ -46,5 +48,3 @@ class Grade(NamedTuple):
     seconds: float = 0.0
     #: What makes a pass worth less, such as a constant M.
     doubts: tuple[str, ...] = ()
-    #: It was stopped from outside, so under other limits it may get another verdict.
-    was_stopped: bool = False

@@ -11,7 +11,7 @@ import psutil
 from ...solvers.registry import METHODS
 from ...solvers.runtime.children import ONE_THREAD
 from ...solvers.runtime.worker_process import POLL_SECONDS, WorkerDied, WorkerProcess
-from .records import Grade, Marking, Submission
+from .records import DIED, OVER_MEMORY, Grade, Marking, Submission
 from .worker import serve
 
 NO_CODE = "It holds no Python script or notebook. Of archives, only zip and tar are opened."
@@ -55,9 +55,7 @@ def _grade(submission: Submission, marking: Marking, stopping: threading.Event) 
         worker.send("submission", (submission, marking))
         return _watch(worker, marking, stopping)
     except WorkerDied as death:
-        return Grade(
-            "error", f"It ended the process that was marking it: {death}.", was_stopped=True
-        )
+        return Grade("error", f"{DIED}: {death}.")
     finally:
         worker.kill()
 
@@ -82,15 +80,15 @@ def _watch(worker: WorkerProcess, marking: Marking, stopping: threading.Event) -
                 asleep_in_calls += 0.0 if call_began is None else POLL_SECONDS
         seconds = used + in_this_call + asleep_in_calls
         if megabytes > marking.memory_megabytes:
-            reason = f"It used more than {marking.memory_megabytes} MB of memory."
-            return Grade("error", reason, seconds=seconds, was_stopped=True)
+            reason = f"{OVER_MEMORY} {marking.memory_megabytes} MB of memory."
+            return Grade("error", reason, seconds=seconds)
         if seconds > marking.time_limit:
             reason = f"Its own code had run for {marking.time_limit:g} s, and was not done."
-            return Grade("timeout", reason, f"{reason} {ADVICE}", None, seconds, was_stopped=True)
+            return Grade("timeout", reason, f"{reason} {ADVICE}", None, seconds)
         if cpu + asleep > seconds + CHECKING_SECONDS:
             reason = "Our checks of its model did not end; read this one yourself."
-            return Grade("timeout", reason, seconds=seconds, was_stopped=True)
-    return Grade("error", "Marking was interrupted.", was_stopped=True)
+            return Grade("timeout", reason, seconds=seconds)
+    return Grade("error", "Marking was interrupted.")
 
 
 def _usage(process_id: int) -> tuple[float, float, bool]:

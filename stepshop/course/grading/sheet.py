@@ -11,7 +11,7 @@ from typing import Any
 from openpyxl import Workbook, load_workbook
 
 from ...models.files.decoding import decode
-from ...models.files.output import FORMULA, quoted, replacing
+from ...models.files.output import FORMULA, quoted
 
 #: The headings by which a gradebook is known.
 HEADINGS = {"submission", "verdict", "reason", "feedback"}
@@ -22,7 +22,8 @@ class Sheet:
 
     def __init__(self, path: Path, start_anew: bool = False) -> None:
         self._path, self._is_csv = path, path.suffix.lower() == ".csv"
-        self._delimiter, self._cells = ",", Workbook().worksheets[0]
+        self._delimiter = ","
+        self._cells: Any = Workbook().worksheets[0]
         with suppress(Exception):  # Whatever keeps a library from reading it, it is no gradebook.
             for delimiter, cells in () if start_anew else self._readings():
                 if {cell.value for cell in cells[1]} >= HEADINGS:
@@ -60,14 +61,13 @@ class Sheet:
             if isinstance(value, str):
                 cell.data_type, cell.quotePrefix = "s", True
 
-    def save(self) -> None:
+    def save(self, path: Path) -> None:
         """Write the file, with the lecturer's cells as they were."""
-        with replacing(self._path) as draft:
-            if not self._is_csv:
-                self._cells.parent.save(draft)
-                return
+        if self._is_csv:
             text = "".join(self._delimiter.join(map(_in_csv, x)) + "\n" for x in self._cells.values)
-            draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+            path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+        else:
+            self._cells.parent.save(path)
 
 
 def _in_csv(value: object) -> str:

@@ -112,6 +112,6 @@ class _Meter(io.StringIO):
     def write(self, text: str) -> int:
         self._printed += len(text)
         if self._printed > MOST_OUTPUT:
-            self._parent.send("grade", Grade("timeout", FLOOD, was_stopped=True))
+            self._parent.send("grade", Grade("timeout", FLOOD))
             os._exit(0)  # An exception could be caught by the very loop that prints.
         return len(text)
