@@ -113,7 +113,7 @@ def print_methods(runs: pd.DataFrame) -> None:
     columns = [f"{start}: {x}" for start in STARTS for x in ("proved", "seconds", "gap left")]
     print_table(["jobs", "method", *columns], rows)
     for jobs, own in runs[runs["start_seconds"].notna()].drop_duplicates("digest").groupby("n"):
-        start = own["start_makespan"]
+        start = own["start_value"]
         print(
             f"At {jobs} jobs the warm start took a median of "
             f"{wording.three_digits(own['start_seconds'].median())} s, which is not counted. Its "

@@ -4,11 +4,12 @@ import pandas as pd
 
 from ...models.problem import OBJECTIVES
 from . import summaries, wording
-from .columns import mean, table_of
+from .columns import cells_of, mean, table_of
+from .ranking import by_time
 from .scoring import typical_seconds
 from .tables import Formats
 
-MOST_INSTANCES = 10
+MOST_INSTANCES, MOST_CELLS = 10, 20
 
 FORMATS: Formats = {
     **{goal.noun: wording.number for goal in OBJECTIVES.values()},
@@ -16,7 +17,7 @@ FORMATS: Formats = {
     "nodes": "{:,.0f}",
     "seconds": wording.three_digits,
     "± sd": wording.three_digits,
-    "proved": "{:,.0f}",
+    **dict.fromkeys(("proved", "claimed"), "{:,.0f}"),
     **dict.fromkeys(("error", "vs best known", "mean error", "mean vs best known"), "{:.1f}%"),
 }
 
@@ -28,15 +29,17 @@ def short_tables(runs: pd.DataFrame) -> list[pd.DataFrame]:
     else:
         tables = [_methods(runs)]
         if runs["digest"].nunique() <= MOST_INSTANCES:
-            tables.insert(0, summaries.instances(runs).drop(columns="best bound"))
-        if runs["n"].nunique() > 1 and runs.loc[runs["exact"], "method"].nunique() > 1:
-            tables.append(summaries.fastest(runs).iloc[:, :5])
+            tables.insert(0, summaries.instances(runs).drop(columns=["best bound", "file"]))
+        if runs.loc[runs["exact"], "method"].nunique() > 1:
+            fastest = _fastest(runs)
+            tables += [fastest] if 1 < len(fastest) <= MOST_CELLS else []
     tables = [table.rename(columns={"SGM (s)": "seconds"}) for table in tables]
     return [table.dropna(axis="columns", how="all") for table in tables]
 
 
 def _single(runs: pd.DataFrame) -> pd.DataFrame:
     status = runs["status"].mask(runs["timed_out"], "time-out")
+    status = status.mask(runs["proved"], "optimal")
     status = status.mask(runs["unscheduled"] & runs["solver_finished"], "no schedule")
     columns = {
         "method": runs["method"],
@@ -50,12 +53,26 @@ def _single(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def _fastest(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each size and group, the exact method that ranks first there."""
+    rows = []
+    for cell, here in cells_of(runs[runs["exact"]]):
+        row = cell | {"first": "none finished"}
+        if (ranking := by_time(here.reset_index())) is not None:
+            own = ranking.runs_of(best := ranking.methods[0])
+            row |= {"first": best, "runs": len(own), "proved": int(own["proved"].sum())}
+            row["SGM (s)"] = typical_seconds(own)
+        rows.append(row)
+    return table_of(rows)
+
+
 def _methods(runs: pd.DataFrame) -> pd.DataFrame:
     rows = [
         {
             "method": method,
             "runs": len(own),
             "proved": int(own["proved"].sum()) if own["exact"].any() else None,
+            "claimed": int(own["claimed"].sum()) if own["claimed"].any() else None,
             "time-outs": int(own["timed_out"].sum()) if runs["timed_out"].any() else None,
             "failed": int(own["failed"].sum()) if runs["failed"].any() else None,
             "mean error": mean(own.loc[own["proven"], "error"]),

@@ -1,7 +1,7 @@
 """What a reader must know before trusting a study's numbers. Each caution is given once."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -40,7 +40,8 @@ def _files(runs: pd.DataFrame) -> Iterator[str]:
 
 def _starts(runs: pd.DataFrame) -> Iterator[str]:
     exact = runs[runs["exact"] & runs["failure"].isna()]
-    warm, cold = (exact[exact["warm_start"].eq(value)] for value in (True, False))
+    # The heuristic within bnb is its own work, as a solver's heuristics are.
+    warm, cold = exact[exact["borrowed"]], exact[exact["warm_start"].eq(False)]
     known = warm[warm["start_value"].notna()]
     proofs = int((known["start_value"] == known["start_bound"]).sum())
     alone = ""
@@ -50,7 +51,7 @@ def _starts(runs: pd.DataFrame) -> Iterator[str]:
         alone += f" {_names(known[known['start_bound'].isna()])} got the schedule, but no bound."
     is_common = warm["start"].eq("warm").all()
     if not warm.empty and not cold.empty:
-        remedy = "" if is_common else " Use --start cold or --start warm for equal terms."
+        remedy = "" if is_common else " Leave out +warm_start, or use --start warm."
         yield (
             f"The starts were unequal: {_names(warm)} began from a heuristic schedule, and "
             f"{_names(cold)} did not.{alone}{remedy}"
@@ -63,16 +64,13 @@ def _starts(runs: pd.DataFrame) -> Iterator[str]:
         )
     elif not warm.empty and exact["method"].nunique() > 1:
         yield f"Each exact method began from a heuristic schedule, found on its own clock.{alone}"
-    if exact["warm_start"].isna().any():
-        yield (
-            "Some runs were stored by a release that did not record warm starts or traces. By "
-            "default it gave one to bnb, cpsat and tight, whose root gap then includes that bound."
-        )
+    if (warm["start_value"].isna() & warm["root_bound"].notna()).any():
+        yield "Some warm runs are from an early release, whose LP gaps include the start's bound."
 
 
 def _samples(runs: pd.DataFrame) -> Iterator[str]:
     exact = runs[runs["exact"]]
-    if unproved := int((~exact["proved"]).sum()):
+    if unproved := int((~exact["finished"]).sum()):
         yield (
             f"{unproved:,} of the {len(exact):,} runs of exact methods ended with no proof. Each "
             "counts for its whole time limit, and a mean that includes one is marked ≥. A ratio of "
@@ -87,7 +85,7 @@ def _samples(runs: pd.DataFrame) -> Iterator[str]:
     if runs["unscheduled"].any():
         yield (
             f"{_names(runs[runs['unscheduled']])} gave no schedule, so the evaluator could not "
-            "check the values. Such a run counts as proved when its solver finishes."
+            "check the values. Such a run counts as finished when its solver does."
         )
 
 
@@ -124,8 +122,8 @@ def _licences(runs: pd.DataFrame) -> Iterator[str]:
     used = set(runs["solver"].dropna())
     if titles := [x.title for name, x in SOLVERS.items() if x.commercial and name in used]:
         yield (
-            f"These results include times of {_listed(titles)}. A commercial solver's licence "
-            "may forbid publishing them, so read yours first."
+            f"These results include times of {wording.listed(titles)}. A commercial solver's "
+            "licence may forbid publishing them, so read yours first."
         )
 
 
@@ -133,9 +131,4 @@ def _names(runs: pd.DataFrame) -> str:
     names = list(runs["method"].unique())
     if len(names) > MOST_NAMES:
         names[MOST_NAMES - 1 :] = [f"{len(names) - MOST_NAMES + 1} more"]
-    return _listed(names)
-
-
-def _listed(words: Iterable[str]) -> str:
-    *most, last = words
-    return f"{', '.join(most)} and {last}" if most else last
+    return wording.listed(names)

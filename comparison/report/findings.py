@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import pandas as pd
 
 from ...models.problem import PAPER
+from ...solvers.registry import METHODS
 from ..study.agreement import contradictions
 from ..study.storage.records import Record
 from . import wording
@@ -16,6 +17,8 @@ from .scoring import PROBLEM, score, select, typical_seconds, with_shift
 from .tables import Statistic, Truth
 
 IDLE_RULES = {False: "machines never wait for a date", True: "machines may wait for a date"}
+#: Below this many seconds, much of a time is the cost of starting.
+BRIEF_SECONDS = 0.1
 
 
 class Findings(NamedTuple):
@@ -51,11 +54,24 @@ class Findings(NamedTuple):
         return f"{wording.problem_of(self.runs)}{weights}; {rule}"
 
     @property
+    def methods(self) -> dict[str, str]:
+        """For each method, a line on what it is."""
+        lines = {}
+        for method, own in self.runs.groupby("method", sort=False):
+            ours = METHODS.get(own["name"].iloc[0].partition("+")[0])
+            users = "model" if own["build_seconds"].notna().any() else "algorithm"
+            what = f"the user's own {users}" if ours is None else ours.summary
+            lines[str(method)] = f"{what} ({'exact' if own['exact'].any() else 'heuristic'})"
+        return lines
+
+    @property
     def prefix(self) -> str:
         """What the names of this problem's files begin with. The paper's problem needs nothing."""
         problem, words = wording.problem_of(self.runs), []
         if problem != PAPER:
             words += [problem.shop, f"m{problem.machines}", problem.objective]
+        if not problem.learns:
+            words.append(problem.effect)
         if self.runs["weighted"].any():
             words.append("weighted")
         if self.runs["allow_idle"].any():
@@ -89,22 +105,31 @@ def _of_times(ranking: Ranking) -> tuple[str, str]:
     own = ranking.runs_of(best)
     time = _in_words(typical_seconds(own))
     record = f"proved the optimum in {proofs_of(own)} runs"
+    sample = wording.sample(ranking.runs)
     if not others:
-        return f"{best} {record}.", f"Its shifted geometric mean time is {time} s."
+        return f"On {sample}, {best} {record}.", f"Its shifted geometric mean time is {time} s."
 
     second, contrast = others[0], ranking.contrast(others[0], best)
     rival = ranking.runs_of(second)
+    has_more = own["finished"].mean() > rival["finished"].mean()
+    verb = "finished" if own["claimed"].any() else "proved"
+    lead = f"{verb} the most" if has_more else "took the least time"
     if contrast.value < 1:
-        answer = f"{best} proved the most, but {second} was faster on average."
+        answer = f"{best} {lead}, but {second} was faster on average."
     elif contrast.could_reverse:
         answer = f"{best} ranks first among the exact methods, but it did not finish every run."
+    elif not ranking.is_testable:
+        answer = f"{best} {lead}, but the sample is too small to test."
     elif contrast.significant:
         answer = f"{best} is the fastest exact method."
     else:
-        answer = f"{best} ranks first among the exact methods, but not clearly ahead of {second}."
-    caution = ""
+        answer = f"{best} {lead}, but its lead in time over {second} is not significant."
+    doubt = " and if its unconfirmed claims hold" if own["claimed"].any() else ""
+    answer, caution = f"On {sample}{doubt}, {answer}", ""
     if contrast.value.truth == Truth.UNKNOWN:
         caution = " Both had runs that were cut short, so the true ratio may be higher or lower."
+    elif typical_seconds(rival) < BRIEF_SECONDS:
+        caution = f" Both are under {BRIEF_SECONDS:g} s, which says little about larger instances."
     return answer, (
         f"{best} {record}, with a shifted geometric mean time of {time} s. The runner-up, "
         f"{second}, proved {proofs_of(rival)} and took "
@@ -115,18 +140,20 @@ def _of_times(ranking: Ranking) -> tuple[str, str]:
 
 def _of_errors(ranking: Ranking) -> tuple[str, str]:
     best, *others = ranking.methods
-    noun = wording.problem_of(ranking.runs).goal.noun
-    reference = "optimum" if ranking.runs["proven"].all() else f"best known {noun}"
-    extent = wording.count(len(ranking.runs_of(best)), "run")
-    record = (
-        f"Over {extent}, {best} is on average {ranking.means[best]:.2f}% above the {reference}."
-    )
+    sample, reference = wording.sample(ranking.runs), wording.reference_of(ranking.runs)
+    record = f"{best} is on average {ranking.means[best]:.2f}% above the {reference}."
     if not others:
-        return record, ""
+        return f"On {sample}, {record}", ""
     second, contrast = others[0], ranking.contrast(others[0], best)
     among = "" if ranking.runs["exact"].any() else " among the heuristics"
-    answer = f"{best} finds the best schedules{among}"
-    answer += "." if contrast.significant else f", but is not clearly ahead of {second}."
+    answer = f"On {sample}, {best} found the best schedules{among}"
+    if contrast.value < wording.NEGLIGIBLE:
+        return f"On {sample}, {best} and {second} tie for the best schedules{among}.", record
+    if not ranking.is_testable:
+        answer += ", but the sample is too small to test"
+    elif not contrast.significant:
+        answer += f", but its lead over {second} is not significant"
+    answer += "."
     return answer, (
         f"{record} The runner-up, {second}, is {wording.three_digits(contrast.value)} percentage "
         f"points worse{_interval(contrast)}. {_certainty(ranking, contrast)}"
@@ -149,9 +176,8 @@ def _certainty(ranking: Ranking, contrast: Contrast) -> str:
     instances = wording.count(len(ranking.scores), "instance")
     if not ranking.is_testable:
         return (
-            f"The sample is too small for any difference to be significant: a test of "
-            f"{len(ranking.methods)} methods needs at least {ranking.instances_needed} instances, "
-            f"and this rests on {instances}."
+            f"A test of {len(ranking.methods)} methods needs at least {ranking.instances_needed} "
+            f"instances, and this rests on {instances}."
         )
     verdict = "significant" if contrast.significant else "not significant"
     if contrast.significant and contrast.could_reverse:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -14,97 +15,111 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...models.errors import InputError
-from ...models.files.output import replacing, require_writable, require_writable_folder
+from ...models.files.output import require_writable_folder
 from ...models.files.text import visible
+from ..study.anonymous import shown_path
 from ..study.storage.folder import REPORT, REPORT_FILES, StudyFolder
+from ..study.storage.outputs import publishing, require_outputs
 from ..study.storage.results import to_frame
 from ..style import save_figure
 from . import wording
 from .cautions import solver_versions
 from .columns import FORMATS
 from .findings import Findings, findings_of
+from .latex import latex_table
 from .sections import Section, sections
-from .tables import Formats, numeric_columns, shown_rows, write_table
+from .tables import Formats, blocks, shown_columns, write_as_csv
 
 MOST_ROWS = 200
+#: How many digits fit across the page on a desktop.
+PAGE_WIDTH = 135
 TEMPLATES = Path(__file__).parent
 
 
 def write_report(
-    study: StudyFolder, methods: Sequence[str] = (), labels: Sequence[str] = ()
+    study: StudyFolder,
+    methods: Sequence[str] = (),
+    labels: Sequence[str] = (),
+    overwrite: bool = False,
 ) -> list[Findings]:
     """Write the report into the study's folder, and return its findings for each problem.
 
     `methods` and `labels` are as `select` takes them.
     """
-    require_writable(study.path / REPORT)
+    require_outputs(study.path, [REPORT], overwrite)
     require_writable_folder(study.path / REPORT_FILES)
     rows = to_frame(study.rows(), with_traces=True)
     if rows.empty:
         raise InputError(f"{study.path} has no finished run yet; run `stepshop compare` again")
     findings = findings_of(rows, study.machines, methods, labels)
     runs = pd.concat(found.runs for found in findings)
-    with warnings.catch_warnings(), mpl.rc_context({"text.usetex": False}):
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        parts = [_part(found, study.path / REPORT_FILES) for found in findings]
     shown = dict(runs[["name", "method"]].drop_duplicates("name").to_numpy())
-    page = render(
-        TEMPLATES / "report.html.j2",
-        name=study.path.resolve().name,
-        parts=parts,
-        machines=machines(study, runs["machine"]),
-        solvers=solver_versions(runs),
-        sources={shown[name]: file for name, file in study.method_files.items() if name in shown},
-        files=REPORT_FILES,
-    )
-    with replacing(study.path / REPORT) as draft:
-        draft.write_text(page, encoding="utf-8")
+    sources = {shown[x]: shown_path(file) for x, file in study.method_files.items() if x in shown}
+    with publishing(study.path, overwrite) as drafts, mpl.rc_context({"text.usetex": False}):
+        page = render(
+            TEMPLATES / "report.html.j2",
+            name=study.path.resolve().name,
+            parts=[_part(found, drafts / REPORT_FILES) for found in findings],
+            machines=machines(study, runs["machine"]),
+            solvers=solver_versions(runs),
+            sources=sources,
+            files=REPORT_FILES,
+        )
+        (drafts / REPORT).write_text(page, encoding="utf-8")
     return findings
 
 
 def _part(findings: Findings, folder: Path) -> dict[str, Any]:
     runs = findings.runs
+    limits = runs["time_limit"].drop_duplicates().sort_values()
+    limit = "time limit " + " or ".join("none" if pd.isna(x) else f"{x:g} s" for x in limits)
+    setting = f"Problem: {findings.problem}; {wording.sample(runs)}; {limit}."
     shown = [
-        publish(section, folder / (findings.prefix + section.name))
+        publish(section, folder / (findings.prefix + section.name), setting)
         for section in sections(runs, findings.times, findings.errors)
     ]
-    limits = runs["time_limit"].drop_duplicates().sort_values()
     repeats, starts = runs["repeat"].nunique(), runs["start"].dropna().unique()
     return {
         "findings": findings,
         "extent": [
             wording.count(len(runs), "run"),
-            wording.count(runs["digest"].nunique(), "instance"),
+            wording.sample(runs),
             wording.count(runs["method"].nunique(), "method"),
             *([f"{repeats} repeats"] if repeats > 1 else []),
             *(f"{start} starts" for start in starts),
-            "time limit " + " or ".join("none" if pd.isna(x) else f"{x:g} s" for x in limits),
+            limit,
         ],
         "failed": int(runs["failed"].sum()),
         "sections": [section for section in shown if section],
     }
 
 
-def publish(section: Section, stem: Path, formats: Formats = FORMATS) -> dict[str, Any] | None:
-    """Write a section's files, or remove those of an earlier report, and return its HTML parts."""
-    if section.figure is None or section.table.empty:
-        stem.with_suffix(".pdf").unlink(missing_ok=True)
-    if section.table.empty:
-        for suffix in (".csv", ".tex"):
-            stem.with_suffix(suffix).unlink(missing_ok=True)
-        return None
-    write_table(section.table, stem, formats, section.last_in_csv)
-    table = section.table.dropna(axis="columns", how="all")
-    return {
-        "name": stem.name,
-        "title": section.title,
-        "text": section.text,
-        "image": section.figure and _save_and_embed(section.figure, stem.with_suffix(".pdf")),
-        "header": list(table.columns),
-        "numeric": numeric_columns(table, formats),
-        "rows": shown_rows(table.head(MOST_ROWS), formats),
-        "total": len(table),
-    }
+def publish(
+    section: Section, stem: Path, setting: str, formats: Formats = FORMATS
+) -> dict[str, Any] | None:
+    """Write a section's files, and return its HTML parts. `setting` begins the table's caption."""
+    table, figure = section.table.dropna(axis="columns", how="all"), section.figure
+    text = " ".join([section.text, *wording.marks_in(table)])
+    part: dict[str, Any] = {"blocks": [], "total": len(table), "shown": min(len(table), MOST_ROWS)}
+    files = {}
+    if not table.empty:
+        files = {"LaTeX": f"{stem.name}.tex", "CSV": f"{stem.name}.csv"}
+        columns = shown_columns(table, formats)
+        if any(cell.endswith((" run)", " runs)")) for column in columns for cell in column.cells):
+            text += " A figure that covers fewer runs than its row says how many."
+        write_as_csv(section.table, stem.with_name(files["CSV"]))
+        latex = latex_table(columns, stem.name, section.title, f"{setting} {text}")
+        stem.with_name(files["LaTeX"]).write_text(latex, encoding="utf-8")
+        columns = [column._replace(cells=column.cells[:MOST_ROWS]) for column in columns]
+        part["blocks"] = list(blocks(columns, PAGE_WIDTH if columns[-1].method else math.inf))
+    if figure is not None:
+        files["PDF"] = f"{stem.name}.pdf"
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            part["image"] = _save_and_embed(figure, stem.with_name(files["PDF"]))
+        part["inches"] = figure.get_figwidth()
+    names = {"name": stem.name, "title": section.title, "text": text, "files": files}
+    return part | names if files else None
 
 
 def _save_and_embed(figure: Figure, path: Path) -> str:

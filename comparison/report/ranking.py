@@ -11,7 +11,6 @@ from functools import cached_property, partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ..statistics import ALPHA, bootstrap_means, percentile_interval, rows_needed, wilcoxon_of_pairs
@@ -141,12 +140,12 @@ class Ranking:
 
 
 def by_time(runs: pd.DataFrame) -> Ranking | None:
-    """The exact methods: the most proofs first, then the least time. None without any proof."""
+    """The exact methods: the most finished runs first, then the least time. None without any."""
     shared = shared_instances(runs[runs["exact"]])
-    if not shared["proved"].any():
+    if not shared["finished"].any():
         return None
     scores = _by_instance(shared, log_seconds(shared))
-    proofs = _by_instance(shared, shared["proved"]).mean().round(12)
+    proofs = _by_instance(shared, shared["finished"]).mean().round(12)
     order = sorted(scores.columns, key=lambda method: (-proofs[method], scores[method].mean()))
     seconds = partial(from_log_seconds, shift=shared["shift"].iloc[0])
     return Ranking(shared, scores[order], lambda a, b: seconds(a) / seconds(b), is_of_times=True)
@@ -154,8 +153,8 @@ def by_time(runs: pd.DataFrame) -> Ranking | None:
 
 def by_error(runs: pd.DataFrame) -> Ranking | None:
     """The heuristics by their mean error. If nothing was proved, all methods are ranked so."""
-    rivals = runs[~runs["exact"]] if runs["proved"].any() else runs
-    shared = shared_instances(rivals[np.isfinite(rivals["error"])])
+    rivals = runs[~runs["exact"]] if (runs["exact"] & runs["finished"]).any() else runs
+    shared = shared_instances(rivals[rivals["error"].notna()])
     if shared.empty:
         return None
     scores = _by_instance(shared, shared["error"])
@@ -164,19 +163,20 @@ def by_error(runs: pd.DataFrame) -> Ranking | None:
 
 
 def ranking_table(ranking: Ranking | None) -> pd.DataFrame:
-    """Each method against the best one, and then the virtual best."""
-    if ranking is None:
+    """Each method against the best one, and then the virtual best. One method alone has no rank."""
+    if ranking is None or len(ranking.methods) < 2:
         return pd.DataFrame()
-    has_rivals, rows = len(ranking.methods) > 1, []
-    for method in [*ranking.methods, VIRTUAL_BEST] if has_rivals else ranking.methods:
+    rows = []
+    for method in [*ranking.methods, VIRTUAL_BEST]:
         own = ranking.runs_of(method)
         row: Row = {"method": method, "runs": len(own)}
         if ranking.is_of_times:
             row["proved"] = int(own["proved"].sum())
+            row["claimed"] = int(own["claimed"].sum()) if ranking.runs["claimed"].any() else None
         else:
             row["mean error (%)"] = ranking.means[method]
         row["SGM (s)"] = typical_seconds(own)
-        rows.append(row | ranking.cells(method, ranking.methods[0]) if has_rivals else row)
+        rows.append(row | ranking.cells(method, ranking.methods[0]))
     return table_of(rows)
 
 
@@ -194,8 +194,9 @@ def pair_table(ranking: Ranking | None) -> pd.DataFrame:
 
 
 def proofs_of(runs: pd.DataFrame) -> str:
-    """Such as "7 of 9"."""
-    return f"{runs['proved'].sum():,} of {len(runs):,}"
+    """Such as "7 of 9", or "7 (and claimed 1) of 9"."""
+    claims = f" (and claimed {runs['claimed'].sum():,})" if runs["claimed"].any() else ""
+    return f"{runs['proved'].sum():,}{claims} of {len(runs):,}"
 
 
 def _by_instance(runs: pd.DataFrame, values: pd.Series) -> pd.DataFrame:

@@ -9,14 +9,18 @@ import pandas as pd
 
 from ...models.errors import InputError
 from ..study.agreement import INSTANCE, with_verdicts
+from ..study.anonymous import relative
+from ..study.storage.results import design_of
 from ..study.task import SEEDS
 from .tables import Statistic, Truth
 
 #: Below a millisecond, times are mostly noise. Ten seconds is the usual shift for long runs.
 MIN_SHIFT, MAX_SHIFT = 0.001, 10.0
 SHORTEST_SECONDS = 1e-6
+#: The group of instances that have none.
+OTHER = "other"
 #: Runs that differ in one of these columns solve different problems, and are never pooled.
-PROBLEM = ["shop", "machines", "objective", "weighted", "allow_idle"]
+PROBLEM = ["shop", "machines", "objective", "effect", "weighted", "allow_idle"]
 
 
 def score(runs: pd.DataFrame) -> pd.DataFrame:
@@ -24,17 +28,21 @@ def score(runs: pd.DataFrame) -> pd.DataFrame:
 
     name, method
         The method as results.csv has it, and with any setting that tells it apart.
+    groups
+        The labels of the instance's groups, as tables show them.
     exact
         The method is one that proves optima.
     unscheduled, found
         The run's model gave a value but no schedule; and the schedule's value, or else that one.
     reference
         The best value of a schedule or, where no run gave one, of a model.
-    proved
+    proved, claimed
         The run proved an optimum that no other run refutes. An unscheduled run does so when its
-        solver finishes.
+        solver finishes. If the proof is a user's and nothing confirms it, it is only claimed.
     finished
-        It did all that its kind of method does: a proof, or else a schedule before the limit.
+        It did all that its kind of method does: either of those, or a schedule before the limit.
+    borrowed
+        It began from a start that is no part of its own search.
     charged
         The seconds that it counts for. An unfinished run counts for its whole time limit.
     error
@@ -43,6 +51,9 @@ def score(runs: pd.DataFrame) -> pd.DataFrame:
         The shift of the geometric means, which `with_shift` sets anew for a part of the runs.
     """
     runs = with_verdicts(runs).assign(name=runs["method"], method=_labels(runs))
+    groups = runs.groupby(PROBLEM, group_keys=False)[["instance", "n", "group"]].apply(_groups)
+    each = groups["group"].groupby(runs["digest"]).agg(lambda own: tuple(own.unique()))
+    runs = runs.assign(groups=runs["digest"].map(each))
     # A file that was given twice, under two names, is one instance.
     runs = runs.drop_duplicates([*INSTANCE, "method", "repeat"])
     problem, instance = ([runs[column] for column in key] for key in (PROBLEM, INSTANCE))
@@ -51,17 +62,22 @@ def score(runs: pd.DataFrame) -> pd.DataFrame:
     unscheduled = runs["claimed_value"].notna() & ~failed
     value = runs["value"].mask(unscheduled, runs["claimed_value"])
     is_closed = unscheduled & runs["solver_finished"] & (value == runs["lower_bound"])
-    proved = ((runs["status"] == "optimal") & (value == runs["best"])) | (
+    has_ended = (runs["status"].isin(["optimal", "claimed"]) & (value == runs["best"])) | (
         is_closed & ~(value > runs["best"]) & ~(value < runs["best_bound"])
     )
-    finished = proved | (~exact & runs["value"].notna() & ~runs["timed_out"])
+    is_unconfirmed = (runs["status"] == "claimed") | runs["bound_unconfirmed"]
+    claimed = has_ended & is_unconfirmed & ~runs["proven"]
+    finished = has_ended | (~exact & runs["value"].notna() & ~runs["timed_out"])
+    was_asked = runs["start_value"].notna() | runs["name"].str.contains("+warm_start", regex=False)
     penalty = runs["time_limit"].fillna(runs["seconds"].groupby(problem).transform("max"))
     runs = runs.assign(
         exact=exact,
         unscheduled=unscheduled,
         found=value,
         reference=runs["best"].fillna(value.groupby(instance).transform("min")),
-        proved=proved,
+        proved=has_ended & ~claimed,
+        claimed=claimed,
+        borrowed=runs["warm_start"].eq(True) & was_asked,
         finished=finished,
         refused=runs["failure"] == "refused",
         failed=failed,
@@ -83,8 +99,15 @@ def with_shift(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def percent(part: pd.Series, whole: pd.Series) -> pd.Series:
-    """`part` in percent of `whole`, where 0 of 0 is 0."""
-    return (100 * part / whole).mask(part == 0, 0.0)
+    """`part` in percent of `whole`, where 0 of 0 is 0 and anything else of 0 is 100."""
+    return (100 * part / whole).mask(whole == 0, 100 * np.sign(part))
+
+
+def lp_gap(runs: pd.DataFrame, bound: str) -> pd.Series:
+    """How far a column of an LP's bounds lies below the best value. No value is below 0."""
+    # Rounded, so that a solver's noise does not show as a gap of -0.00.
+    below = (runs["reference"] - runs[bound].clip(lower=0)).round(6) + 0.0
+    return percent(below, runs["reference"])
 
 
 def log_seconds(runs: pd.DataFrame) -> pd.Series:
@@ -119,13 +142,30 @@ def shared_instances(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def performance_ratios(runs: pd.DataFrame) -> pd.Series:
-    """Dolan and Moré's ratio of a run's time to the fastest proof; infinite with no proof.
+    """Dolan and Moré's ratio of a run's time to the fastest; infinite if it did not finish.
 
     Each repeat counts as an instance of its own.
     """
-    seconds = runs["seconds"].where(runs["proved"]).clip(lower=SHORTEST_SECONDS)
+    seconds = runs["seconds"].where(runs["finished"]).clip(lower=SHORTEST_SECONDS)
     fastest = seconds.groupby([runs[column] for column in (*INSTANCE, "repeat")]).transform("min")
     return (seconds / fastest).fillna(math.inf)
+
+
+def _groups(runs: pd.DataFrame) -> pd.DataFrame:
+    """The groups of one problem. Generated ones are named by the parameters that differ.
+
+    So are the instances of a single group of the user's, such as one folder of generated files.
+    """
+    places = zip(runs["instance"], runs["n"], strict=True)
+    generated = pd.Series([design_of(*place).get("group") for place in places], runs.index, object)
+    labels = runs["group"] if runs["group"].nunique(dropna=False) > 1 else generated
+    parts = [label.split(", ") for label in labels[labels == generated].unique()]
+    short = {
+        ", ".join(own): ", ".join(x for x in own if not all(x in other for other in parts))
+        for own in (parts if len(parts) > 1 else [])
+    }
+    labels = labels.astype(object).fillna(OTHER).map(lambda label: short.get(label, label))
+    return labels.where(np.full(len(labels), labels.nunique() > 1), "").to_frame("group")
 
 
 def _labels(runs: pd.DataFrame) -> pd.Series:
@@ -152,6 +192,7 @@ def select(runs: pd.DataFrame, methods: Sequence[str], labels: Sequence[str]) ->
 
     The best known values still come from all runs.
     """
+    methods, labels = list(map(relative, methods)), list(map(relative, labels))
     known = list(dict.fromkeys([*runs["name"], *runs["method"]]))
     if unknown := [method for method in methods if method not in known]:
         raise InputError(f"the study has no method {unknown[0]!r}; it has {', '.join(known)}")

@@ -7,31 +7,29 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..study.storage.traces import BOUND, VALUE
-from . import diagnostics, figures, ranking, summaries
+from . import diagnostics, figures, ranking, summaries, wording
 from .charts import Styles, styles_of
 from .ranking import Ranking
 from .scoring import shared_instances
+from .summary import measures, summary
 
 _TESTS = (
     "Intervals are from a bootstrap over instances. The p-values are from paired Wilcoxon tests, "
     "corrected by Holm's method for all pairs of methods."
 )
-_MARKS = (
-    "Where runs were cut short, the true figure is at least (≥) or at most (≤) the one given. With "
-    "†, both methods had such runs, so the true ratio may be higher or lower."
-)
 
 
 class Section(NamedTuple):
-    """A part of the report. Its files are called `name`; with an empty table it is left out."""
+    """A part of the report. Its files are called `name`; with nothing to show it is left out.
+
+    `text` is also the table's caption, so it makes sense without the page.
+    """
 
     name: str
     title: str
     text: str
-    table: pd.DataFrame
+    table: pd.DataFrame = pd.DataFrame()
     figure: Figure | None = None
-    #: Programs may read a CSV file by position, so a column that is added to it goes last.
-    last_in_csv: tuple[str, ...] = ()
 
 
 def sections(
@@ -39,13 +37,12 @@ def sections(
 ) -> Iterator[Section]:
     """The sections for the scored runs of one problem, with their two rankings."""
     styles = styles_of(runs.sort_values("exact", ascending=False, kind="stable")["method"].unique())
+    yield _summary(runs)
+    yield from _charts(runs, styles)
     yield from _rankings(runs, times, errors)
     yield from _speed(runs, styles)
-    yield from _groups(runs)
     yield from _progress(runs, styles)
-    yield from _searches(runs, styles)
-    yield from _models(runs, styles)
-    yield from _heuristics(runs, styles)
+    yield from _models(runs)
     text = "The same command tries the failed runs again. A refused instance is too large for "
     text += "the method, or its numbers are."
     yield Section("failures", "Runs with no answer", text, summaries.failures(runs))
@@ -55,172 +52,141 @@ def sections(
     yield Section("instances", "Instances", text, summaries.instances(runs))
 
 
+def _summary(runs: pd.DataFrame) -> Section:
+    table, best = summary(runs), wording.reference_of(runs)
+    meanings = {
+        "n": "n is the number of jobs.",
+        "optima": "Optima counts the instances whose optimum some method proved.",
+        "proved": "Proved counts the runs that ended with a proof of the optimum.",
+        "claimed": "Claimed counts those whose own proof nothing confirms or refutes.",
+        "time (s)": f"Time is {_sgm(runs)}.",
+        "nodes": "Nodes are a mean, and each method counts its own kind.",
+        "LP gap (%)": f"The LP gap is how far the LP relaxation lies below the {best}, on average.",
+        "final gap (%)": "The final gap is the mean of a run's own (value - bound) / value.",
+        "mean error (%)": _error(runs),
+    }
+    present = {name[-1] if isinstance(name, tuple) else name for name in table.columns}
+    text = " ".join(meaning for name, meaning in meanings.items() if name in present)
+    return Section("summary", "Summary", text, table)
+
+
+def _sgm(runs: pd.DataFrame) -> str:
+    return f"the shifted geometric mean of the run times (shift {runs['shift'].iloc[0]:g} s)"
+
+
+def _error(runs: pd.DataFrame) -> str:
+    zero = ", or 100% if that is 0 and the value is not" if (runs["best"] == 0).any() else ""
+    return f"An error is how far a value lies above the {wording.reference_of(runs)}{zero}."
+
+
+def _charts(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
+    """The summary's columns as figures. One that would be flat is left out."""
+    table, exact = measures(runs), runs[runs["exact"]]
+    text = (
+        "Wall time includes building the model, but not imports or compilation. A method has one "
+        f"thread unless its options say otherwise. A large mark is {_sgm(runs)}."
+    )
+    figure = figures.run_times(exact, table[table["method"].isin(exact["method"])], styles)
+    yield Section("times", "Run times", text, figure=figure)
+
+    is_open, best = not exact["proved"].all(), wording.reference_of(runs)
+    for name, title, column, text, is_shown in (
+        ("proved", "Share proved", "proved (%)", "The runs that ended with a proof.", is_open),
+        ("final-gaps", "Final gaps", "final gap (%)", "The mean, with 0 for a proof.", is_open),
+        ("nodes", "Nodes", "nodes", "A hollow mean includes searches that were stopped.", True),
+        ("root-gaps", "LP gaps", "LP gap (%)", f"The mean distance below the {best}.", True),
+        ("errors", "Errors of the heuristics", "mean error (%)", _error(runs), True),
+    ):
+        if is_shown:
+            figure = figures.by_size(table, column, styles, log=column == "nodes")
+            yield Section(name, title, text, figure=figure)
+
+
 def _rankings(
     runs: pd.DataFrame, times: Ranking | None, errors: Ranking | None
 ) -> Iterator[Section]:
+    sgm = f"SGM is {_sgm(runs)}."
     text = (
-        "The most proofs come first, then the least time. SGM is the shifted geometric mean of "
-        f"the run times (shift {runs['shift'].iloc[0]:g} s), and the ratio is to the SGM of the "
-        f"first method. {_TESTS} The virtual best takes the fastest method on each instance."
+        f"The most finished runs come first, then the least time, over all sizes and groups. {sgm} "
+        f"The ratio is to the first method's. {_TESTS} The virtual best takes the fastest method "
+        "on each instance."
     )
-    marks = "" if runs.loc[runs["exact"], "finished"].all() else f" {_MARKS}"
     table = ranking.ranking_table(times)
-    label = "SGM as a multiple of the first method's, with its 95% interval"
+    label = "SGM over the first method's,\nwith its 95% interval"
     figure = figures.intervals(table, "SGM ratio", label, log=True)
-    yield Section("ranking", "Exact methods, ranked", text + marks, table, figure, ("runs",))
+    yield Section("ranking", "Exact methods, ranked", text, table, figure)
 
     text = (
-        "The error is how far a value lies above the best known one, on the instances where "
-        "all of these methods found a schedule. The difference is from the first method's error. "
-        f"{_TESTS if times is None else ''}"
+        f"{_error(runs)} Only instances count on which all of these methods found a schedule. The "
+        f"difference is from the first method's error. {sgm} {_TESTS}"
     )
     table = ranking.ranking_table(errors)
-    label = "percentage points worse than the first method, with the 95% interval"
+    label = "points worse than the first,\nwith the 95% interval"
     figure = figures.intervals(table, "mean difference (points)", label, log=False)
-    yield Section("ranking-errors", "Schedules, ranked", text, table, figure, ("runs",))
+    yield Section("ranking-errors", "Schedules, ranked", text, table, figure)
 
-    text = "A ratio above 1 means that the method took longer than the one that it is set against."
-    table = ranking.pair_table(times)
-    yield Section("pairs", "Times, pair by pair", text + marks, table, last_in_csv=("instances",))
-    text = "A difference above 0 means that the method's schedules were worse."
-    table = ranking.pair_table(errors)
-    yield Section("pairs-errors", "Errors, pair by pair", text, table, last_in_csv=("instances",))
+    text = f"{sgm} A ratio above 1 means that the method took longer than its rival. {_TESTS}"
+    yield Section("pairs", "Times, pair by pair", text, ranking.pair_table(times))
+    text = f"A difference above 0 means that the method's errors were larger. {_TESTS}"
+    yield Section("pairs-errors", "Errors, pair by pair", text, ranking.pair_table(errors))
 
 
 def _speed(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
-    text = "The exact methods are ranked as above, at each size by itself."
-    table = summaries.fastest(runs)
-    yield Section("fastest", "Fastest at each size", text, table, last_in_csv=("runs",))
+    text = (
+        "The share of its runs in which a method finished within some factor of the fastest "
+        "method's time (Dolan and Moré, 2002), over all sizes and groups. Higher is better."
+    )
+    yield Section("profiles", "Performance profiles", text, figure=figures.profiles(runs, styles))
 
     text = (
-        "What became of every run of an exact method. Under “other” are runs that ended early "
-        "with no proof, as at a node limit or a gap, and proofs that another method refutes."
+        f"SGM is {_sgm(runs)}. Each repeat has its own seed and order of jobs, and gives one SGM "
+        "and one mean error. The table has the mean and the standard deviation (sd) of those. The "
+        "last figure is the median, over instances, of the slowest repeat's time divided by the "
+        "fastest one's."
     )
-    table = summaries.proved(runs)
-    figure = figures.by_size(table, "proved (%)", styles, "runs proved (%)")
-    yield Section("proved", "Share proved by size", text, table, figure)
+    yield Section("repeats", "Spread over repeats", text, summaries.repeats(runs))
 
     text = (
-        "Wall time includes building the model, but not imports or compilation. A method has one "
-        "thread unless its options say otherwise. Lines join the shifted geometric means. The "
-        "median and the longest time are of proofs only."
+        "How many runs began from a heuristic schedule and bound. A start is a proof when its "
+        "schedule meets its bound."
     )
-    table = summaries.times(runs)
-    figure = figures.run_times(runs, table, styles)
-    yield Section("times", "Run time against size", text, table, figure)
-
-    text = (
-        "The share of its runs in which a method had a proof within some factor of the fastest "
-        "method's time (Dolan and Moré, 2002). Higher is better."
-    )
-    table, figure = summaries.profile(runs), figures.profiles(runs, styles)
-    yield Section("profiles", "Performance profiles", text, table, figure, ("runs",))
-
-    text = (
-        "Each repeat has its own seed and order of jobs, and gives one SGM and one mean error. The "
-        "table has the mean and the standard deviation (sd) of those. The last figure is the "
-        "median, over instances, of the slowest repeat's time divided by the fastest one's."
-    )
-    table = summaries.repeats(runs)
-    yield Section(
-        "repeats", "Spread over repeats", text, table, last_in_csv=("runs", "most proofs")
-    )
-
-
-def _groups(runs: pd.DataFrame) -> Iterator[Section]:
-    text = "All sizes are taken together, on the instances that every method was given."
-    for name, column, title in (
-        ("families", "family", "By family of instances"),
-        ("weights", "w1, w2", "By spread of the learning dates (w1, w2)"),
-    ):
-        table, figure = summaries.groups(runs, column), None
-        if not table.empty and runs["exact"].any():
-            exact = table[table["proved"].notna()]
-            figure = figures.heat_map(exact, "SGM (s)", "shifted geometric mean (s)", log=True)
-        elif not table.empty:
-            figure = figures.heat_map(table, "mean error (%)", "mean error (%)", log=False)
-        yield Section(name, title, text, table, figure)
+    yield Section("starts", "Warm starts", text, diagnostics.starts(runs))
 
 
 def _progress(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
     text = (
         "The primal gap is the relative distance from a run's best schedule so far to the best "
-        "known value. It is 100% until there is a schedule. The primal integral (Berthold, "
-        "2013) is the area under it up to the time limit, so smaller is better. The figure has "
-        "the mean over the instances that these methods share."
+        "known value. It is 100% until there is a schedule. The figure has the mean over the "
+        "instances that these methods share."
     )
     traced = shared_instances(runs[runs["primal_integral"].notna()])
     figure = figures.gaps_over_time(traced, VALUE, styles, "mean primal gap (%)")
-    yield Section("primal", "Schedules over time", text, diagnostics.primal_progress(runs), figure)
+    yield Section("primal", "Schedules over time", text, figure=figure)
 
     text = (
-        "The dual gap and the dual integral are the same for the lower bound. A method that does "
-        "not report its bound as it goes has a gap of 100% until it ends."
+        "The dual gap is the same for the lower bound. A method that does not report its bound as "
+        "it goes has a gap of 100% until it ends."
     )
     traced = shared_instances(runs[runs["dual_integral"].notna()])
     figure = figures.gaps_over_time(traced, BOUND, styles, "mean dual gap (%)")
-    yield Section("dual", "Bounds over time", text, diagnostics.dual_progress(runs), figure)
-
-
-def _searches(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
-    text = (
-        "How many runs began from a heuristic schedule. A start is a proof when its schedule "
-        "meets its bound. The last two columns are empty for a method that runs its heuristic as "
-        "a part of its own search."
-    )
-    yield Section("starts", "Warm starts", text, diagnostics.starts(runs))
+    yield Section("dual", "Bounds over time", text, figure=figure)
 
     text = (
-        "The figure has finished searches only, so it flatters a method that was often stopped. "
-        "Each method counts its own kind of node."
+        "The primal and the dual integral (Berthold, 2013) add up, until the time limit, the "
+        "relative distance of a run's schedule and of its bound from the best known value. Smaller "
+        "is better."
     )
-    table = diagnostics.nodes(runs)
-    figure = figures.by_size(table, "mean nodes", styles, "mean nodes of finished runs", log=True)
-    yield Section("nodes", "Nodes", text, table, figure)
+    yield Section("integrals", "Primal and dual integrals", text, diagnostics.integrals(runs))
 
+
+def _models(runs: pd.DataFrame) -> Iterator[Section]:
     text = (
-        "A run's own (value - bound) / value, which is 0 for a proof. A run with no "
-        "schedule or no bound has no gap, and is counted apart."
+        "The mean sizes of each model, and what presolve left where the solver told. The gap after "
+        f"cuts is how far the bound at the root lies below the {wording.reference_of(runs)}. The "
+        "solve time is of finished runs only."
     )
-    table, figure = diagnostics.final_gaps(runs), None
-    if not table.empty and table["unproved"].any():
-        figure = figures.by_size(table, "mean gap (%)", styles, "mean final gap (%)")
-    yield Section("final-gaps", "Final gaps", text, table, figure)
-
-
-def _models(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
-    text = (
-        "How far a formulation's own LP relaxation lies below the optimum, on average, and how "
-        "far the solver's bound does after its cuts at the root. Where no optimum was proved, "
-        "the gap is to the best known value."
-    )
-    table = diagnostics.root_gaps(runs)
-    figure = figures.by_size(
-        table, "mean gap to optimum (%)", styles, "mean root gap to the optimum (%)"
-    )
-    yield Section("root-gaps", "Root gaps", text, table, figure)
-
-    text = "The sizes are those before presolve. The solve time is of proofs only."
-    table = diagnostics.models(runs)
-    yield Section("models", "Model size, build and solve time", text, table, last_in_csv=("runs",))
-    text = "Sizes before and after presolve, over the runs in which the solver reported them."
-    yield Section("presolve", "Presolve", text, diagnostics.presolve(runs))
+    yield Section("models", "Model size, build and solve time", text, diagnostics.models(runs))
 
     text = "The median time to build the same model, on the instances that both libraries built."
     table = diagnostics.libraries(runs)
     yield Section("libraries", "Pyomo against PuLP", text, table, figures.build_times(table))
-
-
-def _heuristics(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
-    text = "The error is (value - optimum) / optimum, on the instances with a proven optimum."
-    table = summaries.errors(runs, proven=True)
-    figure = figures.by_size(table, "mean error (%)", styles, "mean error against optimum (%)")
-    yield Section("errors-optimum", "Heuristics against proven optima", text, table, figure)
-
-    text = (
-        "These instances have no proven optimum. The reference is the best schedule in this "
-        "study, so the true errors may be larger."
-    )
-    table = summaries.errors(runs, proven=False)
-    figure = figures.by_size(table, "mean error (%)", styles, "mean error against best known (%)")
-    yield Section("errors-best-known", "Heuristics against the best known", text, table, figure)

@@ -1,37 +1,28 @@
-"""Tables as CSV and LaTeX. Whatever a name holds, it stays text."""
+"""A table's cells as text, its columns in blocks that fit a width, and the table as CSV.
+
+A column is named by its heading or, in the summary, by a method and a heading.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from enum import StrEnum
+from itertools import groupby, takewhile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-from ...models.files.output import replacing, write_csv
-from ...models.files.text import visible
-from .csv_table import csv_table
+from ...models.files.output import write_csv
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: For some columns, how to show a value: a pattern such as "{:.2f}", or a function.
-Formats = Mapping[str, str | Callable[[Any], str]]
+#: How to show a value: a pattern such as "{:.2f}", or a function.
+Format = str | Callable[[Any], str]
+Formats = Mapping[str, Format]
 
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # At the start of a row, these two would be read as options of the line break before it.
-    "[": "{[}",
-    "*": "{*}",
-    "≥": r"$\geq$",
-    "≤": r"$\leq$",
-    "†": r"$\dagger$",
-}
+LONGEST_LINE = 40
+#: The columns that say which row this is. Every block repeats them.
+_KEYS = {"n", "group", "instance", "method", "against", "model", "w1", "w2", "source"}
 
 
 class Truth(StrEnum):
@@ -49,6 +40,7 @@ class Statistic(float):
 
     runs: int | None
     truth: Truth | None
+    is_best = False
 
     def __new__(cls, value: float, runs: int | None = None, truth: Truth | None = None) -> Self:
         statistic = super().__new__(cls, value)
@@ -56,58 +48,93 @@ class Statistic(float):
         return statistic
 
 
-def write_table(
-    table: pd.DataFrame, stem: Path, formats: Formats | None = None, last_in_csv: Sequence[str] = ()
-) -> None:
-    """Write STEM.csv with the values in full, and STEM.tex with them as `formats` shows them."""
-    full = csv_table(table, last_in_csv)
-    rows = full.astype(object).where(full.notna(), None).itertuples(index=False, name=None)
-    write_csv(stem.with_name(f"{stem.name}.csv"), map(str, full.columns), rows)
-    with replacing(stem.with_name(f"{stem.name}.tex")) as draft:
-        draft.write_text(latex_table(table, formats), encoding="utf-8")
+class Column(NamedTuple):
+    """A column as it is shown. `best` holds the rows that are set in bold."""
+
+    method: str
+    heading: str
+    cells: list[str]
+    best: set[int]
+    is_numeric: bool
+
+    @property
+    def width(self) -> int:
+        """In letters, if the heading is broken between words."""
+        return min(LONGEST_LINE, max(map(len, [*self.cells, *self.heading.split(), "-" * 5])))
 
 
-def latex_table(table: pd.DataFrame, formats: Formats | None = None) -> str:
-    """A tabular for the booktabs package."""
-    alignment = "".join("r" if numeric else "l" for numeric in numeric_columns(table, formats))
-    header, *rows = (
-        " & ".join(map(latex_text, row)) + r" \\"
-        for row in [list(map(str, table.columns)), *shown_rows(table, formats)]
-    )
-    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
-
-
-def latex_text(text: str) -> str:
-    """`text` as LaTeX prints it literally."""
-    escaped = "".join(_LATEX.get(character, character) for character in visible(text))
-    return re.sub(r"-(?=-)", "-{}", escaped)
-
-
-def shown_rows(table: pd.DataFrame, formats: Formats | None = None) -> list[list[str]]:
+def shown_columns(table: pd.DataFrame, formats: Formats) -> list[Column]:
     """Every cell as text. A statistic of fewer runs than its row has says so."""
-    styles = [(formats or {}).get(column, _plain) for column in table.columns]
-    show = [style.format if isinstance(style, str) else style for style in styles]
-    values = table.astype(object).where(table.notna(), None)
-    runs = table["runs"] if "runs" in table else [None] * len(table)
-    return [
-        [_cell(value, style, total) for style, value in zip(show, row, strict=True)]
-        for row, total in zip(values.itertuples(index=False, name=None), runs, strict=True)
-    ]
+    totals = table.get("runs", table.get("instances", [None] * len(table)))
+    columns = []
+    for name, cells in table.items():
+        method, heading = name if isinstance(name, tuple) else ("", str(name))
+        values, style = cells.astype(object).where(cells.notna(), None), formats.get(heading)
+        texts = [_cell(value, style, total) for value, total in zip(values, totals, strict=True)]
+        best = {row for row, value in enumerate(values) if getattr(value, "is_best", False)}
+        is_numeric = cells.dtype.kind in "iuf" or style is not None
+        columns.append(Column(method, heading, texts, best, is_numeric))
+    return columns
 
 
-def numeric_columns(table: pd.DataFrame, formats: Formats | None = None) -> list[bool]:
-    """Which columns align to the right."""
-    return [kind.kind in "iuf" or name in (formats or {}) for name, kind in table.dtypes.items()]
+def shown_rows(table: pd.DataFrame, formats: Formats) -> list[list[str]]:
+    """The texts of `shown_columns`, row by row."""
+    return list(map(list, zip(*(x.cells for x in shown_columns(table, formats)), strict=True)))
 
 
-def _cell(value: object, style: Callable[[Any], str], runs_of_row: int | None) -> str:
+def shown(value: object, style: Format | None) -> str:
+    """A value as text."""
+    if style is None:
+        return f"{value:.15g}" if isinstance(value, float) else str(value)
+    return style.format(value) if isinstance(style, str) else style(value)
+
+
+def blocks(columns: list[Column], width: float) -> Iterator[list[Column]]:
+    """The columns in blocks of at most about `width` letters. A method's columns stay together."""
+    keys = [columns[0], *takewhile(lambda column: column.heading in _KEYS, columns[1:])]
+    block = keys
+    for _, together in groupby(columns[len(keys) :], lambda x: x.method or [x.heading]):
+        added = list(together)
+        if not columns[-1].method:
+            is_full = block != keys and _width_of([*block, *added]) > width
+        else:  # In the summary, the heuristics have blocks of their own.
+            first = next((column for column in block if column.method), None)
+            is_alike = first is not None and first.heading == added[0].heading
+            is_full = first is not None and (not is_alike or _width_of([*block, *added]) > width)
+        if is_full:
+            yield block
+            block = keys
+        block = [*block, *added]
+    yield block
+
+
+def write_as_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write the values in full. What a page says beside a figure follows in further columns."""
+    full = table.set_axis([": ".join(x) if isinstance(x, tuple) else x for x in table], axis=1)
+    notes = {}
+    for name, cells in full.items():
+        for attribute, heading in (("truth", f"{name} is"), ("runs", f"runs in {name}")):
+            values = [getattr(cell, attribute, None) for cell in cells]
+            if any(value is not None for value in values):
+                notes[heading] = values
+    values = [[_as_number(x) for x in cells] for _, cells in full.astype(object).items()]
+    write_csv(path, [*map(str, full.columns), *notes], zip(*values, *notes.values(), strict=True))
+
+
+def _as_number(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _width_of(columns: list[Column]) -> float:
+    return sum(
+        max(sum(column.width + 1.5 for column in own), min(len(method), LONGEST_LINE))
+        for method, own in groupby(columns, lambda column: column.method)
+    )
+
+
+def _cell(value: object, style: Format | None, runs_of_row: int | None) -> str:
     if value is None:
         return ""
     if isinstance(value, Statistic) and value.runs and runs_of_row not in (None, value.runs):
-        return f"{style(value)} ({value.runs:,} {'run' if value.runs == 1 else 'runs'})"
-    return style(value)
-
-
-def _plain(value: object) -> str:
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+        return f"{shown(value, style)} ({value.runs:,} {'run' if value.runs == 1 else 'runs'})"
+    return shown(value, style)

@@ -73,7 +73,9 @@ class _Batch(NamedTuple):
     methods: list[MethodLike]
 
 
-def run_experiment(design: Design, out: Path, workers: int) -> pd.DataFrame:
+def run_experiment(
+    design: Design, out: Path, workers: int, overwrite: bool = False
+) -> pd.DataFrame:
     """Run what `out` lacks, and return one row for each (n, w1, w2, instance, method)."""
     parts = []
     cells: dict[str, tuple[int, float, float, int]] = {}
@@ -81,7 +83,8 @@ def run_experiment(design: Design, out: Path, workers: int) -> pd.DataFrame:
         instances = [generate(n, w1, w2, design.seed, index=index) for index in range(count)]
         cells |= {instance.name: (n, w1, w2, index) for index, instance in enumerate(instances)}
         parts.append((instances, methods))
-    runs = run_study(parts, RunSettings(None, design.seed), out=out, workers=workers)
+    settings = RunSettings(None, design.seed)
+    runs = run_study(parts, settings, out=out, workers=workers, overwrite=overwrite)
     if faults := _failures(runs) + contradictions(runs):
         raise RunsFailed(*faults)
     places = [cells[name] for name in runs["instance"]]

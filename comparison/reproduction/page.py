@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from ...models.files.output import replacing
 from ..report.page import machines, publish, render
 from ..report.sections import Section
-from ..report.tables import Formats, numeric_columns, shown_rows
+from ..report.tables import Formats, shown_columns, shown_rows
 from ..study.storage.folder import StudyFolder
+from ..study.storage.outputs import publishing
 from . import published
 from .design import Design
 from .findings import Verdict
@@ -21,27 +21,29 @@ PAGE, SUMMARY, FILES = "reproduction.html", "summary.md", "reproduction-files"
 CELLS = 54
 
 
-def write_reproduction(outcome: Outcome, verdicts: list[Verdict], folder: Path) -> None:
+def write_reproduction(
+    outcome: Outcome, verdicts: list[Verdict], folder: Path, overwrite: bool = False
+) -> None:
     """Write the page, its files and the summary into the study's folder."""
-    short = list(headlines(outcome, verdicts))
-    shown = [
-        publish(section, folder / FILES / section.name, formats_of(section.table))
-        for section in (*short, *details(outcome))
-    ]
-    used = machines(StudyFolder(folder))
-    page = render(
-        Path(__file__).with_name("reproduction.html.j2"),
-        tally=tally(verdicts),
-        extent=extent(outcome.design),
-        command=outcome.design.command,
-        sections=[section for section in shown if section],
-        machines=used,
-        files=FILES,
-    )
-    summary = _summary(outcome.design, verdicts, short, used)
-    for name, text in ((PAGE, page), (SUMMARY, summary)):
-        with replacing(folder / name) as draft:
-            draft.write_text(text, encoding="utf-8")
+    short, used = list(headlines(outcome, verdicts)), machines(StudyFolder(folder))
+    setting = f"Xu et al. (2023), reproduced on {extent(outcome.design)}"
+    with publishing(folder, overwrite) as drafts:
+        shown = [
+            publish(section, drafts / FILES / section.name, setting, formats_of(section.table))
+            for section in (*short, *details(outcome))
+        ]
+        page = render(
+            Path(__file__).with_name("reproduction.html.j2"),
+            tally=tally(verdicts),
+            extent=extent(outcome.design),
+            command=outcome.design.command,
+            sections=[section for section in shown if section],
+            machines=used,
+            files=FILES,
+        )
+        summary = _summary(outcome.design, verdicts, short, used)
+        (drafts / PAGE).write_text(page, encoding="utf-8")
+        (drafts / SUMMARY).write_text(summary, encoding="utf-8")
 
 
 def tally(verdicts: list[Verdict]) -> str:
@@ -98,6 +100,6 @@ def _summary(
 
 def _markdown(table: pd.DataFrame) -> str:
     formats = formats_of(table)
-    rule = ["--:" if numeric else "---" for numeric in numeric_columns(table, formats)]
+    rule = ["--:" if x.is_numeric else "---" for x in shown_columns(table, formats)]
     rows = [list(table.columns), rule, *shown_rows(table, formats)]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)

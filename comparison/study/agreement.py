@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
-#: Runs have one optimum if they agree in these columns. The digest covers the shop and objective.
+#: Runs have one optimum if they agree in these columns. The digest covers the problem.
 INSTANCE = ["digest", "allow_idle"]
 
 
@@ -18,17 +18,19 @@ def with_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
     `best` is the smallest value of a schedule, and `best_bound` the largest lower bound that it
     does not refute. The instance is `disputed` if a bound lies above a schedule, or above a value
     that a model gave without a valid schedule. Two different optima are a case of that. `best` is
-    `proven` if the largest bound meets it.
+    `proven` if a bound meets it, unless that bound is only the word of a user's code.
     """
     instance = [runs[column] for column in INSTANCE]
     best = runs["value"].groupby(instance).transform("min")
     lowest = runs[["value", "claimed_value"]].min(axis=1).groupby(instance).transform("min")
     bounds = runs["lower_bound"]
     largest = bounds.groupby(instance).transform("max")
+    is_confirmed = ~(runs["bound_unconfirmed"] | runs["status"].eq("claimed"))
+    confirmed = bounds.where(is_confirmed).groupby(instance).transform("max")
     return runs.assign(
         best=best,
         best_bound=bounds.mask(bounds > best).groupby(instance).transform("max"),
-        proven=largest == best,
+        proven=(confirmed == best) & (largest == best),
         disputed=largest > lowest,
     )
 
@@ -58,11 +60,11 @@ def contradictions(runs: pd.DataFrame) -> list[str]:
 
 def _with_rival(runs: pd.DataFrame, rivals: pd.DataFrame) -> list[dict[Hashable, Any]]:
     """Each run beside one rival from its instance: a proof, if there is one."""
-    proofs_first = rivals.sort_values("status", ascending=False, kind="stable")
+    proofs_first = rivals.sort_values("status", key=lambda x: x != "optimal", kind="stable")
     one_each = proofs_first.drop_duplicates(INSTANCE)
     return runs.merge(one_each, on=INSTANCE, suffixes=("", "_rival")).to_dict("records")
 
 
 def _claim(pair: dict[Hashable, Any], suffix: str) -> str:
-    what = "an optimum" if pair[f"status{suffix}"] == "optimal" else "a lower bound"
+    what = "an optimum" if pair[f"status{suffix}"] in ("optimal", "claimed") else "a lower bound"
     return f"{what} of {pair[f'lower_bound{suffix}']:.15g}"

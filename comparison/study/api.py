@@ -14,7 +14,7 @@ from .agreement import contradictions
 from .execution.machine import busy_machine
 from .execution.runner import run_study
 from .plan import parts_of
-from .sources import Source, gather
+from .sources import Sources, gather
 from .storage.folder import StudyFolder
 from .storage.results import withheld_seeds
 from .task import DEFAULT_TIME_LIMIT, RunSettings
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def compare(
-    instances: Source | Iterable[Source],
+    instances: Sources,
     methods: MethodLike | Iterable[MethodLike] | None = None,
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -37,17 +37,22 @@ def compare(
     out: str | os.PathLike[str] | None = None,
     shop: str | None = None,
     objective: str | None = None,
+    effect: str | None = None,
+    rows: str | None = None,
+    ignore: Iterable[str] = (),
+    overwrite: bool = False,
 ) -> pd.DataFrame:
     """Run every method on every instance, each run on one thread of a worker process.
 
     Parameters
     ----------
     instances
-        Instances, files, or folders of files.
+        Instances, files, or folders of files; or a dictionary from labels to these. Each label,
+        or else each folder, is a group that the report keeps apart.
     methods
         Names from `stepshop methods`, "FILE.py:FUNCTION", or functions of your own. By default
-        the big-M model in Pyomo and PuLP on HiGHS and CBC, the strengthened model, `bnb`, and the
-        paper's five heuristics, as far as they support the problem.
+        the big-M model in Pyomo and PuLP on HiGHS and CBC, `tight`, our strongest model for the
+        problem, `bnb`, and the paper's five heuristics, as far as they support the problem.
     time_limit
         Seconds for each run. With None, only a method's own default applies.
     seed
@@ -55,9 +60,9 @@ def compare(
     allow_idle
         Let a machine wait for a learning date.
     start
-        "cold" gives no method a schedule or a bound from outside. "warm" gives all exact methods
-        the same ones, which are found before their clocks start. With None, each method keeps its
-        own default, and the column `warm_start` says which had one.
+        By default, a method gets no schedule or bound from outside, unless it has `+warm_start`.
+        "cold" also turns off the heuristic within `bnb` and `auto`. "warm" gives all exact methods
+        the same start, which is found before their clocks run.
     repeats
         How many times each method runs on each instance. Each repeat has its own seed, and all but
         the first have the jobs in a shuffled order.
@@ -68,8 +73,10 @@ def compare(
     out
         A study folder. Each run is stored there as it ends, runs that it holds already are not
         repeated, and it gets results.csv, traces.csv and report.html.
-    shop, objective
-        The problem of the instances that are read from files. An Instance has its own.
+    shop, objective, effect, rows, ignore
+        How files are read, as in `read`. An Instance has its own problem.
+    overwrite
+        Replace a file in `out` that the study did not write, or that has been edited since.
 
     Returns
     -------
@@ -88,7 +95,7 @@ def compare(
     Examples
     --------
     >>> import stepshop
-    >>> runs = stepshop.compare(stepshop.generate(4), ["bnb-basic", "j2u-pi"], start="cold")
+    >>> runs = stepshop.compare(stepshop.generate(4), ["bnb-basic", "j2u-pi"])
     >>> runs["value"].tolist()
     [181, 199]
     """
@@ -96,14 +103,20 @@ def compare(
         methods = [methods]
     settings = RunSettings(time_limit, seed, allow_idle, start)
     folder = None if out is None else Path(out).expanduser()
-    parts = parts_of(gather(instances, shop, objective), methods)
+    reading = {"shop": shop, "objective": objective, "effect": effect, "rows": rows}
     runs = run_study(
-        parts, settings, repeats=repeats, out=folder, workers=workers, scheduler=scheduler
+        parts_of(gather(instances, **reading, ignore=ignore), methods),
+        settings,
+        repeats=repeats,
+        out=folder,
+        workers=workers,
+        scheduler=scheduler,
+        overwrite=overwrite,
     )
     if folder is not None:
         from ..report.page import write_report
 
-        write_report(StudyFolder(folder))
+        write_report(StudyFolder(folder), overwrite=overwrite)
     for caution in filter(None, [busy_machine(runs), *withheld_seeds(runs)]):
         warnings.warn(caution, InputWarning, stacklevel=2)
     if found := contradictions(runs):

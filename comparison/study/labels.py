@@ -3,7 +3,6 @@
 A study keeps the labels that it has given, in whatever order a later command lists things.
 """
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -11,10 +10,14 @@ from itertools import count
 from typing import NamedTuple
 
 from ...models.problem import Problem
+from .anonymous import is_another_file, is_same_file
 
 
 class Named(NamedTuple):
-    """An instance or a method: its name, a hash of its content, and the file that it came from."""
+    """An instance or a method: its name, a hash of its content, and the file that it came from.
+
+    The file is a real path in what a command asks for, and a `stored_path` in what a study holds.
+    """
 
     name: str
     content: str | None
@@ -39,30 +42,28 @@ def assign_labels(wanted: Iterable[Named], stored: Iterable[Named]) -> dict[Name
     holders = {old.name: old for old in stored}
 
     def may_take(item: Named, label: str) -> bool:
-        old = holders.get(label, item)
+        if (old := holders.get(label)) is None:
+            return True
         return old.problem == item.problem and not is_another_file(old.file, item.file)
 
+    earlier = defaultdict(list)
+    for old in stored:
+        for name in {old.name, re.sub(r" \(\d+\)$", "", old.name)} & holders.keys():
+            earlier[name, old.problem].append(old)
     # The same content keeps its label. After that, an edited file keeps the label of that file.
-    for field in ("content", "file"):
-        earlier = defaultdict(list)
-        for old in stored:
-            for name in {old.name, re.sub(r" \(\d+\)$", "", old.name)} & holders.keys():
-                earlier[name, old.problem, getattr(old, field)].append(old.name)
-        for item in wanted:
-            if getattr(item, field) is not None:
-                give(item, earlier.get((item.name, item.problem, getattr(item, field)), ()))
+    for item in wanted:
+        give(item, (x.name for x in earlier[item.name, item.problem] if x.content == item.content))
+    for item in wanted:
+        namesakes = earlier[item.name, item.problem]
+        give(item, (x.name for x in namesakes if is_same_file(x.file, item.file)))
 
-    unused = {item.name: _numbered(item.name) for item in wanted}
+    unused = {item.name: numbered(item.name) for item in wanted}
     for item in wanted:
         give(item, (x for x in unused[item.name] if may_take(item, x)))
     return {item: labels[item.name, item.content] for item in wanted}
 
 
-def is_another_file(old: str | None, new: str | None) -> bool:
-    """Whether `old` still exists beside `new`. If it does not, the file may have been moved."""
-    return old is not None and new is not None and old != new and os.path.exists(old)  # noqa: PTH110
-
-
-def _numbered(name: str) -> Iterator[str]:
+def numbered(name: str) -> Iterator[str]:
+    """The labels that things of this name get, in turn."""
     yield name or "unnamed"
     yield from (f"{name} ({number})" for number in count(2))

@@ -3,25 +3,28 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, groupby, zip_longest
+from itertools import chain, zip_longest
 from numbers import Integral
 
 from ...models.errors import InputError
+from ...models.formulations.catalog import strongest
 from ...models.instance import Instance
 from ...solvers.registry import METHODS, MethodLike, find_method
+from .anonymous import anonymous, is_another_file
 from .execution.packed_method import PackedMethod, pack
-from .labels import Named, assign_labels, is_another_file
+from .keys import run_key
+from .labels import Named, assign_labels
 from .sources import InstanceSource
 from .storage.folder import StudyFolder
-from .task import RunSettings, Task, run_key
+from .task import RunSettings, Task
 
 MAX_REPEATS = 1000
-#: An instance is given those of these methods that support its problem.
-DEFAULT_METHODS = (
+#: Instances get these methods and their strongest model, as far as those support the problem.
+DEFAULT_MODELS = (
     *("bigm-pyomo-highs", "bigm-pyomo-cbc", "bigm-pulp-highs", "bigm-pulp-cbc"),
-    *("tight-pyomo-highs", "bnb"),
-    *("j2ld-pi", "j2u-pi", "j2v-pi", "j2uv-pi", "ga"),
+    "tight-pyomo-highs",
 )
+DEFAULT_SEARCHES = "bnb", "j2ld-pi", "j2u-pi", "j2v-pi", "j2uv-pi", "ga"
 
 #: Some instances, and the methods to run on each of them.
 Part = tuple[Iterable[Instance | InstanceSource], Iterable[MethodLike]]
@@ -48,17 +51,19 @@ class Plan:
         )
         labelled = _labelled([method for _, methods in self._parts for method in methods], study)
         without_start = [replace(settings, start=None) for settings in self._repeats]
+        groups: dict[str, dict[str, None]] = defaultdict(dict)
+        for source in (x for sources, _ in self._parts for x in sources if x.group):
+            groups[names[_named_instance(source)]][str(source.group)] = None
         tasks = {}
         for sources, methods in self._parts:
             chosen = [labelled[_named_method(method)] for method in methods]
             for source in sources:
                 name, instance = names[_named_instance(source)], source.instance
+                origin = source.file, source.warnings, tuple(groups[name])
                 for method in chosen:
                     for settings in self._repeats if method.takes_start else without_start:
                         key = run_key(instance.digest, method.identity, vars(settings))
-                        tasks[key, name] = Task(
-                            key, name, instance, method, settings, source.file, source.warnings
-                        )
+                        tasks[key, name] = Task(key, name, instance, method, settings, *origin)
         return list(tasks.values())
 
 
@@ -66,10 +71,15 @@ def parts_of(sources: Iterable[InstanceSource], methods: Iterable[MethodLike] | 
     """These methods on all the instances or, with None, the default ones for each problem."""
     if methods is not None:
         return [(sources, methods)]
-    return [
-        (list(own), [name for name in DEFAULT_METHODS if METHODS[name].supports(problem)])
-        for problem, own in groupby(sources, lambda source: source.instance.problem)
-    ]
+    by_problem = defaultdict(list)
+    for source in sources:
+        by_problem[source.instance.problem].append(source)
+    parts: list[Part] = []
+    for problem, own in by_problem.items():
+        models = [f"{strongest(source.instance)}-pyomo-highs" for source in own]
+        names = dict.fromkeys([*DEFAULT_MODELS, *models, *DEFAULT_SEARCHES])
+        parts.append((own, [name for name in names if METHODS[name].supports(problem)]))
+    return parts
 
 
 def mix_sizes(tasks: Sequence[Task]) -> Iterator[Task]:
@@ -98,7 +108,7 @@ def _require_repeats(repeats: object) -> None:
 
 def _named_instance(source: InstanceSource) -> Named:
     instance = source.instance
-    return Named(instance.name, instance.digest, source.file, instance.problem)
+    return Named(anonymous(instance.name), instance.digest, source.file, instance.problem)
 
 
 def _named_method(method: PackedMethod) -> Named:

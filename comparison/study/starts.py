@@ -11,18 +11,19 @@ from ...models.problem import PAPER, Problem
 from ...solvers.method import Method, Solver, every_problem
 from ...solvers.result import Claim
 from ...solvers.runtime.run import Run
-from ...solvers.search.dispatch import find_warm_start, prepare_warm_start
+from ...solvers.search.dispatch import search_for
 from .execution.packed_method import pack
+from .keys import run_key
 from .storage.records import Record
-from .task import DEFAULT_TIME_LIMIT, CommonStart, Task, run_key
+from .task import DEFAULT_TIME_LIMIT, CommonStart, Task
 
 
 class _StartFinder(Method):
     def load(self, problem: Problem = PAPER) -> Solver:
         def solve(instance: Instance, run: Run) -> Claim:
-            return Claim(*find_warm_start(instance, run))
+            return Claim(*search_for(problem).warm_start(instance, run))
 
-        prepare_warm_start(problem)
+        search_for(problem).warm_up_heuristic()
         return solve
 
 

@@ -1,12 +1,8 @@
-"""One run of a study: its settings, its key, and what its method is given."""
+"""One run of a study: its settings, and what its method is given."""
 
-import hashlib
-import json
 import math
-import os
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -15,6 +11,7 @@ from ...models.instance import Instance
 from ...solvers.result import Claim, Progress
 from ...solvers.runtime.run import WarmStart
 from ...solvers.solve import require_settings
+from ...solvers.user.answer import MovedNumber
 from .execution.packed_method import PackedMethod
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -55,15 +52,6 @@ class RunSettings:
         return replace(self, seed=(self.seed - self.repeat + repeat) % SEEDS, repeat=repeat)
 
 
-def run_key(digest: str, identity: str, settings: Mapping[str, Any]) -> str:
-    """A hash of an instance, a method, and the fields of `RunSettings` or of a stored run."""
-    values = {name: settings[name] for name in ("time_limit", "seed", "allow_idle")}
-    # These count only when they are set, so that the keys of format version 1 still hold.
-    values |= {name: settings[name] for name in ("start", "repeat") if settings.get(name)}
-    content = f"{digest} {identity} {json.dumps(values, sort_keys=True)}"
-    return hashlib.sha256(os.fsencode(content)).hexdigest()[:32]
-
-
 class CommonStart(NamedTuple):
     """The warm start of an instance, in the user's units, and the time that finding it took."""
 
@@ -91,7 +79,10 @@ class Task(NamedTuple):
     settings: RunSettings
     file: str | None = None
     warnings: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
     start: CommonStart | None = None
+    #: The method answers with numbers, which may be the jobs' names or their positions.
+    gives_numbers: bool = False
     #: If this is given, it is checked in place of running the method.
     last_report: LastReport | None = None
 
@@ -100,22 +91,35 @@ class Task(NamedTuple):
         """The limit that holds for this run."""
         return self.settings.time_limit or self.method.default_time_limit
 
+    @property
+    def keeps_order(self) -> bool:
+        """Whether a repeat must leave the jobs in place, so that names and positions agree."""
+        return self.gives_numbers and self.settings.repeat > 0 and _is_numbered(self.instance)
+
     def inputs(self) -> tuple[Instance, WarmStart | Literal["cold"] | None]:
         """The instance and the start for `execute`.
 
         A shuffled job keeps its name, so a sequence of names means the same in every repeat.
         """
         instance = self.instance
-        if self.settings.repeat:
+        if self.settings.repeat and not self.keeps_order:
             instance = _shuffled(instance, self.settings.seed)
+            if self.method.is_users and _is_numbered(instance):
+                instance = instance.replace(names=map(MovedNumber, instance.names))
         if self.start is None:
             return instance, "cold" if self.settings.start == "cold" else None
         index = {name: job for job, name in enumerate(instance.names)}
+        scale = instance.scale if instance.problem.goal.is_time else 1
         return instance, WarmStart(
             [index[name] for name in self.start.sequence],
-            round(self.start.value * instance.scale),
-            round(self.start.lower_bound * instance.scale),
+            round(self.start.value * scale),
+            round(self.start.lower_bound * scale),
         )
+
+
+def _is_numbered(instance: Instance) -> bool:
+    """Whether the jobs are called 1 to n, or 0 to n - 1."""
+    return set(instance.names) <= set(map(str, range(len(instance) + 1)))
 
 
 def _shuffled(instance: Instance, seed: int) -> Instance:

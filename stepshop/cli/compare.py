@@ -7,7 +7,20 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from ..models.errors import InputError
-from .common import FAILED, AllowIdle, Machines, Objective, Shop, Weights, err, problem_given
+from .common import (
+    FAILED,
+    AllowIdle,
+    Effect,
+    Ignore,
+    Machines,
+    Objective,
+    Overwrite,
+    Rows,
+    Shop,
+    Weights,
+    err,
+    problem_given,
+)
 from .generate import FAMILY_NAMES
 from .report import items_of, print_files, print_summaries
 
@@ -20,7 +33,7 @@ Number = TypeVar("Number", int, float)
 def compare(
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE...]", help="Instance files, or folders of them."),
+        typer.Argument(metavar="[FILE...]", help="Instance files, or folders: each is a group."),
     ] = None,
     jobs: Annotated[
         str | None, typer.Option(metavar="6,8", help="Generate instances of these sizes.")
@@ -39,21 +52,32 @@ def compare(
         str | None,
         typer.Option(metavar="W,W", help="Spreads of later machines' dates.  [default: 0.5]"),
     ] = None,
+    tardiness_factor: Annotated[
+        str | None,
+        typer.Option(metavar="T,T", help="How early the due dates lie, 0 to 1.  [default: 0.6]"),
+    ] = None,
+    due_range: Annotated[
+        str | None,
+        typer.Option(metavar="R,R", help="How far the due dates spread, 0 to 2.  [default: 0.6]"),
+    ] = None,
     count: Annotated[
         int | None,
-        typer.Option(metavar="K", help="Instances for each family, size, w1 and w2.  [default: 1]"),
+        typer.Option(metavar="K", help="Instances for each size and each setting.  [default: 1]"),
     ] = None,
     shop: Shop = None,
     objective: Objective = None,
+    effect: Effect = None,
     machines: Machines = None,
     weights: Weights = False,
+    rows: Rows = None,
+    ignore: Ignore = None,
     methods: Annotated[
         str | None,
         typer.Option(
             metavar="A,B",
             help="Names from `stepshop methods`, or FILE.py:FUNCTION.  [default: bigm in Pyomo and "
-            "PuLP on HiGHS and CBC, tight-pyomo-highs, bnb and the paper's five heuristics, as far "
-            "as they support the problem]",
+            "PuLP on HiGHS and CBC, tight, our strongest model, bnb and the paper's five "
+            "heuristics, as far as they support the problem]",
         ),
     ] = None,
     time_limit: Annotated[
@@ -65,8 +89,8 @@ def compare(
         str | None,
         typer.Option(
             metavar="cold|warm",
-            help="Give no method a schedule or bound from outside, or give all exact methods the "
-            "same ones.  [default: each method's own]",
+            help="cold also turns off the heuristic within bnb and auto; warm gives all exact "
+            "methods the same schedule and bound.  [default: no start from outside]",
         ),
     ] = None,
     repeats: Annotated[
@@ -80,10 +104,11 @@ def compare(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The study's folder. The same command resumes it.")
     ] = Path("study"),
+    overwrite: Overwrite = False,
 ) -> None:
     """Time several methods on several instances, and check that they agree.
 
-    Example: stepshop compare --jobs 8,10 --count 5 --methods bnb,bnb-basic --start cold
+    Example: stepshop compare --jobs 8,10 --count 5 --methods bnb,bnb-basic
     """
     from ..comparison.study.execution.runner import run_study
     from ..comparison.study.plan import parts_of
@@ -94,21 +119,24 @@ def compare(
     if not files and jobs is None:
         raise InputError("give instance files, or sizes to generate, such as --jobs 6,8")
     settings, out = RunSettings(time_limit, seed, allow_idle, start), out.expanduser()
-    if jobs is None and (weights or any(x is not None for x in (family, w1, w2, count, machines))):
-        options = "--family, --w1, --w2, --count, --machines and --weights"
-        raise InputError(f"{options} shape generated instances; give --jobs too")
-    sources = gather(files or [], shop, objective)
+    lists = {"w1": w1, "w2": w2, "tardiness_factor": tardiness_factor, "due_range": due_range}
+    shaping = problem_given(None, None, machines, family=family, count=count, **lists)
+    if jobs is None and (given := [*shaping, *["weights"] * weights]):
+        raise InputError(f"{_option(given[0])} shapes generated instances; give --jobs too")
+    reading = problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
+    sources = gather(files or [], **reading)
     if jobs is not None:
-        problem = problem_given(shop, objective, machines) | {"weights": weights}
-        sources += map(InstanceSource, _generated(jobs, family, w1, w2, count, seed, problem))
+        problem = problem_given(shop, objective, machines, effect=effect) | {"weights": weights}
+        sources += map(InstanceSource, _generated(jobs, family, lists, count, seed, problem))
     try:
-        rows = run_study(
+        runs = run_study(
             parts_of(sources, None if methods is None else items_of(methods)),
             settings,
             repeats=repeats,
             out=out,
             workers=workers,
             scheduler=scheduler,
+            overwrite=overwrite,
         )
     except KeyboardInterrupt:
         err.print(f"The finished runs are in {out}; the same command resumes the study.")
@@ -118,9 +146,9 @@ def compare(
     from ..comparison.report.page import write_report
 
     study = StudyFolder(out)
-    found = findings_of(rows, study.machines)
+    found = findings_of(runs, study.machines)
     print_summaries(found)
-    write_report(study)
+    write_report(study, overwrite=overwrite)
     print_files(out)
     if any(x.runs["disputed"].any() or x.runs["failed"].any() for x in found):
         raise typer.Exit(FAILED)
@@ -129,8 +157,7 @@ def compare(
 def _generated(
     jobs: str,
     family: str | None,
-    w1: str | None,
-    w2: str | None,
+    lists: dict[str, str | None],
     count: int | None,
     seed: int,
     problem: dict[str, object],
@@ -138,10 +165,18 @@ def _generated(
     from ..comparison.study.sources import grid
 
     sizes = _numbers(jobs, int, "--jobs", "6,8")
-    w1s = _numbers("0.5" if w1 is None else w1, float, "--w1", "0.25,0.5")
-    w2s = _numbers("0.5" if w2 is None else w2, float, "--w2", "0.25,0.5")
+    values = {
+        name: _numbers(text, float, _option(name), "0.25,0.5")
+        for name, text in lists.items()
+        if text is not None
+    }
     families = ["paper"] if family is None else items_of(family) or [family]
-    return grid(sizes, w1s, w2s, 1 if count is None else count, seed, families, **problem)
+    w1s, w2s = values.pop("w1", [0.5]), values.pop("w2", [0.5])
+    return grid(sizes, w1s, w2s, 1 if count is None else count, seed, families, values, **problem)
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _numbers(text: str, kind: Callable[[str], Number], option: str, example: str) -> list[Number]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .common import out, table
+from .common import Overwrite, out, table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,10 +29,11 @@ def report(
         list[str] | None,
         typer.Option("--label", metavar="METHOD=TEXT", help="Relabel a method. May be repeated."),
     ] = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Write a study's report.html, with its tables as CSV and LaTeX and its figures as PDF.
 
-    Each problem has a part of its own, which groups the runs by size, family and (w1, w2).
+    Each problem has a part of its own, whose summary has a row for each size and group.
 
     Example: stepshop report study --methods bnb,cpsat --label "bnb=Branch and bound"
     """
@@ -41,8 +42,8 @@ def report(
     from ..comparison.study.storage.store import write_results
 
     study = StudyFolder(folder.expanduser())
-    found = write_report(study, items_of(methods), labels or [])
-    write_results(study)
+    found = write_report(study, items_of(methods), labels or [], overwrite)
+    write_results(study, overwrite)
     print_summaries(found)
     print_files(study.path)
 
@@ -74,6 +75,9 @@ def _print_summary(findings: "Findings") -> None:
         spread = "; sd is over repeats" if runs["repeat"].any() else ""
         shift = f"shift {runs['shift'].iloc[0]:g} s"
         out.print(f"Seconds are shifted geometric means ({shift}){spread}.", style="dim")
+        for method, line in findings.methods.items():
+            out.print(_wrapped(f"{method}: {line}", indent="  "), style="dim")
+        out.print()
         for answer, figures in findings.headlines:
             out.print(_wrapped(f"{answer} {figures}"))
     out.print(_wrapped(findings.verdict), style="bold")
@@ -86,16 +90,17 @@ def _print_summary(findings: "Findings") -> None:
 
 def print_files(folder: Path) -> None:
     """Say where the results are."""
-    from ..comparison.study.storage.folder import REPORT, RESULTS
+    from ..comparison.study.storage.folder import REPORT, REPORT_FILES, RESULTS
 
     out.print(f"Wrote {folder / RESULTS} and {folder / REPORT}")
+    out.print(f"The summary and the other tables are in {folder / REPORT_FILES}, as LaTeX and CSV.")
 
 
 def _print_table(frame: "pd.DataFrame") -> None:
     from ..comparison.report.brief import FORMATS
-    from ..comparison.report.tables import numeric_columns, shown_rows
+    from ..comparison.report.tables import shown_columns, shown_rows
 
-    numeric = frame.columns[numeric_columns(frame, FORMATS)]
+    numeric = [column.heading for column in shown_columns(frame, FORMATS) if column.is_numeric]
     shown = table(*frame.columns, numeric=tuple(numeric))
     shown.collapse_padding = True
     for row in shown_rows(frame, FORMATS):

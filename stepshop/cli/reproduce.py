@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..comparison.reproduction.design import DEFAULT_COUNT, Design, Fitness, Reference, Start
-from ..models.files.output import require_writable, require_writable_folder
+from ..models.files.output import require_writable_folder
 from . import common
-from .common import FAILED, err, table
+from .common import FAILED, Overwrite, err, table
 
 if TYPE_CHECKING:
     from ..comparison.reproduction.findings import Verdict
@@ -70,6 +70,7 @@ def reproduce(
             "0 leaves these sweeps out.",
         ),
     ] = 1,
+    overwrite: Overwrite = False,
 ) -> None:
     """Rerun the paper's experiments, and say which of its findings reproduce.
 
@@ -82,14 +83,14 @@ def reproduce(
     from ..comparison.reproduction.outcome import Outcome
     from ..comparison.reproduction.page import FILES, PAGE, SUMMARY, write_reproduction
     from ..comparison.study.execution.machine import usable_cores
+    from ..comparison.study.storage.outputs import require_outputs
 
     out = out.expanduser()
     require_writable_folder(out / FILES)
-    if out.is_dir():
-        require_writable(out / PAGE)
-        require_writable(out / SUMMARY)
+    require_outputs(out, [PAGE, SUMMARY], overwrite)
+    workers = min(2, usable_cores()) if workers is None else workers
     try:
-        runs = run_experiment(design, out, min(2, usable_cores()) if workers is None else workers)
+        runs = run_experiment(design, out, workers, overwrite)
     except KeyboardInterrupt:
         err.print(f"The finished runs are in {out}; the same command resumes.")
         raise
@@ -99,7 +100,7 @@ def reproduce(
         raise typer.Exit(FAILED) from None
     outcome = Outcome(runs, design)
     verdicts = judge(outcome)
-    write_reproduction(outcome, verdicts, out)
+    write_reproduction(outcome, verdicts, out, overwrite)
     _print_verdicts(design, verdicts)
     common.out.print(f"\nPage: {out / PAGE}\nSummary: {out / SUMMARY}\nFiles: {out / FILES}")
 

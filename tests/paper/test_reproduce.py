@@ -1,11 +1,13 @@
 """The whole command, with seven-job stand-ins for the paper's instances and shortened sweeps."""
 
 import re
+import shutil
 from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
+from study.test_report import compiled
 from typer.testing import CliRunner
 
 import stepshop
@@ -56,16 +58,22 @@ def folder(tmp_path_factory):
         yield folder
 
 
+@pytest.mark.course
+def test_every_table_compiles(folder, tmp_path):
+    assert "Table 7" in compiled(shutil.copytree(folder / "reproduction-files", tmp_path / "tex"))
+
+
 def test_every_table_and_figure_is_in_the_page_and_in_files(folder):
     page = (folder / "reproduction.html").read_text(encoding="utf-8")
     files = folder / "reproduction-files"
     for number in range(2, 8):
         assert f"(Table {number})" in page
-        assert (files / f"table{number}.tex").read_text().startswith(r"\begin{tabular}")
+        assert r"\caption" in (files / f"table{number}.tex").read_text()
     for number in range(1, 6):
         assert f"(Figure {number})" in page
         assert (files / f"figure{number}.pdf").read_bytes().startswith(b"%PDF")
-    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert not re.search(r'src="(?!data:)', page)
+    assert 'href="reproduction-files/table2.tex"' in page
     assert not re.search(r">nan<", page)
 
 

@@ -31,6 +31,14 @@ def shuffled(instance, seed=None):
 def as_listed(instance):
     return instance.names
 """
+METHODS_OF_VERSION_3 = b"""\
+def as_listed(instance):
+    return instance.names
+
+
+def fails(instance):
+    return open("/home/example/secret plans/order.txt").read()
+"""
 
 
 class LoggingMethod:
@@ -59,6 +67,17 @@ class LoggingMethod:
 
 
 @pytest.fixture
+def with_figures():
+    """Drawing takes most of a report's time, so only a test that asks for this gets figures."""
+
+
+@pytest.fixture(autouse=True)
+def _without_figures(request, monkeypatch):
+    if "with_figures" not in request.fixturenames:
+        monkeypatch.setattr("stepshop.comparison.report.page._save_and_embed", lambda *_: "")
+
+
+@pytest.fixture
 def mine(tmp_path):
     return LoggingMethod(tmp_path / "my méthod")
 
@@ -76,6 +95,13 @@ def version_2(tmp_path, monkeypatch):
     (tmp_path / "mine.py").write_bytes(METHODS_OF_VERSION_2)
     monkeypatch.chdir(tmp_path)
     return tmp_path / "study"
+
+
+@pytest.fixture
+def version_3(tmp_path):
+    """The same for version 3, with warm runs of tight and cpsat, and with absolute paths."""
+    (tmp_path / "mine.py").write_bytes(METHODS_OF_VERSION_3)
+    return Path(shutil.copytree(Path(__file__).parent / "version-3", tmp_path / "study"))
 
 
 @pytest.fixture

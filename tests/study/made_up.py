@@ -9,7 +9,7 @@ def run(instance, method, value, bound=None, seconds=1.0, **more):
     row = {"instance": instance, "digest": instance, "n": 5, "method": method, "status": status}
     row |= {"value": value, "lower_bound": bound, "seconds": seconds, "timed_out": False}
     row |= {"kind": "heuristic" if bound is None else "exact", "warm_start": False}
-    row |= {"shop": "flow", "machines": 2, "objective": "makespan"}
+    row |= {"shop": "flow", "machines": 2, "objective": "makespan", "effect": "learning"}
     return row | {"time_limit": 15.0, "seed": 0, "allow_idle": False, "repeat": 0} | more
 
 

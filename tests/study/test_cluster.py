@@ -2,7 +2,6 @@
 
 import json
 import os
-import platform
 import socket
 import subprocess
 import sys
@@ -85,7 +84,7 @@ def test_a_study_survives_the_death_of_a_worker(dask, mine, tmp_path, until, is_
     expected = [stepshop.evaluate(instance, instance.names).makespan for instance in instances]
     assert list(runs["makespan"][::2]) == expected
     assert runs["failure"].dropna().to_dict() == {7: "crashed"}
-    assert set(runs["host"]) == {platform.node()}
+    assert runs["machine"].nunique() == 1
     until(lambda: all(is_gone(pid) for _, pid in mine.calls()))
 
     calls = mine.calls()

@@ -46,7 +46,7 @@ def test_repeats_have_their_own_seeds_and_orders_and_share_one_stored_start(tmp_
 
     start, exact, heuristic = json.loads(stored), runs[:3], runs[3:]
     assert list(exact["sequence"]) == [start["sequence"]] * 3
-    for column in ("makespan", "start_makespan"):
+    for column in ("makespan", "start_value"):
         assert set(exact[column]) == {stepshop.evaluate(INSTANCE, start["sequence"]).makespan}
     assert set(exact["lower_bound"]) == set(exact["start_bound"]) == {start["lower_bound"]}
     assert list(runs["warm_start"]) == [True] * 3 + [False] * 3
@@ -64,15 +64,15 @@ def test_repeats_have_their_own_seeds_and_orders_and_share_one_stored_start(tmp_
 def test_the_rows_say_who_had_a_start(tmp_path):
     methods = ["bnb", "bnb-basic", "tight-pulp-highs", "j2u"]
     rows = {start: study(tmp_path, methods, start=start) for start in (None, "cold", "warm")}
-    assert list(rows[None]["warm_start"]) == [True, False, True, False]
+    assert list(rows[None]["warm_start"]) == [True, False, False, False]
     assert list(rows["cold"]["warm_start"]) == [False] * 4
     assert list(rows["warm"]["warm_start"]) == [True, True, True, False]
-    assert rows[None].loc[2, "start_makespan"] >= rows[None].loc[2, "makespan"]
-    assert rows["warm"]["start_makespan"].nunique() == 1
+    assert rows[None]["start_value"].isna().all()
+    assert rows["warm"]["start_value"].nunique() == 1
     assert len({runs.loc[2, "root_bound"].round(4) for runs in rows.values()}) == 1
 
     assert len(pd.read_csv(tmp_path / "results.csv")) == 10  # No start applies to the heuristic.
-    assert list(pd.read_csv(tmp_path / "traces.csv").columns[6:]) == ["start"]
+    assert list(pd.read_csv(tmp_path / "traces.csv").columns[7:]) == ["start"]
 
 
 def test_a_start_that_cannot_be_found_fails_its_runs(monkeypatch):
@@ -94,7 +94,7 @@ def test_a_trace_has_each_change_in_the_users_units_and_the_end(tmp_path):
     method = Method("m", "exact", "", improves, rests_on="own code")
     (run,) = study(tmp_path, [method], time_limit=50).itertuples()
     trace = pd.read_csv(tmp_path / "traces.csv")
-    assert " ".join(trace.columns) == "instance method repeat seconds makespan lower_bound"
+    assert " ".join(trace.columns) == "instance method repeat seconds makespan lower_bound value"
     first = stepshop.evaluate(INSTANCE, INSTANCE.names).makespan
     assert list(trace["makespan"]) == [first] + [run.makespan] * 3
     assert list(trace["lower_bound"].fillna(0)) == [0, 0, 1, 2]

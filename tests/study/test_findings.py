@@ -10,6 +10,7 @@ from stepshop.comparison import statistics
 from stepshop.comparison.report import ranking, summaries, wording
 from stepshop.comparison.report.cautions import cautions
 from stepshop.comparison.report.findings import Findings
+from stepshop.comparison.report.summary import measures
 from stepshop.solvers.mip.backends.table import SOLVERS
 
 
@@ -32,7 +33,7 @@ def test_a_steady_difference_is_significant_with_a_tight_interval():
     assert slow["SGM ratio"] == pytest.approx(slow["SGM (s)"] / table["fast"]["SGM (s)"])
     assert 2.99 < slow["95% from"] < slow["SGM ratio"] < slow["95% to"] < 3.01
     assert slow["p (Holm)"] == pytest.approx(3 * 2 / 2**10)  # Ten wins of ten, in three pairs.
-    assert answer(*rows).startswith("fast is the fastest exact method.")
+    assert answer(*rows).startswith("On 10 instances of 5 jobs, fast is the fastest exact method.")
 
 
 def test_methods_that_take_turns_do_not_differ_and_the_virtual_best_beats_both():
@@ -40,7 +41,7 @@ def test_methods_that_take_turns_do_not_differ_and_the_virtual_best_beats_both()
     table = by_method(ranking.ranking_table(ranking.by_time(scored(*rows))))
     assert table["B"]["95% from"] < 1 < table["B"]["95% to"]
     assert [row["SGM (s)"] for row in table.values()] == pytest.approx([3, 3, 1])
-    assert "not clearly ahead" in answer(*rows)
+    assert "its lead in time over B is not significant" in answer(*rows)
 
 
 def test_repeats_are_one_method_and_no_further_evidence():
@@ -59,14 +60,14 @@ def test_repeats_are_one_method_and_no_further_evidence():
 
 
 def test_time_outs_make_a_ratio_a_floor_and_proofs_come_before_time():
-    stalls = run("6", "B", 9, 8, 15, timed_out=True)
-    assert "took at least" in answer(*timed(A=[1] * 7, B=[2] * 6), stalls)
-    assert answer(*timed(A=[9] * 7, B=[1] * 6), stalls).startswith("A proved the most, but B was")
+    stopped = run("6", "B", 9, 8, 15, timed_out=True)
+    assert "took at least" in answer(*timed(A=[1] * 7, B=[2] * 6), stopped)
+    assert "A proved the most, but B was" in answer(*timed(A=[9] * 7, B=[1] * 6), stopped)
 
 
 def test_a_ratio_of_two_methods_that_timed_out_is_marked_and_never_plainly_significant():
-    stalls = [run("8", method, 9, 8, 15, timed_out=True) for method in "AB"]
-    rows = [*timed(A=[1] * 8, B=[2] * 8), *stalls]
+    stopped = [run("8", method, 9, 8, 15, timed_out=True) for method in "AB"]
+    rows = [*timed(A=[1] * 8, B=[2] * 8), *stopped]
     slower = ranking.by_time(scored(*rows)).cells("B", "A")
     assert wording.three_digits(slower["SGM ratio"]).startswith("† 1.")
     assert slower["p (Holm)"] < 0.05
@@ -87,11 +88,24 @@ def test_a_sample_that_is_too_small_gets_the_size_that_is_needed(methods, needed
     assert min(statistics.wilcoxon_of_pairs(blocks).values()) >= 0.05
 
 
+def test_a_wide_lead_on_few_instances_is_not_called_unclear():
+    stopped = [run(str(k), x, 9, 8, 15, timed_out=True) for k in range(6) for x in "BC"]
+    assert answer(*timed(A=[0.01] * 6), *stopped).startswith(
+        "On 6 instances of 5 jobs, A proved the most, but the sample is too small to test."
+    )
+
+
+def test_a_race_of_milliseconds_gives_its_sizes_and_says_little():
+    rows = [row | {"n": 6 + 2 * (k % 2)} for k, row in enumerate(timed(A=[2e-4] * 8, B=[2e-3] * 8))]
+    assert answer(*rows).startswith("On 8 instances of 6 and 8 jobs, A is the fastest")
+    assert "says little about larger instances" in answer(*rows)
+
+
 def test_heuristics_are_ranked_by_their_errors():
     rows = [
         run(str(k), x, 100 + more * (k + 1)) for k in range(7) for x, more in (("G", 1), ("H", 0))
     ]
-    assert answer(*rows).startswith("H finds the best schedules among the heuristics. Over 7")
+    assert "5 jobs, H found the best schedules among the heuristics. H is" in answer(*rows)
     assert "G, is 4.00 percentage points worse (95% interval" in answer(*rows)
 
 
@@ -107,7 +121,7 @@ def test_the_intervals_and_corrections_match_their_references():
 def test_the_shift_suits_the_fastest_method_and_no_time_reads_zero(seconds, shift):
     runs = scored(*timed(A=[seconds], B=[900]))
     assert set(runs["shift"]) == {shift}
-    assert float(wording.three_digits(summaries.times(runs)["SGM (s)"][0])) == seconds
+    assert float(wording.three_digits(measures(runs)["time (s)"][0])) == seconds
 
 
 def test_a_model_with_no_order_is_proved_when_its_solver_finishes_and_nothing_refutes_it():
@@ -130,6 +144,7 @@ COMMON = START | {"start": "warm", "start_seconds": 0.5}
     ("a", "b", "expected"),
     [
         ({}, {}, None),
+        ({"warm_start": True}, {}, None),  # As in bnb, the heuristic is a part of the method.
         (
             START,
             {},

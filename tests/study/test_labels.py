@@ -43,7 +43,7 @@ def test_a_renamed_file_takes_its_runs_along(mine, tmp_path):
     study(tmp_path / "out", generate(3), [mine.spec])
     renamed = f"{mine.file.rename(mine.folder / 'new.py')}:order"
     study(tmp_path / "out", generate(3), [renamed])
-    assert stored(tmp_path / "out", "method") == [(renamed,)]
+    assert stored(tmp_path / "out", "method") == [("new.py:order",)]
     assert len(mine.calls()) == 1
 
 
@@ -57,12 +57,15 @@ def test_functions_of_one_name_keep_their_labels(tmp_path):
         ]
 
 
-def test_instance_files_of_one_name_keep_their_labels_and_show_their_folders(mine, tmp_path):
+def test_instance_files_of_one_name_keep_their_labels_and_show_their_folders(
+    mine, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
     a, b, out = tmp_path / "a" / "jobs.csv", tmp_path / "b" / "jobs.csv", tmp_path / "out"
     for jobs, file in ((2, a), (3, b)):
         file.parent.mkdir()
         stepshop.write(generate(jobs), file)
-    expected = [("jobs", 2, str(a)), ("jobs (2)", 3, str(b))]
+    expected = [("jobs", 2, f"a{os.sep}jobs.csv"), ("jobs (2)", 3, f"b{os.sep}jobs.csv")]
     for files in ([a], [b], [b, a], [a, b]):
         runs = study(out, files, [mine.spec])
         assert stored(out, "instance", "n", "file") == expected[: len(mine.calls())]
@@ -70,10 +73,12 @@ def test_instance_files_of_one_name_keep_their_labels_and_show_their_folders(min
     shown = summaries.instances(score(runs))["file"]
     assert list(shown) == [f"a{os.sep}jobs.csv", f"b{os.sep}jobs.csv"]
 
-    stepshop.write(generate(4), b)
+    stepshop.write(generate(4), b, overwrite=True)
     assert list(study(out, [b, a], [mine.spec])["instance"]) == ["jobs (2)", "jobs"]
 
 
 def test_a_number_that_was_part_of_a_files_own_name_is_not_kept():
     renamed = Named("jobs", "content", "jobs.csv")
-    assert assign_labels([renamed], [Named("jobs (2)", "content", "gone.csv")]) == {renamed: "jobs"}
+    assert assign_labels([renamed], [Named("jobs (2)", "content", "0123abcd/gone.csv")]) == {
+        renamed: "jobs"
+    }

@@ -8,12 +8,14 @@ from study.test_report import command, rows_of
 import stepshop
 from stepshop import InputError, InputWarning, generate
 from stepshop.comparison.report.findings import findings_of
+from stepshop.comparison.report.summary import summary
 from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.plan import parts_of
 from stepshop.comparison.study.sources import gather, grid
 from stepshop.comparison.study.storage.folder import StudyFolder
 from stepshop.comparison.study.storage.results import to_frame
 from stepshop.comparison.study.task import RunSettings
+from stepshop.models.formulations.catalog import strongest
 from support import brute_force
 
 SUM = {"objective": "total-completion"}
@@ -23,7 +25,7 @@ def as_listed(instance):
     return instance.names
 
 
-def test_compare_draws_solves_and_names_a_variant(tmp_path):
+def test_compare_draws_solves_and_names_another_problem(tmp_path):
     problem = {"shop": "assembly", "machines": 3, **SUM}
     options = [word for key, value in problem.items() for word in (f"--{key}", value)]
     options += ["--weights", "--methods", "enumerate,bigm-pulp-highs", "--start", "warm"]
@@ -40,11 +42,50 @@ def test_compare_draws_solves_and_names_a_variant(tmp_path):
         assert row.items() >= {**problem, "value": optimum, "family": "paper", "w2": 0.5}.items()
         assert row["makespan"] == stepshop.evaluate(instance, row["sequence"].split(",")).makespan
         assert row["start_value"] >= optimum
-        assert pd.isna(row["start_makespan"])
     end = rows_of(tmp_path / "traces.csv")[-1]
     assert (end["value"], end["makespan"]) == (str(optimum), "")
     table = tmp_path / "report-files" / "assembly-m3-total-completion-weighted-instances.csv"
     assert rows_of(table)[0]["total completion time"] == str(optimum)
+
+
+def test_a_count_of_tardy_jobs_is_not_scaled_like_a_time():
+    problem = {"objective": "tardy-jobs", "effect": "deterioration", "machines": 1}
+    whole = generate(4, weights=True, **problem)
+    tenths = whole.replace(**{key: getattr(whole, key) / 10 for key in ("u", "v", "ld", "due")})
+    methods = ["enumerate", "bigm-pulp-highs"]
+    runs = run_study([([whole, tenths], methods)], RunSettings(start="warm"))
+    assert set(runs["value"]) == set(runs["lower_bound"]) == {brute_force(whole)}
+    assert runs["start_value"].nunique() == 1
+    assert runs.loc[1, "root_bound"] == pytest.approx(runs.loc[3, "root_bound"])
+    assert runs.loc[0, ["effect", "tardiness_factor"]].tolist() == ["deterioration", 0.6]
+
+
+def test_due_dates_make_groups_and_an_optimum_of_0_is_reported(tmp_path):
+    options = ["--objective", "total-tardiness", "--tardiness-factor", "0,0.8", "--due-range", 0]
+    done = command("compare", "--jobs", 3, *options, "--methods", "enumerate", "--out", tmp_path)
+    assert done.exit_code == 0
+    assert rows_of(tmp_path / "results.csv")[0]["value"] == "0"
+    rows = rows_of(tmp_path / "report-files" / "flow-m2-total-tardiness-summary.csv")
+    gaps = [(row["group"], row["enumerate: final gap (%)"]) for row in rows]
+    assert gaps == [("T=0", "0"), ("T=0.8", "0")]
+
+
+def test_folders_and_labels_are_groups_and_may_share_an_instance(tmp_path):
+    folders = [tmp_path / "a" / "small", tmp_path / "b" / "small"]
+    for index, folder in enumerate(folders):
+        folder.mkdir(parents=True)
+        stepshop.write(generate(3, index=index), folder / "jobs.csv")
+    assert [source.group for source in gather(folders)] == ["a/small", "b/small"]
+
+    design = {(1, "x"): folders, "y": [folders[0] / "jobs.csv", generate(3, index=2)]}
+    runs = run_study([(gather(design), [as_listed])], RunSettings(), out=tmp_path / "study")
+    assert list(runs["group"]) == list(pd.read_csv(tmp_path / "study" / "results.csv")["group"])
+    (found,) = findings_of(runs, {})
+    assert len(found.runs) == 3
+    assert summary(found.runs)[["group", "instances"]].to_numpy().tolist() == [
+        ["1, x", 2],
+        ["y", 2],
+    ]
 
 
 def test_a_file_keeps_its_runs_under_each_problem_and_its_warnings(tmp_path):
@@ -65,7 +106,15 @@ def test_a_file_keeps_its_runs_under_each_problem_and_its_warnings(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "other", [SUM, {"machines": 3}, {"shop": "assembly"}, {"weighted": True}, {"allow_idle": True}]
+    "other",
+    [
+        SUM,
+        {"machines": 3},
+        {"shop": "assembly"},
+        {"weighted": True},
+        {"allow_idle": True},
+        {"effect": "deterioration"},
+    ],
 )
 def test_problems_are_never_pooled(other):
     rows = [run("a", "A", 9, 9, 0.02), run("a", "B", 9, 9, 0.05)]
@@ -78,9 +127,11 @@ def test_problems_are_never_pooled(other):
 
 
 def test_each_problem_gets_the_default_methods_that_support_it():
-    (_, papers), (_, others) = parts_of(gather([generate(3), generate(3, machines=1)]), None)
-    assert {"bnb", "bigm-pulp-cbc"} <= set(others) < set(papers)
-    assert {"tight-pyomo-highs", "ga"} <= set(papers) - set(others)
+    one_machine = generate(3, machines=1)
+    (_, papers), (_, others) = parts_of(gather([generate(3), one_machine]), None)
+    assert {"bnb", "bigm-pulp-cbc"} <= set(others) & set(papers)
+    assert "ga" in set(papers) - set(others)
+    assert f"{strongest(one_machine)}-pyomo-highs" in others
 
 
 def test_an_unsupported_method_or_another_problem_is_refused_before_any_run(tmp_path):

@@ -150,7 +150,7 @@ def test_a_version_1_folder_resumes_with_nothing_to_run(version_1):
     methods = ["bnb-basic", "j2u-pi", "enumerate", "bigm-pyomo-highs", "bigm-pulp-cbc"]
     runs = study(version_1, methods, [generate(jobs) for jobs in (4, 6, 14)], time_limit=1.5)
     assert list(runs["makespan"][::5]) == [181, 254, 477]
-    assert set(runs["host"]) == {"example-host"}
+    assert set(runs["machine"]) == {"0123456789ab"}
     assert (version_1 / "runs.jsonl").read_bytes() == before
     assert set(runs["repeat"]) == {0}
     assert runs[["primal_integral", "seconds_to_best", "warm_start"]].isna().all(axis=None)
@@ -173,7 +173,6 @@ def test_a_version_2_folder_resumes_and_says_which_runs_never_got_their_seeds(ve
     assert "never got the seeds" in (version_2 / "report.html").read_text(encoding="utf-8")
     assert list(runs["value"][::8]) == [187, 166]
     assert runs["value"].equals(runs["makespan"])
-    assert runs["start_value"].equals(runs["start_makespan"])
     assert runs["primal_integral"].notna().all()
 
     methods.append("enumerate")
@@ -200,7 +199,7 @@ def test_a_model_with_no_order_in_a_version_1_folder_counts_as_finished(version_
     with (version_1 / "runs.jsonl").open("a") as file:
         print(json.dumps(run), file=file)
     row = next(StudyFolder(version_1).rows())
-    assert (row["makespan"], row["claimed_makespan"], row["solver_finished"]) == (None, 181, True)
+    assert (row["makespan"], row["claimed_value"], row["solver_finished"]) == (None, 181, True)
 
 
 def test_the_methods_of_version_1_keep_their_identities(tmp_path):
@@ -217,13 +216,13 @@ def test_adding_to_a_study_of_another_release_warns(version_1):
     with pytest.warns(InputWarning, match=r"mixes versions .*numpy 1\.0 and "):
         study(version_1, [lambda instance: instance.names], [generate(4)], time_limit=1.5)
     assert len(results(version_1)) == 16
-    assert json.loads((version_1 / "study.json").read_text())["version"] == 3
+    assert json.loads((version_1 / "study.json").read_text())["version"] == 4
 
 
 def test_a_newer_format_is_refused(version_1):
-    (version_1 / "study.json").write_text('{"format": "stepshop-study", "version": 4}')
+    (version_1 / "study.json").write_text('{"format": "stepshop-study", "version": 5}')
     for use in (StudyFolder, lambda folder: study(folder, ["j2u"])):
-        with pytest.raises(InputError, match=r"version 4.*upgrade stepshop"):
+        with pytest.raises(InputError, match=r"version 5.*upgrade stepshop"):
             use(version_1)
 
 

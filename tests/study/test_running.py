@@ -170,7 +170,7 @@ def test_a_value_below_a_proven_bound_is_a_contradiction_with_or_without_a_seque
     with pytest.warns(RuntimeWarning, match="2 time.*orderless gives a value of 13, but enum.*16"):
         runs = stepshop.compare(instance, [*models, "enumerate"])
     assert list(runs["status"]) == ["no_solution", "error", "optimal"]
-    assert list(runs["claimed_makespan"][:2]) == [13, 13]
+    assert list(runs["claimed_value"][:2]) == [13, 13]
     assert list(runs["solver_finished"][:2]) == [True, False]
     assert runs.loc[0, "solver_version"] == SOLVERS["highs"].version()
 

@@ -1,4 +1,4 @@
-"""The report's numbers, on runs small enough to work out by hand."""
+"""The report's numbers, on runs small enough to work out on paper."""
 
 import math
 
@@ -6,9 +6,12 @@ import pandas as pd
 import pytest
 from study.made_up import by_method, crash, run, scored
 
-from stepshop.comparison.report import diagnostics, summaries, wording
+from stepshop.comparison.report import diagnostics, wording
 from stepshop.comparison.report.columns import FORMATS
-from stepshop.comparison.report.tables import shown_rows, write_table
+from stepshop.comparison.report.ranking import by_error, by_time
+from stepshop.comparison.report.scoring import performance_ratios
+from stepshop.comparison.report.summary import measures, summary
+from stepshop.comparison.report.tables import shown_columns, shown_rows, write_as_csv
 from stepshop.comparison.study.agreement import contradictions
 
 
@@ -46,67 +49,97 @@ def test_agreement_is_claimed_only_where_there_are_two_proofs():
 def test_time_outs_and_crashes_count_for_the_whole_limit():
     runs = scored(
         *(run(name, "steady", 9, 9, seconds) for name, seconds in (("a", 1), ("b", 7))),
-        *(run("a", "stalls", 9, 9, 0.0), run("b", "stalls", 10, 8, 14.9, timed_out=True)),
+        *(run("a", "stops", 9, 9, 0.0), run("b", "stops", 10, 8, 14.9, timed_out=True)),
         *(crash("a", "crashes"), crash("b", "crashes")),
     )
-    times = by_method(summaries.times(runs))
-    means = {method: row["SGM (s)"] for method, row in times.items()}
-    assert means == pytest.approx({"steady": 3, "stalls": 3, "crashes": 15})
-    shown = summaries.times(runs)["SGM (s)"].map(wording.three_digits)
-    assert list(shown) == ["3.00", "≥ 3.00", "≥ 15.0"]
-    assert (times["stalls"]["time-outs"], times["stalls"]["longest proof (s)"]) == (1, 0)
-    proved = by_method(summaries.proved(runs))
-    assert [row["proved (%)"] for row in proved.values()] == [100, 50, 0]
-    assert proved["crashes"]["failed"] == 2
+    table = measures(runs)
+    assert list(table["time (s)"].map(wording.three_digits)) == ["3.00", "≥ 3.00", "≥ 15.0"]
+    assert list(table["proved (%)"]) == [100, 50, 0]
 
 
-def test_the_fastest_has_the_most_proofs_on_the_instances_in_common():
+def test_the_first_has_the_most_proofs_on_the_instances_in_common():
     runs = scored(
         *(run("a", "quick", 9, 9, 0.01), run("b", "quick", 9, 8, 15, timed_out=True)),
         *(run(name, "sure", 9, 9, 14) for name in "ab"),
         *(run(name, "quick", 9, 9, 0.01) for name in "cde"),
         *(run(name, "wrong", 10, 10, 0.001) for name in "ab"),
     )
-    (row,) = summaries.fastest(runs).to_dict("records")
-    assert (row["fastest"], row["proofs"], row["runner-up"]) == ("sure", 2, "quick")
+    assert by_time(runs).methods == ["sure", "quick", "wrong"]
 
 
 def test_a_profile_keeps_the_instances_that_nobody_proved():
     runs = scored(
         *(run("a", "A", 9, 9, 1), run("a", "B", 9, 9, 5)),
         *(run("b", "A", 9, 8, 15, timed_out=True), run("b", "B", 9, 9, 14)),
-        *(run("c", "A", 9, 9, 2), run("c", "B", 9, 9, 3)),
-        *(run("d", method, 9, 8, 15, timed_out=True) for method in "AB"),
+        *(run("c", method, 9, 8, 15, timed_out=True) for method in "AB"),
     )
-    table = summaries.profile(runs).set_index("method")
-    shares = table[["fastest (%)", "within 2x (%)", "within 10x (%)", "within 1000x (%)"]]
-    assert shares.to_numpy().tolist() == [[50, 50, 50, 50], [25, 50, 75, 75]]
+    assert list(performance_ratios(runs)) == [1, 5, math.inf, 1, math.inf, math.inf]
 
 
-def test_errors_against_an_optimum_are_kept_apart_from_the_rest():
+def test_the_summary_has_a_row_for_each_size_and_group_and_the_best_in_bold():
+    rows = []
+    for name, n, group, (a, b) in (("p", 5, "tight", (1, 3)), ("q", 5, "loose", (4, 2))):
+        cell = {"n": n, "group": group}
+        rows += [run(name, "A", 100, 100, a, nodes=7, root_bound=60, **cell)]
+        rows += [run(name, "H", 110, **cell), run(name, "B", 100, 100, b, nodes=9, **cell)]
+    cell = {"n": 9, "group": "tight", "timed_out": True}
+    rows += [run("r", "A", 200, 150, 15, root_bound=100, **cell), run("r", "H", 260, **cell)]
+    columns = shown_columns(summary(scored(*rows)), FORMATS)
+    marked = {
+        f"{x.method} {x.heading}".strip(): [c + "*" * (k in x.best) for k, c in enumerate(x.cells)]
+        for x in columns
+    }
+    assert list(marked.items()) == [
+        ("n", ["5", "5", "9"]),
+        ("group", ["tight", "loose", "tight"]),
+        ("instances", ["1", "1", "1"]),
+        ("optima", ["1", "1", "0"]),
+        ("A proved", ["1", "1", "0"]),
+        ("A time (s)", ["1.00*", "4.00", "≥ 15.0"]),
+        ("A nodes", ["7", "7", ""]),
+        ("A LP gap (%)", ["40.00", "40.00", "50.00"]),
+        ("A final gap (%)", ["0.00", "0.00", "25.00"]),
+        ("B proved", ["1", "1", ""]),
+        ("B time (s)", ["3.00", "2.00*", ""]),
+        ("B nodes", ["9", "9", ""]),
+        ("B final gap (%)", ["0.00", "0.00", ""]),
+        ("H mean error (%)", ["10.00", "10.00", "30.00"]),
+        ("H largest error (%)", ["10.00", "10.00", "30.00"]),
+        ("H time (s)", ["1.00", "1.00", "≥ 15.0"]),
+    ]
+
+
+def test_an_optimum_of_0_gives_finite_errors_and_gaps_and_drops_no_instance():
     runs = scored(
-        *(run("a", "A", 100, 100), run("a", "H", 110)),
-        *(run("b", "A", 200, 150), run("b", "H", 260)),
-        *(run("zeros", "A", 0, 0), run("zeros", "H", 0)),
+        *(run(name, "A", 0, 0, root_bound=bound) for name, bound in (("a", -1e-9), ("b", -5))),
+        *(run("a", "H", 0), run("b", "H", 7), run("a", "G", 0), run("b", "G", 0)),
     )
-    assert by_method(summaries.errors(runs, proven=True))["H"]["mean error (%)"] == 5
-    assert by_method(summaries.errors(runs, proven=False))["H"]["mean error (%)"] == 30
+    figures = by_method(measures(runs))
+    assert (figures["A"]["LP gap (%)"], figures["A"]["final gap (%)"]) == (0, 0)
+    assert (figures["H"]["mean error (%)"], figures["H"]["largest error (%)"]) == (50, 100)
+    assert by_error(runs).means[["G", "H"]].tolist() == [0, 50]
 
 
-def test_gaps_nodes_and_build_times():
+def test_a_claim_is_finished_and_counted_apart_unless_another_run_settles_it():
+    claims = [run(name, "mine", 9, 9, 2, status="claimed") for name in "abcd"]
+    rivals = [run("a", "A", 9, 9), run("b", "A", 8, 7), run("c", "A", 9, 7)]
+    runs = scored(*claims, *rivals, run("d", "too", 10, 9, bound_unconfirmed=True))
+    mine = runs[:4]
+    assert list(mine["proved"]) == list(mine["proven"]) == [True, False, False, False]
+    assert list(mine["claimed"]) == [False, False, True, True]
+    assert list(mine["charged"]) == [2, 15, 2, 2]
+    assert contradictions(runs) == ["b: mine claims an optimum of 9, but A found a schedule of 8"]
+    assert summary(runs)["mine", "claimed"].tolist() == [2]
+    assert wording.verdict(scored(claims[0])).endswith("1 only claimed.")
+
+
+def test_build_times_are_paired_by_instance():
     pyomo, pulp = "bigm-pyomo-highs", "bigm-pulp-cbc"
     runs = scored(
-        run("a", pyomo, 100, 100, root_bound=60, nodes=10, build_seconds=0.6),
+        run("a", pyomo, 100, 100, build_seconds=0.6),
         run("a", pulp, 100, 100, build_seconds=0.2),
-        run("b", pyomo, 200, 150, root_bound=100, nodes=999, build_seconds=9, timed_out=True),
+        run("b", pyomo, 200, 150, build_seconds=9, timed_out=True),
     )
-    root, final, nodes = (
-        by_method(table(runs))[pyomo]
-        for table in (diagnostics.root_gaps, diagnostics.final_gaps, diagnostics.nodes)
-    )
-    assert (root["mean gap to optimum (%)"], root["mean gap to best known (%)"]) == (40, 50)
-    assert (final["mean gap (%)"], final["mean when unproved (%)"]) == (12.5, 25)
-    assert (nodes["mean nodes"], nodes["mean nodes when stopped"]) == (10, 999)
     (built,) = diagnostics.libraries(runs).to_dict("records")
     assert built["instances"] == 1
     assert math.isclose(built["median Pyomo / PuLP"], 3)
@@ -115,15 +148,13 @@ def test_gaps_nodes_and_build_times():
 def test_a_mean_says_how_many_runs_it_covers_and_csv_keeps_numbers(tmp_path):
     runs = scored(
         *(run(name, "M", 100, 100, root_bound=60) for name in "ab"),
-        *(run(name, "M", 100, 90, 15, root_bound=50, timed_out=True) for name in "cde"),
+        *(run(name, "M", 100, 90, 15, timed_out=True) for name in "cde"),
     )
-    shown = shown_rows(diagnostics.root_gaps(runs), FORMATS)
-    assert shown == [["5", "M", "5", "40.00 (2 runs)", "50.00 (3 runs)", ""]]
-    write_table(summaries.times(runs), tmp_path / "times", FORMATS)
-    (row,) = pd.read_csv(tmp_path / "times.csv").to_dict("records")
-    assert row["SGM (s)"] == pytest.approx((11**2 * 25**3) ** (1 / 5) - 10)
-    assert (row["SGM (s) is"], row["runs in SGM (s)"]) == ("at least", 5)
-    assert (row["median proof (s)"], row["runs in median proof (s)"]) == (1, 2)
+    assert "40.00 (2 runs)" in shown_rows(summary(runs), FORMATS)[0]
+    write_as_csv(summary(runs), tmp_path / "summary.csv")
+    (row,) = pd.read_csv(tmp_path / "summary.csv").to_dict("records")
+    assert row["M: time (s)"] == pytest.approx((11**2 * 25**3) ** (1 / 5) - 10)
+    assert (row["M: time (s) is"], row["runs in M: LP gap (%)"]) == ("at least", 2)
 
 
 def test_other_settings_on_one_instance_make_another_method():

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import importlib.util
 import logging
+import platform
+import re
 import threading
 import time
 import uuid
@@ -107,7 +109,8 @@ def _save_outcome(task: Task, outcome: object, save: Save) -> None:
         case (dict() as record, dict() as machine):
             save(record, machine)
         case (type(), BaseException() as error, _):
-            save(failed(task, "crashed", f"{type(error).__name__} on the cluster: {error}"), None)
+            cause = re.sub(r"\w+://\S+", "ADDRESS", str(error))
+            save(failed(task, "crashed", f"{type(error).__name__} on the cluster: {cause}"), None)
         case _:
             raise CancelledError
 
@@ -121,12 +124,12 @@ def _check_workers(client: Client) -> None:
     if not threads:
         log.warning("The scheduler has no workers yet; the study starts when one joins.")
     try:
-        machines = client.run(this_machine)
+        machines, hosts = client.run(this_machine), client.run(platform.node)
     except ImportError as error:
         raise InputError(f"install stepshop on every Dask worker; one says: {error}") from error
     crowd: Counter[tuple[str, int]] = Counter()
     for address, machine in machines.items():
-        crowd[machine["host"], machine["cores"]] += threads.get(address, 0)
+        crowd[hosts[address], machine["cores"]] += threads.get(address, 0)
     for (host, cores), count in crowd.items():
         warn_if_crowded(count, cores, host)
 

@@ -26,7 +26,20 @@ def fingerprint_function(function: object) -> str:
 
 def fingerprint_file(file: Path) -> str:
     """Hash a user's file with the files beside it that it imports."""
-    return _hash(list(_sources(file, file.parent, set())), {})
+    return _hash(sources_of(file), {})
+
+
+def sources_of(file: Path) -> list[bytes]:
+    """The text of a user's file, and of the files beside it that it imports."""
+    return list(_sources(file, file.parent, set()))
+
+
+def values_in(function: object) -> list[object]:
+    """The constants and the values that `fingerprint_function` takes into account."""
+    seen: dict[int, tuple[str, object]] = {}
+    _hash(function, seen)
+    values = [value for _, value in seen.values()]
+    return values + [item for value in values if isinstance(value, list | tuple) for item in value]
 
 
 def is_users_module(module: ModuleType | None) -> bool:

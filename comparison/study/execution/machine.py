@@ -35,7 +35,6 @@ def this_machine() -> Record:
     versions = {"python": platform.python_version()}
     versions |= {name: version for name in _PACKAGES if (version := _version(name))}
     machine = {
-        "host": platform.node(),
         "cpu": _cpu_name(),
         "cores": usable_cores(),
         "memory_bytes": psutil.virtual_memory().total,

@@ -1,10 +1,9 @@
 """A method packed for another process, with the identity that its runs are keyed by."""
 
-import hashlib
 import inspect
-import json
 import pickle
 import tempfile
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -16,7 +15,10 @@ from ....solvers.method import Method
 from ....solvers.registry import MethodLike, find_method
 from ....solvers.user.loading import split_spec
 from ....solvers.user.method import UserMethod
+from ..anonymous import relative
+from ..keys import identity_of
 from .fingerprint import fingerprint_file, fingerprint_function, is_users_module
+from .named_files import named_files
 
 
 class PackedMethod(NamedTuple):
@@ -24,6 +26,7 @@ class PackedMethod(NamedTuple):
 
     `file` is where a user's method came from. For FILE.py:FUNCTION, `file_text` is that file as it
     was when the study began. `takes_start` says whether the study's choice of start applies.
+    `named_files` has the hashes that the files which it names had then.
     """
 
     name: str
@@ -36,6 +39,7 @@ class PackedMethod(NamedTuple):
     file: str | None = None
     file_text: bytes | None = None
     takes_seed: bool = False
+    named_files: Mapping[Path, str] = {}
 
     def unpack(self) -> Method:
         """The method itself. A user's file that has changed, or is not here, is restored."""
@@ -66,10 +70,9 @@ def pack(spec: MethodLike) -> PackedMethod:
         file = next(filter(None, map(_file_of, method.users_code)), None)
     elif callable(method.target):
         content += fingerprint_function(method.target)
-    identity = json.dumps([content, dict(method.arguments)], sort_keys=True)
     return PackedMethod(
-        name=method.name,
-        identity=hashlib.sha256(identity.encode()).hexdigest()[:32],
+        name=relative(method.name),
+        identity=identity_of(content, method.arguments),
         kind=method.kind,
         is_users=is_users,
         takes_start=is_users or method.kind != "heuristic",
@@ -78,6 +81,7 @@ def pack(spec: MethodLike) -> PackedMethod:
         file=file,
         file_text=file_text,
         takes_seed=isinstance(method, UserMethod) and "seed" in method.run_parameters,
+        named_files=named_files(method, file) if isinstance(method, UserMethod) else {},
     )
 
 

@@ -39,6 +39,7 @@ def run_study(
     out: str | Path | None = None,
     workers: int = 1,
     scheduler: str | None = None,
+    overwrite: bool = False,
 ) -> pd.DataFrame:
     """Run each part's methods on its instances, and return a row for each of these runs.
 
@@ -61,12 +62,12 @@ def run_study(
             path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="stepshop-")))
         else:
             path = Path(out).expanduser()
-        store = stack.enter_context(open_store(path))
+        store = stack.enter_context(open_store(path, overwrite))
         if out is not None:
-            stack.callback(write_results, store)
+            stack.callback(write_results, store, overwrite)
         tasks = plan.tasks(store)
         _complete(store, tasks, executor)
-        return to_frame(store.row(task.key, task.name) for task in tasks)
+        return to_frame(row for task in tasks for row in store.rows_of(task.key, task.name))
 
 
 def _complete(store: Store, tasks: Sequence[Task], executor: Executor) -> None:

@@ -14,10 +14,12 @@ from ....solvers.runtime.failures import describe, log_traceback
 from ....solvers.runtime.run import Run
 from ....solvers.runtime.worker_process import Parent
 from ....solvers.solve import execute, prepare
+from ....solvers.user.answer import AmbiguousNumbers
 from ....solvers.user.method import UserMethod
 from ..starts import START_FINDER
 from ..storage import records
 from ..task import Task
+from .leftovers import Leftovers
 
 
 class _Loaded(NamedTuple):
@@ -34,9 +36,13 @@ def serve(study: Parent) -> None:
     log = logging.getLogger("stepshop")
     log.addHandler(study)
     methods: dict[str, _Loaded] = {}
+    leftovers = Leftovers()
     for topic, content in study:
         if topic == "run":
-            _run(content, methods[content.method.identity], study)
+            leftovers.before_run()
+            record = _run(content, methods[content.method.identity], study)
+            is_spoiled = content.method.is_users and leftovers.exist()
+            study.send("spoiled" if is_spoiled else "done", record)
             gc.collect()  # One run's garbage must not cost the next run time.
         else:
             task, level = content
@@ -57,13 +63,14 @@ def _load(task: Task, methods: dict[str, _Loaded]) -> str | None:
         return _describe(error)
     starts_itself = method.arguments.get("warm_start", option and option.default) is True
     methods[task.method.identity] = _Loaded(method, starts_itself)
-    # Libraries bring a million objects. Collecting among them would stall whichever run came next.
+    # Libraries bring a million objects. Collecting among them would delay whichever run came next.
     gc.collect()
     gc.freeze()
     return None
 
 
-def _run(task: Task, loaded: _Loaded, study: Parent) -> None:
+def _run(task: Task, loaded: _Loaded, study: Parent) -> records.Record | None:
+    """The run's record, or None if it has to be made again with the jobs in their given order."""
     settings, method, last = task.settings, loaded.method, task.last_report
     parameters = method.run_parameters if isinstance(method, UserMethod) else frozenset()
 
@@ -83,12 +90,13 @@ def _run(task: Task, loaded: _Loaded, study: Parent) -> None:
             allow_idle=settings.allow_idle,
             start=start,
             on_change=pass_on if last is None and "report_progress" in parameters else None,
+            on_end=lambda: study.send("ended"),
         )
+    except AmbiguousNumbers:
+        return None
     except Exception as error:
         is_refusal = isinstance(error, InputError) and not task.method.is_users
-        record = records.failed(task, "refused" if is_refusal else "error", _describe(error))
-        study.send("done", record)
-        return
+        return records.failed(task, "refused" if is_refusal else "error", _describe(error))
     if last is not None:
         result = replace(execution.result, seconds=last.seconds)
         execution = execution._replace(result=result, trace=last.trace)
@@ -97,7 +105,7 @@ def _run(task: Task, loaded: _Loaded, study: Parent) -> None:
         study.send("measuring", record)
         with suppress(Exception):  # The run stands without these figures.
             record |= records.model_fields(measure(), instance)
-    study.send("done", record)
+    return record
 
 
 def _describe(error: Exception) -> str:

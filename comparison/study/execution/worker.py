@@ -11,12 +11,12 @@ from ....solvers.result import Claim
 from ....solvers.runtime.worker_process import Message, WorkerDied, WorkerProcess
 from ..storage.records import Failure, Record, failed
 from ..task import LastReport, Task
+from .named_files import by_name, stamps
 from .serve import serve
 
-#: A run is killed once it is this far past its time limit. That leaves time for the solver to stop,
-#: and for the second opinion on its bound.
+#: A run is killed once it is this far past its time limit. That leaves time for the solver to stop.
 GRACE_SECONDS, GRACE_SHARE = 8.0, 0.1
-LOAD_SECONDS = 600.0
+LOAD_SECONDS, OPINION_SECONDS = 600.0, 30.0
 MEASURE_SECONDS = 30.0
 
 log = logging.getLogger("stepshop")
@@ -38,18 +38,31 @@ class Worker:
     def __init__(self) -> None:
         self._process: WorkerProcess | None = None
         self._loaded: set[Hashable] = set()
+        self._give_numbers: set[str] = set()
         self._closed = False
         self._starting = threading.Lock()
 
     def run(self, task: Task, keep: Callable[[Record], None] = lambda record: None) -> Record:
         """Run a task. A finished run is given to `keep` before its model is measured."""
+        files = task.method.named_files
+        before = stamps(files)
+
+        def with_files(record: Record) -> Record:
+            written = sorted({name for name, *_ in before ^ stamps(files)})
+            tracked = {"named_files": by_name(files), "written_files": written}
+            return record | tracked if files else record
+
+        return with_files(self._run(task, lambda record: keep(with_files(record))))
+
+    def _run(self, task: Task, keep: Callable[[Record], None]) -> Record:
+        task = task._replace(gives_numbers=task.method.identity in self._give_numbers)
         process = self._live_process()
         try:
             fault = self._load(process, task)
         except (TimeoutError, WorkerDied) as error:
-            self._discard(process)
             fault = str(error) or f"it took more than {LOAD_SECONDS:g} s"
         if fault is not None:
+            self._discard(process)
             return failed(task, "error", f"the method could not be loaded: {fault}")
         return self._watch(process, task, keep)
 
@@ -67,23 +80,33 @@ class Worker:
         process.send("run", task._replace(method=task.method._replace(pickled=b"")))
         best, trace = Claim(), []
         try:
-            while (reply := _reply(process, deadline))[0] == "reported":
-                best, point = reply[1]
-                trace.append(point)
+            while (reply := _reply(process, deadline))[0] in ("reported", "ended"):
+                if reply[0] == "reported":
+                    best, point = reply[1]
+                    trace.append(point)
+                else:  # The second opinion may work for as long as the method did.
+                    now = time.perf_counter()
+                    deadline = now + (now - started) * (1 + GRACE_SHARE) + OPINION_SECONDS
         except (TimeoutError, WorkerDied) as error:
             last = LastReport(best, trace, time.perf_counter() - started)
             self._discard(process)
             return self._broken_off(task, last, error)
-        record: Record = reply[1]
         if reply[0] == "measuring":
-            keep(record)
+            keep(reply[1])
             try:
-                record = _reply(process, time.perf_counter() + MEASURE_SECONDS)[1]
+                reply = _reply(process, time.perf_counter() + MEASURE_SECONDS)
             except (TimeoutError, WorkerDied):
-                process.kill()
-        if record["failure"] == "error" and "MemoryError" in record["message"]:
-            process.kill()
+                reply = "spoiled", reply[1]
+        record: Record | None = reply[1]
+        if record is None:  # The next call must not gain from what this one has cached.
+            self._discard(process)
+            self._give_numbers.add(task.method.identity)
+            return self._run(task, keep)
+        is_out_of_memory = record["failure"] == "error" and "MemoryError" in record["message"]
+        if is_out_of_memory:
             record["message"] = f"ran out of memory: {record['message']}"
+        if is_out_of_memory or reply[0] == "spoiled":
+            process.kill()
         return record
 
     def _broken_off(self, task: Task, last: LastReport, error: Exception) -> Record:

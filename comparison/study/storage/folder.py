@@ -9,11 +9,13 @@ from pathlib import Path
 from ....models.errors import InputError
 from ....models.problem import PAPER, Problem
 from ....solvers.registry import METHODS
+from ..anonymous import anonymous, shown_path, upgraded_path
+from ..labels import numbered
 from .journal import read_journal
-from .records import Record, upgraded
+from .records import VERSION, Record, upgraded
 from .results import Reference, StoredInstance, as_row
 
-FORMAT, VERSION = "stepshop-study", 3
+FORMAT = "stepshop-study"
 
 MANIFEST = "study.json"
 LOCK = "study.lock"
@@ -21,6 +23,7 @@ INSTANCES = "instances.jsonl"
 MACHINES = "machines.jsonl"
 RUNS = "runs.jsonl"
 STARTS = "starts.jsonl"
+OUTPUTS = "outputs.jsonl"
 RESULTS = "results.csv"
 TRACES = "traces.csv"
 REPORT = "report.html"
@@ -37,12 +40,13 @@ class StudyFolder:
         manifest = read_manifest(path)
         #: The methods' labels, in the order in which they were first asked for.
         self.methods: list[str] = manifest.get("methods", [])
-        #: The files that users' methods and instances came from, by label.
+        #: The files that users' methods and instances came from, each a `stored_path`, by label.
         self.method_files: dict[str, str] = manifest.get("method_files", {})
         #: Whether a method takes a seed from its run. Format versions 1 and 2 do not say.
         self.takes_seed: dict[str, bool] = manifest.get("takes_seed", {})
         self.files: dict[str, str | None] = {}
         self.warnings: dict[str, list[str]] = {}
+        self.groups: dict[str, list[str]] = {}
         self.instances: dict[str, StoredInstance] = {}
         #: For each name, the digest of the instance that had it last.
         self.holders: dict[str, str] = {}
@@ -52,30 +56,40 @@ class StudyFolder:
         #: For each instance, the key of the latest run under each method's name and settings.
         self.latest: dict[str, dict[tuple[object, ...], str]] = defaultdict(dict)
         self._references: dict[tuple[str, bool], Reference] = {}
+        #: What folders up to format version 3 hold and we do not show: the computers' names, and
+        #: labels with absolute paths. Each of those has a label in its place.
+        self._hosts: set[str] = set()
+        self._labels: dict[str, str] = {}
         try:
             self._read()
         except OSError as error:
             raise InputError(f"cannot read {error.filename}: {error.strerror}") from error
+        if manifest["version"] < VERSION:
+            self.methods = list(map(self._label, self.methods))
+            self.takes_seed = {self._label(x): takes for x, takes in self.takes_seed.items()}
+            files = self.method_files.items()
+            self.method_files = {self._label(x): upgraded_path(file) for x, file in files}
 
     def rows(self) -> Iterator[Record]:
         """A row for every run, but for those of a user's method that has since been edited."""
         rank = {name: index for index, name in enumerate(self.methods)}
         for digest, instance in self.instances.items():
             runs = self._latest_runs(digest)
-            runs.sort(key=lambda run: (rank.get(run["method"], len(rank)), run.get("repeat", 0)))
+            runs.sort(key=lambda run: (rank.get(run["method"], -1), run.get("repeat", 0)))
             for name in instance.names:
                 shown = name if self.holders[name] == digest else f"{name}@{digest[:8]}"
-                yield from (self.row(run["key"], shown) for run in runs)
+                for run in runs:
+                    yield from self.rows_of(run["key"], shown)
 
-    def row(self, key: str, instance_name: str) -> Record:
-        """The row of one run."""
-        run = self.runs[key]
-        row = as_row(run, instance_name, self.instances[run["digest"]], self._reference(run))
-        row["host"] = self.machines.get(run.get("machine", ""), {}).get("host")
-        row["file"] = self.files.get(instance_name)
-        row["warnings"] = "\n".join(self.warnings.get(instance_name, ())) or None
+    def rows_of(self, key: str, name: str) -> Iterator[Record]:
+        """The row of one run, once for each group that its instance is in."""
+        run, file = self.runs[key], self.files.get(name)
+        row = as_row(run, name, self.instances[run["digest"]], self._reference(run))
+        row["file"] = file and shown_path(file)
+        row["warnings"] = "\n".join(self.warnings.get(name, ())) or None
         row["seed_withheld"] = self._was_seed_withheld(run)
-        return row
+        for group in self.groups.get(name) or [row.get("group")]:
+            yield row | {"group": group}
 
     def is_latest(self, run: Record) -> bool:
         """Whether no other version of the method has taken this run's row."""
@@ -104,22 +118,38 @@ class StudyFolder:
     def _read(self) -> None:
         for record in read_journal(self.path / INSTANCES, {"digest", "names", "job"}):
             self._keep_instance(record)
-        for record in read_journal(self.path / MACHINES, {"id", "host"}):
+        for record in read_journal(self.path / MACHINES, {"id"}):
+            self._hosts.add(record.pop("host", ""))
             self.machines[record["id"]] = record
         for record in read_journal(self.path / RUNS, _RUN_KEYS):
-            self._keep_run(upgraded(record))
+            self._keep_run(self._current(record))
         for record in read_journal(self.path / STARTS, _RUN_KEYS | {"failure"}):
-            self.starts[record["key"]] = upgraded(record)
+            self.starts[record["key"]] = self._current(record)
+
+    def _current(self, record: Record) -> Record:
+        if "version" in record:
+            return record
+        record, message = upgraded(record), record.get("message")
+        record["message"] = message and anonymous(message, self._hosts)
+        return record | {"method": self._label(record["method"])}
+
+    def _label(self, old: str) -> str:
+        if old not in self._labels:
+            taken = self._labels.values()
+            self._labels[old] = next(x for x in numbered(anonymous(old)) if x not in taken)
+        return self._labels[old]
 
     def _keep_instance(self, record: Record) -> None:
         problem = Problem(**record["problem"]) if "problem" in record else PAPER
         is_weighted = "weight" in record and problem.goal.is_weighted
-        names, digest = record["names"], record["digest"]
+        names, digest = list(map(anonymous, record["names"])), record["digest"]
         self.instances[digest] = StoredInstance(names, len(record["job"]), problem, is_weighted)
-        for name in names:
+        for name, key in zip(names, record["names"], strict=True):
+            file = record.get("files", {}).get(key)
             self.holders[name] = digest
-            self.files[name] = record.get("files", {}).get(name)
-            self.warnings[name] = record.get("warnings", {}).get(name, [])
+            self.files[name] = file and upgraded_path(file)
+            self.warnings[name] = list(map(anonymous, record.get("warnings", {}).get(key, [])))
+            self.groups[name] = record.get("groups", {}).get(key, [])
 
     def _keep_run(self, record: Record) -> None:
         # Keys and job names recur in every run, and would otherwise take most of the memory.

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import platform
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
+from ....solvers.method import parse_options, split_options
 from ....solvers.mip.backends.table import SOLVERS
+from ....solvers.registry import METHODS
+from ..anonymous import anonymous
+from ..keys import identity_of, run_key
 from .traces import Point, confirmed, thinned
 
 if TYPE_CHECKING:
@@ -17,6 +23,7 @@ if TYPE_CHECKING:
 Record = dict[str, Any]
 Failure = Literal["refused", "error", "hung", "crashed"]
 
+VERSION = 4
 #: Solvers stop a little short of a limit as often as a little past it.
 NEARLY = 0.95
 #: Format versions 1 and 2 knew no other objective, and had these names for the fields.
@@ -25,6 +32,10 @@ AS_MAKESPAN = {
     "claimed_value": "claimed_makespan",
     "start_value": "start_makespan",
 }
+IN_GIVEN_ORDER = (
+    "the function answers with numbers, which may be names or positions, so the jobs were not "
+    "shuffled; take the answer's items from instance.names to have them shuffled"
+)
 
 
 def finished(task: Task, execution: Execution, starts_itself: bool) -> Record:
@@ -40,23 +51,27 @@ def finished(task: Task, execution: Execution, starts_itself: bool) -> Record:
     # Nobody knows whether a user's function is exact until it hands over a model or a bound.
     is_model = result.build_seconds is not None
     proves = task.method.is_users and (is_model or claim.lower_bound is not None)
+    notes = filter(None, [result.message, IN_GIVEN_ORDER if task.keeps_order else None])
     record = _asked(task) | {
         "kind": "exact" if proves else task.method.kind,
         "status": result.status,
         "value": result.value,
         "makespan": result.makespan,
         "lower_bound": result.lower_bound,
-        "sequence": result.sequence,
+        # A name may be a MovedNumber, which this makes a plain string.
+        "sequence": result.sequence and list(map(str.__str__, result.sequence)),
         "nodes": result.nodes,
         "seconds": result.seconds,
-        "message": result.message,
+        "message": anonymous("; ".join(notes), [platform.node()]) or None,
         "timed_out": cut_short and limit is not None and result.seconds >= NEARLY * limit,
         "failure": "error" if is_error else None,
         "build_seconds": result.build_seconds,
         "cpu_seconds": execution.cpu_seconds,
     }
     if result.value is None and claim.value is not None:
-        record["claimed_value"] = task.instance.from_ticks(int(claim.value))
+        record["claimed_value"] = task.instance.value_from_ticks(int(claim.value))
+    if not claim.is_trusted:
+        record["bound_unconfirmed"] = True
     if ran_to_its_end:
         record["solver_finished"] = True
     if claim.solver is not None:
@@ -77,7 +92,7 @@ def failed(task: Task, failure: Failure, message: str, seconds: float | None = N
         "status": "no_solution" if failure == "refused" else "error",
         "value": None,
         "seconds": seconds,
-        "message": message,
+        "message": anonymous(message, [platform.node()]),
         "timed_out": failure == "hung",
         "failure": failure,
     }
@@ -87,23 +102,35 @@ def model_fields(facts: ModelFacts, instance: Instance) -> Record:
     """A model's statistics, with its bounds in the user's units."""
     fields: Record = {name: value for name, value in facts._asdict().items() if value is not None}
     for bound in fields.keys() & {"root_bound", "bound_after_cuts"}:
-        fields[bound] /= instance.scale
+        fields[bound] = instance.value_from_ticks(fields[bound])
     return fields
 
 
 def upgraded(record: Record) -> Record:
-    """A stored run as this version would have stored it.
-
-    Version 1 told only in its message that a model gave no order. It had no option for a gap, so
-    a solver that ended before the time limit had proved a value equal to its bound.
-    """
-    if "value" in record:
-        return record
-    record = record | {new: record.get(old) for new, old in AS_MAKESPAN.items()}
+    """A run of an earlier format version, as this version would have stored it."""
+    record = record | {"version": VERSION}
+    if "value" not in record:
+        record |= {new: record.get(old) for new, old in AS_MAKESPAN.items()} | {"upgraded": True}
+    # Version 1 told only in its message that a model gave no order. It had no option for a gap, so
+    # a solver that ended before the time limit had proved a value equal to its bound.
     is_unscheduled = (record.get("message") or "").startswith("the model has no x, so")
     if is_unscheduled and "repeat" not in record and not record.get("timed_out"):
         record |= {"claimed_value": record.get("lower_bound"), "solver_finished": True}
-    return record | {"upgraded": True}
+    return record | _as_once_warm(record)
+
+
+def _as_once_warm(record: Record) -> Record:
+    """Up to version 3, `tight` and `cpsat` were warm by default. Such a run gets that option."""
+    name, *settings = split_options(record["method"])
+    if name not in METHODS or not name.startswith(("tight-", "cpsat")):
+        return {}
+    options, changes = parse_options(settings), {}
+    if record.get("start") is None and "warm_start" not in options:
+        options["warm_start"] = changes["warm_start"] = True
+    # Checking the options would need the solver, which may not be installed here.
+    method = replace(METHODS[name], check_options=lambda _: None).with_options(options)
+    key = run_key(record["digest"], identity_of(method.name, method.arguments), record)
+    return changes | {"method": method.name, "key": key}
 
 
 def value_of(record: Record) -> float | None:
@@ -124,7 +151,7 @@ def _end_of(record: Record) -> Point:
 
 def _asked(task: Task) -> Record:
     what = {"digest": task.instance.digest, "method": task.method.name, "kind": task.method.kind}
-    return {"key": task.key, **what, **vars(task.settings)}
+    return {"key": task.key, "version": VERSION, **what, **vars(task.settings)}
 
 
 def _start_fields(task: Task, execution: Execution, starts_itself: bool) -> Record:
@@ -133,15 +160,15 @@ def _start_fields(task: Task, execution: Execution, starts_itself: bool) -> Reco
         return {"warm_start": starts_itself and task.settings.start != "cold"}
     return {
         "warm_start": True,
-        "start_value": task.instance.from_ticks(int(start.value)),
-        "start_bound": task.instance.from_ticks(int(start.lower_bound)),
+        "start_value": task.instance.value_from_ticks(int(start.value)),
+        "start_bound": task.instance.value_from_ticks(int(start.lower_bound)),
         "start_seconds": task.start and task.start.seconds,
     }
 
 
 def _trace(task: Task, execution: Execution, record: Record) -> list[Point]:
     def in_units(ticks: int | None) -> float | None:
-        return None if ticks is None else task.instance.from_ticks(ticks)
+        return None if ticks is None else task.instance.value_from_ticks(ticks)
 
     points = [
         (seconds, in_units(upper), in_units(lower)) for seconds, upper, lower in execution.trace

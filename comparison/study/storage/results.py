@@ -9,39 +9,45 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ....models.generator import FAMILIES
 from ....models.problem import Problem
-from .records import AS_MAKESPAN, Record, trace_of, value_of
+from .records import Record, trace_of, value_of
 from .traces import BOUND, VALUE, gap_integral, seconds_to_best
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: New columns go at the end, where they do not disturb a program that counts columns.
 COLUMNS = (
     *("instance", "method", "status", "makespan", "lower_bound", "sequence", "nodes", "seconds"),
-    *("message", "n", "w1", "w2", "kind", "timed_out", "failure"),
-    *("build_seconds", "solve_seconds", "cpu_seconds", "variables", "constraints", "root_bound"),
-    *("time_limit", "seed", "allow_idle", "host", "digest"),
-    *("repeat", "seconds_to_best", "primal_integral", "dual_integral"),
-    *("start", "warm_start", "start_makespan", "start_bound", "start_seconds"),
-    *("binaries", "nonzeros", "presolved_variables", "presolved_constraints", "bound_after_cuts"),
-    *("claimed_makespan", "solver_finished", "solver", "solver_version"),
-    *("family", "file", "machine"),
-    *("value", "objective", "shop", "machines", "weighted", "claimed_value", "start_value"),
-    *("warnings", "seed_withheld"),
+    *("message", "value", "n", "group", "family", "w1", "w2", "tardiness_factor", "due_range"),
+    *("shop", "machines", "objective", "effect", "weighted", "allow_idle"),
+    *("time_limit", "seed", "repeat", "start", "kind", "timed_out", "failure"),
+    *("bound_unconfirmed", "claimed_value", "solver_finished", "seed_withheld"),
+    *("build_seconds", "solve_seconds", "cpu_seconds"),
+    *("seconds_to_best", "primal_integral", "dual_integral"),
+    *("warm_start", "start_value", "start_bound", "start_seconds"),
+    *("variables", "binaries", "constraints", "nonzeros", "root_bound"),
+    *("presolved_variables", "presolved_constraints", "bound_after_cuts"),
+    *("solver", "solver_version", "machine", "file", "warnings", "digest"),
 )
-TRACE_COLUMNS = ("instance", "method", "repeat", "seconds", "makespan", "lower_bound")
-_SWITCHES = {"timed_out", "allow_idle", "solver_finished", "weighted", "seed_withheld"}
+TRACE_COLUMNS = ("instance", "method", "repeat", "seconds", "makespan", "lower_bound", "value")
+_SWITCHES = {
+    *("timed_out", "allow_idle", "weighted"),
+    *("bound_unconfirmed", "solver_finished", "seed_withheld"),
+}
 #: Every other column holds numbers. `warm_start` is true, false or unknown.
 _OBJECTS = {
-    *("instance", "method", "status", "sequence", "message", "kind", "failure", "host", "digest"),
+    *("instance", "method", "status", "sequence", "message", "kind", "failure", "group", "digest"),
     *("start", "warm_start", "solver", "solver_version", "family", "file", "machine", "trace"),
-    *("objective", "shop", "warnings"),
+    *("objective", "shop", "effect", "warnings"),
 }
 
-_WEIGHT = r"([\d.]+(?:e-\d+)?)"
+#: The generator's parameters, and how a group's label shows each.
+_PARAMETERS = {"w1": "w1", "w2": "w2", "tardiness_factor": "T", "due_range": "R"}
+_NUMBER = r"\d+(?:\.\d+)?(?:e-\d+)?"
 _GENERATED_NAME = re.compile(
-    rf"(?:({'|'.join(FAMILIES)})-)?(?:weighted-)?n(\d+)(?:-m\d+)?"
-    rf"-w{_WEIGHT}-{_WEIGHT}-s\d+-\d+(?:\.\w+)?(?: \(\d+\))?"
+    rf"(?:(?P<family>{'|'.join(FAMILIES)})-)?(?:deterioration-)?(?:weighted-)?n\d+(?:-m\d+)?"
+    rf"-w(?P<w1>{_NUMBER})-(?P<w2>{_NUMBER})"
+    rf"(?:-T(?P<tardiness_factor>{_NUMBER})-R(?P<due_range>{_NUMBER}))?"
+    r"-s\d+-\d+(?:\.\w+)?(?: \(\d+\))?"
 )
 
 
@@ -73,12 +79,8 @@ class Reference(NamedTuple):
 def as_row(record: Record, name: str, instance: StoredInstance, reference: Reference) -> Record:
     """The record with the columns that are worked out and not stored, and with its whole trace."""
     row = {"repeat": 0, "solver_finished": False, **record, "instance": name}
-    problem = instance.problem
-    row |= {"shop": problem.shop, "machines": problem.machines, "objective": problem.objective}
-    row |= {"n": instance.jobs, "weighted": instance.is_weighted}
-    if problem.objective == "makespan":
-        row |= {column: record.get(field) for field, column in AS_MAKESPAN.items()}
-    row["family"], row["w1"], row["w2"] = _origin(name, instance.jobs)
+    row |= {**instance.problem.settings, "machines": instance.problem.machines}
+    row |= {"n": instance.jobs, "weighted": instance.is_weighted, **design_of(name, instance.jobs)}
     if row.get("build_seconds") is not None and row.get("seconds") is not None:
         row["solve_seconds"] = row["seconds"] - row["build_seconds"]
     row["trace"] = trace = trace_of(record)
@@ -115,12 +117,12 @@ def withheld_seeds(runs: pd.DataFrame) -> Iterator[str]:
 
 
 @lru_cache(maxsize=1)
-def _origin(name: str, jobs: int) -> tuple[str | None, float | None, float | None]:
-    """The generator writes the family and the weights into a name, and a file's name keeps them."""
+def design_of(name: str, jobs: int) -> Record:
+    """The generator writes its parameters into a name, and a file's name keeps them."""
     match = _GENERATED_NAME.fullmatch(name)
-    try:
-        if match and int(match[2]) == jobs:
-            return match[1] or "paper", float(match[3]), float(match[4])
-    except ValueError:
-        pass
-    return None, None, None
+    if match is None or f"n{jobs}-" not in name:
+        return {}
+    family = match["family"] or "paper"
+    numbers = {key: float(match[key]) for key in _PARAMETERS if match[key]}
+    group = ", ".join([family, *(f"{_PARAMETERS[key]}={match[key]}" for key in numbers)])
+    return {"family": family, **numbers, "group": group}

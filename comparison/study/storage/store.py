@@ -1,6 +1,7 @@
 """The study folder, as it is written: by one study at a time, and then as tables."""
 
 import json
+import logging
 import math
 import threading
 import warnings
@@ -13,18 +14,23 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ....models.errors import InputError, InputWarning
-from ....models.files.output import replacing, require_writable, require_writable_folder, write_csv
+from ....models.files.output import replacing, require_writable_folder, write_csv
 from ....models.files.text import spelled
 from ....models.instance import Instance
+from ..anonymous import stored_path
+from ..execution.named_files import changed_since, outputs_of
 from ..task import Task
 from . import folder
 from .folder import StudyFolder, read_manifest
 from .journal import JournalWriter
-from .records import Record
+from .outputs import publishing, require_outputs
+from .records import VERSION, Record
 from .results import COLUMNS, TRACE_COLUMNS
 
 _JOURNALS = (folder.INSTANCES, folder.MACHINES, folder.RUNS, folder.STARTS)
 _OUTPUTS = (folder.RESULTS, folder.TRACES, folder.REPORT)
+
+log = logging.getLogger("stepshop")
 
 
 class Store(StudyFolder):
@@ -38,8 +44,9 @@ class Store(StudyFolder):
     def register(self, tasks: Sequence[Task]) -> list[Task]:
         """Store the tasks' instances, and return the tasks that have yet to succeed."""
         self.methods = list(dict.fromkeys([*self.methods, *(task.method.name for task in tasks)]))
-        self.method_files |= {x.method.name: x.method.file for x in tasks if x.method.file}
-        self.takes_seed |= {x.method.name: x.method.takes_seed for x in tasks if x.method.is_users}
+        users = {task.method.name: task.method for task in tasks if task.method.is_users}
+        self.method_files |= {name: stored_path(x.file) for name, x in users.items() if x.file}
+        self.takes_seed |= {name: method.takes_seed for name, method in users.items()}
         _write_manifest(
             self.path,
             methods=self.methods,
@@ -51,14 +58,18 @@ class Store(StudyFolder):
             samples[task.instance][task.name] = task
         for instance, its_tasks in samples.items():
             self._save_instance(instance, its_tasks)
-        pending = []
+        pending, outputs, all_changed = [], outputs_of(self.runs.values()), set()
         for task in {task.key: task for task in tasks}.values():
             run = self.runs.get(task.key)
-            if run is None or run["status"] == "error":
+            changed = changed_since(run or {}, task.method.named_files) - outputs
+            all_changed |= changed
+            if run is None or run["status"] == "error" or changed:
                 pending.append(task)
             elif run["method"] != task.method.name or not self.is_latest(run):
                 # The user has renamed a method, or undone an edit of it.
                 self.save(run | {"method": task.method.name})
+        for name in sorted(all_changed):
+            log.warning("%s has changed, so the methods that name it run again.", name)
         return pending
 
     def save(self, run: Record, machine: Record | None = None) -> None:
@@ -86,19 +97,21 @@ class Store(StudyFolder):
     def _save_instance(self, instance: Instance, tasks: dict[str, Task]) -> None:
         """`tasks` has one task for each of the instance's labels."""
         stored, names = self.instances.get(instance.digest), list(tasks)
-        files = {name: task.file for name, task in tasks.items()}
-        notes = {name: list(task.warnings) for name, task in tasks.items()}
+        details: Record = {
+            "files": {name: x.file and stored_path(x.file) for name, x in tasks.items()},
+            "warnings": {name: list(task.warnings) for name, task in tasks.items()},
+            "groups": {name: [*x.groups] or self.groups.get(name, []) for name, x in tasks.items()},
+        }
         is_unchanged = all(
-            (self.holders.get(name), self.files.get(name), self.warnings.get(name))
-            == (instance.digest, files[name], notes[name])
-            for name in names
+            self.holders.get(name) == instance.digest and getattr(self, detail)[name] == value
+            for detail, values in details.items()
+            for name, value in values.items()
         )
         if stored is not None and stored.names == names and is_unchanged:
             return
         record: Record = {"digest": instance.digest, "names": names, "job": instance.names}
         record["problem"] = asdict(instance.problem)
-        if any(files.values()):
-            record |= {"files": files, "warnings": notes}
+        record |= {detail: values for detail, values in details.items() if any(values.values())}
         for column, values in instance.named_columns.items():
             record[column] = ["inf" if value == math.inf else value for value in values.tolist()]
         self._journals[folder.INSTANCES].append(record)
@@ -106,10 +119,11 @@ class Store(StudyFolder):
 
 
 @contextmanager
-def open_store(path: Path) -> Iterator[Store]:
+def open_store(path: Path, overwrite: bool = False) -> Iterator[Store]:
     """Make or reopen a study folder, and keep other studies out of it meanwhile."""
     _refuse_foreign(path)
     require_writable_folder(path)
+    require_outputs(path, _OUTPUTS, overwrite)
     path.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         _lock(path, stack)
@@ -123,17 +137,13 @@ def open_store(path: Path) -> Iterator[Store]:
             raise InputError(
                 f"cannot write to {error.filename or path}: {error.strerror}"
             ) from error
-        for name in _OUTPUTS:
-            require_writable(path / name)
         require_writable_folder(path / folder.REPORT_FILES)
         yield Store(path, journals)
 
 
-def write_results(study: StudyFolder) -> None:
+def write_results(study: StudyFolder, overwrite: bool = False) -> None:
     """Write results.csv and traces.csv afresh. A sequence is spelled as `evaluate` takes it."""
     columns = [*TRACE_COLUMNS, *_settings_that_differ(study)]
-    if any(instance.problem.objective != "makespan" for instance in study.instances.values()):
-        columns.append("value")
     traces: list[list[object]] = []
 
     def results() -> Iterator[list[object]]:
@@ -145,8 +155,9 @@ def write_results(study: StudyFolder) -> None:
             row["sequence"] = row.get("sequence") and spelled(row["sequence"])
             yield [row.get(column) for column in COLUMNS]
 
-    write_csv(study.path / folder.RESULTS, COLUMNS, results())
-    write_csv(study.path / folder.TRACES, columns, traces)
+    with publishing(study.path, overwrite) as drafts:
+        write_csv(drafts / folder.RESULTS, COLUMNS, results())
+        write_csv(drafts / folder.TRACES, columns, traces)
 
 
 def _settings_that_differ(study: StudyFolder) -> list[str]:
@@ -187,7 +198,7 @@ def _refuse_foreign(path: Path) -> None:
         return  # It is new, or the check that it can be written says what is wrong.
     if folder.MANIFEST in present:
         read_manifest(path)
-    elif clashes := sorted(present & {*_JOURNALS, *_OUTPUTS, folder.REPORT_FILES}):
+    elif clashes := sorted(present & {*_JOURNALS, folder.OUTPUTS}):
         raise InputError(
             f"{path} is not a study, and a study would overwrite its {', '.join(clashes)}; "
             "give another folder"
@@ -195,6 +206,6 @@ def _refuse_foreign(path: Path) -> None:
 
 
 def _write_manifest(path: Path, **fields: object) -> None:
-    manifest = {"format": folder.FORMAT, "version": folder.VERSION, **fields}
+    manifest = {"format": folder.FORMAT, "version": VERSION, **fields}
     with replacing(path / folder.MANIFEST) as draft:
         draft.write_text(json.dumps(manifest, indent=2) + "\n", encoding="ascii")

@@ -62,7 +62,7 @@ def gap_changes(points: Iterable[Point], side: int, best: float) -> Iterator[tup
     before = 1.0
     for point in points:
         if (value := point[side]) is not None:
-            gap = 0.0 if value == best else abs(value - best) / max(value, best)
+            gap = 0.0 if value == best else abs(value - best) / max(abs(value), best)
             if gap != before:
                 yield point[0], gap - before
                 before = gap
