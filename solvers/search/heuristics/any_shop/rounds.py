@@ -35,6 +35,8 @@ FIRST_SWEEPS, GROWTH, MAX_SWEEPS, SWEEPS_FOR_FULL_HEAT = 20, 1.5, 3000, 1000
 #: Temperatures are shares of `Shop.mean_cost`. A sum's first is multiplied by the job count. A
 #: makespan is annealed with waiting from HOT, and then under the run's idle rule from WARM.
 SUM_HOT, SUM_COLD, HOT, WARM, COLD = 0.05, 0.1, 0.12, 0.08, 0.02
+#: The last temperatures under due dates. That for a count of jobs is multiplied by the job count.
+TARDINESS_COLD, TARDY_COLD = 0.004, 0.02
 #: The rounds take turns to be hotter or cooler, and to aim at these heights within the gap.
 HEATS, HEIGHTS = (1.0, 3.0), (1.0, 1.0, 0.4)
 #: An operation that does not learn costs a makespan's chain this multiple of its reduced cost.
@@ -43,6 +45,10 @@ PENALTY_WEIGHT = 2
 HINT_HEAT = 0.3
 #: A round cools in so many stages, or in as many as keep each within these amounts of work.
 STAGES, MIN_STAGE_WORK, MAX_STAGE_WORK = 30, 200_000, 50_000_000
+#: A kick makes so many swaps. After so many kicks, the next is from the incumbent again.
+SWAPS, KICKS = (4, 20), 30
+#: The descent after a kick is a round of this length, from this temperature.
+DESCENT_SWEEPS, DESCENT_HOT = 50, 0.1
 #: An insertion moves a job by up to so many places, and a round counts no more as its length.
 REACH = 250
 
@@ -60,6 +66,8 @@ def first_order(context: ShopContext) -> Ints:
 def improve(context: ShopContext, stream: Stream, has_beam: bool = True) -> Iterator[int]:
     """Improve the incumbent for ever. Yields the work of each step."""
     n, annealing, spent = len(context.instance), _anneal(context, stream), 0
+    if context.shop.due.any():
+        annealing = interleaved({annealing: 1, _kick(context, stream): 1})
     while n <= MAX_JOBS_FOR_HEAD_START and spent < HEAD_START * n:
         spent += (work := next(annealing))
         yield work
@@ -128,13 +136,35 @@ def _anneal(context: ShopContext, stream: Stream) -> Iterator[int]:
         if shop.is_sum:
             if (hint := context.hint) is not None:
                 context.hint, order, heat = None, hint, heat * HINT_HEAT
-            yield from _cool(context, order, timings, heat * SUM_HOT * n, SUM_COLD, stream)
+            yield from _cool(context, order, timings, heat * SUM_HOT * n, _cold(context), stream)
         elif shop.learns and shop.dates.any():
             order = yield from _cool(context, order, timings / 2, heat * HOT, COLD, stream, height)
             yield from _cool(context, order, timings / 2, heat * WARM, COLD, stream)
         else:
             yield from _cool_insertions(context, order, timings, heat * HOT, stream)
         sweeps = min(sweeps * GROWTH, MAX_SWEEPS)
+
+
+def _kick(context: ShopContext, stream: Stream) -> Iterator[int]:
+    """Iterated local search: swap some random jobs, and anneal so coldly that it is a descent."""
+    n, random = len(context.instance), np.random.default_rng(int(stream[0]))
+    timings, cold = DESCENT_SWEEPS * n * min(n, REACH), _cold(context)
+    while True:
+        current, value = context.incumbent.order, context.incumbent.value
+        for _ in range(KICKS):
+            order = current.copy()
+            for pair in random.integers(n, size=(random.integers(*SWAPS), 2)):
+                order[pair] = order[pair[::-1]]
+            order = yield from _cool(context, order, timings, DESCENT_HOT, cold, stream)
+            if context.value_of(order) <= value + random.exponential(context.shop.mean_cost):
+                current, value = order, context.value_of(order)
+
+
+def _cold(context: ShopContext) -> float:
+    """A sum's last temperature. Tardiness changes in small steps, and a count in large ones."""
+    if context.shop.counts_tardy_jobs:
+        return TARDY_COLD * len(context.instance)
+    return TARDINESS_COLD if context.shop.due.any() else SUM_COLD
 
 
 def _stages(
