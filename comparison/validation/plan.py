@@ -8,10 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
-from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation, InterfaceError
 from ...models.problem import Problem
 from ...solvers.method import Method
@@ -98,15 +96,8 @@ def _own_subjects(alone: Method | None, settings: ValidationSettings) -> Iterato
         for rule in rules:
             # A route needs only small instances, since its formulation is checked by itself.
             own = replace(settings, allow_idle=rule, seed=settings.seed + index * is_route)
-            suite = suites.Suite(
-                own, multiple * settings.depth, solves=True, distrusts_bnb=uses_bnb
-            )
+            suite = suites.Suite(own, multiple * own.depth, solves=True, distrusts_bnb=uses_bnb)
             stages = suite.small_stages() if is_route else suite.every_stage()
-            if is_route and _grows_with_time(method):
-                stages = (
-                    x._replace(cases=filter(suites.suits_time_index, islice(x.cases, 1000)))
-                    for x in stages
-                )
             yield MethodSubject(method, own.scope, stages, must_be_optimal)
     names = dict.fromkeys(
         x.arguments["formulation"] for x in methods if "formulation" in x.arguments
@@ -115,10 +106,6 @@ def _own_subjects(alone: Method | None, settings: ValidationSettings) -> Iterato
     for name in names:
         for rule in rules:
             yield OwnModelSubject(str(name), replace(settings, allow_idle=rule), multiple)
-
-
-def _grows_with_time(route: Method) -> bool:
-    return FORMULATIONS[str(route.arguments["formulation"])].max_job_ticks is not None
 
 
 def _users_subjects(

@@ -2,9 +2,9 @@
 
 import warnings
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 from ...models.errors import InputError, InputWarning
 from ...models.files.output import require_writable_folder
@@ -12,7 +12,7 @@ from ...models.generator import generate
 from ...models.problem import PAPER, Problem
 from ...solvers.solve import require_settings
 from .explain.failure import shell_command
-from .instances.assumptions import Assumption, Transformation
+from .instances.assumptions import Assumption
 from .instances.scope import Scope
 
 DEFAULT_MAX_JOBS = 12
@@ -35,17 +35,17 @@ class ValidationSettings:
     cut_rows: str | None = None
     heuristic: bool = False
     require_model: bool = False
-    assume: str | Transformation | Assumption | None = None
+    #: Whatever `Assumption` takes is made into one.
+    assume: Any = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.assume, Assumption | None):
             object.__setattr__(self, "assume", Assumption(self.assume))
 
-    @cached_property
+    @property
     def scope(self) -> Scope:
         """What the instances are drawn for."""
         weights = bool(self.weights) and self.problem.goal.is_weighted
-        assert isinstance(self.assume, Assumption | None)
         return Scope(self.problem, bool(self.allow_idle), weights, self.assume)
 
     @property
@@ -74,11 +74,9 @@ class ValidationSettings:
             warnings.warn(message, InputWarning, stacklevel=4)
 
     def try_assumption(self) -> None:
-        """Raise InputError if the assumption fails on an ordinary instance. It runs user's code."""
-        if self.scope.assumption:
-            self.scope.assumption(
-                generate(3, machines=self.problem.machines, **self.problem.settings)
-            )
+        """Raise InputError if the assumption fails on an ordinary instance. It is run here."""
+        if self.assume:
+            self.assume(generate(3, machines=self.problem.machines, **self.problem.settings))
 
     def command(self, spec: object) -> str:
         """The command that repeats this validation or, for a function, the call in Python."""
@@ -96,6 +94,6 @@ class ValidationSettings:
 
     def _keywords(self) -> dict[str, object]:
         switches = ("weights", "allow_idle", "cuts", "heuristic")
-        others = {key: getattr(self, key) for key in ("cut_rows", "max_jobs", "depth", "seed")}
-        others["assume"] = self.scope.assumption
+        values = ("assume", "cut_rows", "max_jobs", "depth", "seed")
+        others = {key: getattr(self, key) for key in values}
         return asdict(self.problem) | {key: bool(getattr(self, key)) for key in switches} | others

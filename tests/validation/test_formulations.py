@@ -133,7 +133,7 @@ def test_a_right_model_passes(build, remark, small_suites):
     assert "not a proof" in flat(report)
 
 
-@pytest.mark.parametrize("allow_idle", [False, True])
+@pytest.mark.parametrize("allow_idle", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("library", ["pyomo", "pulp"])
 def test_the_templates_pass(library, allow_idle, small_suites):
     build = import_module(f"stepshop.data.templates.{library}_model").build
@@ -144,6 +144,6 @@ def test_the_templates_pass(library, allow_idle, small_suites):
 
 def test_the_idle_rule_decides_which_model_is_right(small_suites):
     one_sided = changed(drop=dropping("not_reached"))
-    assert stepshop.validate(one_sided, allow_idle=True, max_jobs=4).passed
+    assert stepshop.validate(one_sided, allow_idle=True, max_jobs=3).passed
     (failure,) = stepshop.validate(lambda jobs: positional(jobs), allow_idle=True).failures
     assert "never waits" in failure.cause

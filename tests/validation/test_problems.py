@@ -129,11 +129,9 @@ def never_first(parts):
 
 @pytest.mark.parametrize(
     ("rule", "title"),
-    [
-        pytest.param(short_queue, "queues and runs", marks=pytest.mark.slow),
-        (never_first, "an extreme job"),
-    ],
+    [(short_queue, "queues and runs"), (never_first, "an extreme job")],
 )
+@pytest.mark.slow
 def test_a_rule_of_thumb_loses_an_optimum_on_an_extreme_instance(rule, title):
     def build(case):
         model, x, makespan = positional(case.instance, extra=rule)

@@ -3,11 +3,13 @@
 from collections.abc import Collection, Iterator
 
 from ....models.errors import InputError
+from ....models.formulations.catalog import FORMULATIONS
 from ....solvers.method import Method
 from ....solvers.solve import Execution, execute, prepare
 from ..explain.diagnosis import CUT_OFF
 from ..instances.case import Case
 from ..instances.scope import Scope
+from ..instances.stages import suits_time_index
 from .subject import Check, Diagnosis, Finding, Stage, Subject
 from .true_answers import Undecided
 
@@ -48,6 +50,9 @@ class MethodSubject(Subject):
         return self._stages
 
     def can_take(self, case: Case) -> bool:
+        entry = FORMULATIONS.get(str(self.method.arguments.get("formulation")))
+        if entry and entry.max_job_ticks and not suits_time_index(case):
+            return False
         try:
             if case.enumerable or (self._slowest < SLOW_SECONDS and case.optimal_orders):
                 return True

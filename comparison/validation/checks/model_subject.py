@@ -16,7 +16,7 @@ from ....solvers.mip.backends.trust import MAX_RANGE, coefficient_range
 from ....solvers.mip.compiled import CompiledModel
 from ....solvers.mip.matrix import PlainlyInfeasible
 from ....solvers.user.loading import UserCodeError
-from ..explain.diagnosis import Diagnostician
+from ..explain.diagnosis import Diagnostician, if_possible
 from ..explain.interface import misread_order
 from ..instances import stages as suites
 from ..instances.assumptions import BadAssumption
@@ -172,7 +172,7 @@ class ModelSubject(Subject):
 
     def answer(self, case: Case) -> float | None:
         """The smallest value with the case's sequence fixed, if it can be."""
-        with suppress(Undecided, UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
+        with if_possible():
             fixed = self.program(case).with_sequence(case.order, self.allow_idle).minimizing()
             if (point := self.solver.solve(fixed.matrix).values) is not None:
                 return round(fixed.objective.at(point), 2)
@@ -243,7 +243,7 @@ class ModelSubject(Subject):
         first = self.program(small)
         yield self._scale(first, small)
         large = small.with_numbers(scaled(small.jobs, lambda time: 10 * time))
-        with suppress(UserCodeError, InputError, PlainlyInfeasible):  # The checks will report it.
+        with if_possible():  # The checks will report it.
             second = self.program(large).matrix.rows
             self.grows_with_time = second.nnz > 3 * first.matrix.rows.nnz
             largest = abs(second.data).max(initial=0)
@@ -267,7 +267,7 @@ class ModelSubject(Subject):
         """Solutions with the one optimal sequence: fixed if asked, or else found by the model."""
         probes, is_spent = [], self.budget.allowance(PROBE_WORK)
         for case in takewhile(lambda _: not is_spent(), probe_cases(self.scope)):
-            with suppress(UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
+            with if_possible():
                 program = self.program(case)
                 posed = (
                     program.with_sequence(case.order, self.allow_idle).minimizing()
@@ -306,7 +306,7 @@ class ModelSubject(Subject):
     def _excludes(self, case: Case, others: Collection[str]) -> bool:
         """Whether the model excludes the case's sequence even without these groups of rows."""
         self.budget.work += SEARCH_WORK * len(case)
-        with suppress(Undecided, UserCodeError, InputError, PlainlyInfeasible, SolverFailure):
+        with if_possible():
             if self.can_take(case):
                 program = without_groups(self.program(case), others)
                 finding = self.checker.smallest(program, case, case.order, sure=False)

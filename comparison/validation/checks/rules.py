@@ -51,9 +51,7 @@ class RulesSubject(Subject):
     def stages(self) -> Iterator[Stage]:
         suite = self._suite
         climbs = suite.counterexample_search(suite.climbs(lambda: self._latest), SHARE_OF_CLIMBS)
-        for stage in chain(
-            suite.small_stages(), [climbs], suite.larger_stages(), suite.stages_for_cuts()
-        ):
+        for stage in chain(suite.every_stage(), [climbs]):
             yield stage._replace(title="", checks=())  # A rule's stages are meant to end by budget.
         if len(self.rules) == 1:
             self._describe(self.rules[0])

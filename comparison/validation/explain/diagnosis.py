@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache
-from itertools import chain, combinations, islice, permutations
+from itertools import chain, combinations, islice, permutations, product
 
 import numpy as np
 
@@ -63,13 +63,9 @@ NAMES = (
     "The answer depends on the jobs' names: it is right if they are A, B, C and so on, in that "
     "order. A file may name them anything, so do not sort by name, or read a name as a number."
 )
-LEARNS_EARLY = (
-    "The model's value is what {which} would give by learning before the date. Check how the dates "
-    "are rounded or moved, and the rows that tie learning to them."
-)
-STAYS_NORMAL = (
-    "The model's value is what {which} would give by keeping the normal time past the date. Check "
-    "how the dates are rounded or moved, and the rows that tie deterioration to them."
+DATE_IGNORED = (
+    "The model answers as if {jobs} {did}. Check how the dates are rounded or moved, and the rows "
+    "that tie the times to them."
 )
 OPTIMUM_LOST = "A valid schedule is cut off, and the optimum is lost with it."
 
@@ -94,11 +90,11 @@ class Diagnostician:
         if finding.check is Check.SEQUENCE and finding.point is not None:
             values = values_in_words(program, finding.point)
             return finding, Diagnosis(f"{ADMITTED} {NO_SEQUENCE[program.kind]}", (), values)
-        with _if_possible():
+        with if_possible():
             if finding.check is Check.KEPT:
                 found = self.solver.settle(program, case.optimum).value
                 finding = replace(finding, check=Check.OPTIMUM, found=found)
-        with _if_possible():
+        with if_possible():
             if finding.check is Check.OPTIMUM and self._is_right(program, case.optimum):
                 return finding, Diagnosis(WRONG_OBJECTIVE.format(noun=case.scope.problem.goal.noun))
         admitted = finding.too_low or finding.check is Check.LARGEST
@@ -108,12 +104,12 @@ class Diagnostician:
         rows: tuple[str, ...] = ()
         shown = ""
         groups: list[str] = []
-        with _if_possible():
+        with if_possible():
             if not admitted and finding.order and program.kind != "none":
                 groups = self.exclusions.culprits(program, replace(case, order=finding.order))
-        with _if_possible():
+        with if_possible():
             rows, shown = self._evidence(finding, program, admitted, groups)
-        with _if_possible():
+        with if_possible():
             causes = self._causes(finding, program, admitted)
         # A group that a schedule needs does not stand out, and unnamed rows are one such group.
         cuts = [group for group in groups if not self.exclusions.is_needed[group]]
@@ -251,7 +247,7 @@ def _large_numbers(program: CheckedModel) -> set[float]:
     return set(numbers[(numbers >= 20) & np.isfinite(numbers)].tolist())
 
 
-def _if_possible() -> AbstractContextManager[None]:
+def if_possible() -> AbstractContextManager[None]:
     """A model that breaks in a further experiment gives no further evidence."""
     return suppress(UserCodeError, InputError, PlainlyInfeasible, SolverFailure, Undecided)
 
@@ -269,21 +265,18 @@ def _date_ignored(finding: Finding) -> list[str]:
     """The fewest operations that give the model's value if they take their shorter times."""
     if finding.order is None or _coincidence(finding) not in ([], [BEYOND_WAITING]):
         return []
-    case, scope = replace(finding.case, order=finding.order), finding.case.scope
-    dates = [(j, Column("ld", m)) for j in case.order for m in scope.machines]
-    suspects = [(j, c) for j, c in dates if case.jobs[j].number(c) != scope.always_short]
+    case, scope = finding.case, finding.case.scope
+    operations = product(finding.order, scope.machines)
+    suspects = [(j, m) for j, m in operations if case.jobs[j].u[m] != case.jobs[j].v[m]]
     few = (combinations(suspects[-MOST_OPERATIONS_SUSPECTED:], k) for k in (1, 2, 3))
-    for cells in chain.from_iterable(few):
+    for chosen in chain.from_iterable(few):
         jobs = list(case.jobs)
-        for j, date in cells:
-            jobs[j] = jobs[j].with_number(date, scope.always_short)
-        if agree(TRUTH.smallest(scope, [jobs[j] for j in case.order]), finding.found or 0):
-            which = " and ".join(
-                f"job {case.names[j]} ({date.quantity}{(date.machine or 0) + 1} = "
-                f"{case.jobs[j].number(date)})"
-                for j, date in cells
-            )
-            return [(LEARNS_EARLY if scope.problem.learns else STAYS_NORMAL).format(which=which)]
+        for j, m in chosen:
+            jobs[j] = jobs[j].with_number(Column("ld", m), scope.always_short)
+        if agree(TRUTH.smallest(scope, [jobs[j] for j in finding.order]), finding.found or 0):
+            named = (f"job {case.names[j]} on machine {m + 1}" for j, m in chosen)
+            did = "learned before" if scope.problem.learns else "kept the normal time past"
+            return [DATE_IGNORED.format(jobs=" and ".join(named), did=f"{did} the date")]
     return []
 
 

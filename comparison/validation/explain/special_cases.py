@@ -1,23 +1,20 @@
 """Notice a subject that was written for a special case, and so ignores some of the data."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cache, partial
-from itertools import islice
+from functools import partial
 from operator import itemgetter
 from random import Random
+from statistics import mean
 
-import numpy as np
-
-from ....models.instance import Instance
 from ..checks.subject import Diagnosis, Subject
+from ..checks.true_answers import all_orders, values
 from ..instances.case import Case
 from ..instances.edge_cases import dated, ordinary, spread
-from ..instances.job import NEVER, jobs_of
+from ..instances.job import NEVER, Job
 
-PANEL_SIZE, PANEL_JOBS = 12, 3
+PANEL_SIZE, PANEL_JOBS, TRIES = 12, 3, 200
 #: The ways in which a model picks the one date of a machine.
-PICKS: list[Callable[[list[int]], float]] = [max, min, itemgetter(0), itemgetter(-1), np.mean]
+PICKS: list[Callable[[tuple[int, ...]], float]] = [max, min, itemgetter(0), itemgetter(-1), mean]
 
 NOTHING_CHANGES = (
     "It answers as if nothing {changed}: neither v nor the dates make any difference to it. If it "
@@ -32,19 +29,11 @@ ONE_DATE = (
 
 def special_case(subject: Subject, command: str) -> Diagnosis | None:
     """The advice to assume a special case, if that would change none of the subject's answers."""
-    scope, rng, answer = subject.scope, Random("special cases"), cache(subject.answer)
+    scope = subject.scope
     if scope.assumption:
         return None
-    drawn = (dated(scope, ordinary(scope, PANEL_JOBS, rng), spread, rng) for _ in range(100))
-    cases = (Case.shuffled("", jobs, scope, rng) for jobs in drawn)
-    panel = list(islice(filter(subject.can_take, cases), PANEL_SIZE))
-
-    def ignores(change: Callable[[Instance], Instance]) -> bool:
-        changed = (replace(x, jobs=tuple(jobs_of(change(x.instance)))) for x in panel)
-        is_same = all(answer(x) == answer(y) for x, y in zip(panel, changed, strict=True))
-        return is_same and len(set(map(answer, panel))) > 2  # Or it ignores everything.
-
-    if ignores(lambda x: x.replace(v=x.u)):
+    ignores = partial(_ignores, subject)
+    if ignores(lambda jobs: [job._replace(v=job.u) for job in jobs]):
         name, cause = "no-learning", NOTHING_CHANGES.format(changed=scope.problem.changed)
         cause += "" if scope.problem.learns else ONE_SIDED
     elif any(ignores(partial(_with_one_date, pick)) for pick in PICKS):
@@ -60,5 +49,24 @@ def special_case(subject: Subject, command: str) -> Diagnosis | None:
     )
 
 
-def _with_one_date(pick: Callable[[list[int]], float], instance: Instance) -> Instance:
-    return instance.replace(ld=[[int(pick(x))] * len(x) for x in instance.ld.tolist()])
+def _ignores(subject: Subject, change: Callable[[list[Job]], list[Job]]) -> bool:
+    """Whether the subject keeps its answers on instances whose true answers the change alters."""
+    scope, rng, answers = subject.scope, Random("special cases"), []
+    for _ in range(TRIES):
+        jobs = dated(scope, ordinary(scope, PANEL_JOBS, rng), spread, rng)
+        pair = [jobs, change(jobs)]
+        true, other = values(scope, pair, all_orders(PANEL_JOBS))
+        is_telling = true[0] != other[0] and any((true == true.min()) != (other == other.min()))
+        case, changed = (Case.of("", x, scope) for x in pair)
+        if is_telling and subject.can_take(case):
+            answers.append(subject.answer(case))
+            if answers[-1] != subject.answer(changed):
+                return False
+            if len(answers) == PANEL_SIZE:
+                break
+    return len(set(answers)) > 2  # Or else it ignores everything.
+
+
+def _with_one_date(pick: Callable[[tuple[int, ...]], float], jobs: list[Job]) -> list[Job]:
+    dates = tuple(int(pick(x)) for x in zip(*(job.ld for job in jobs), strict=True))
+    return [job._replace(ld=dates) for job in jobs]

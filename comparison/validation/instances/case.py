@@ -210,8 +210,7 @@ def _in_special_case(case: Case) -> Case:
     """
     assumption, general = case.scope.assumption, case.scope._replace(assumption=None)
     assert assumption is not None
-    given = special = Case(case.family, case.jobs, general, case.order, letters(len(case)))
-    leads = {(j, c): case.jobs[j].number(c) - moment for (j, c), moment in given.moments.items()}
+    drawn = given = special = Case(case.family, case.jobs, general, case.order, letters(len(case)))
     for _ in range(len(case) + len(general.machines)):
         instance, before = assumption(given.instance), special
         # It may also number the jobs anew, as by their times.
@@ -219,13 +218,12 @@ def _in_special_case(case: Case) -> Case:
         index = [names.index(name) for name in given.names]
         order = tuple(index[j] for j in given.order)
         special = replace(given, jobs=tuple(jobs_of(instance)), order=order)
-        if special == before:
+        if special in (before, given):
             break
-        jobs = (
-            scaled(given.jobs, instance.scale.__mul__) if given.jobs == case.jobs else [*given.jobs]
-        )
-        for (j, date), lead in leads.items():
-            if abs(lead) <= 1:
+        # If it makes fractions, the numbers start again in the finer unit.
+        jobs = scaled(given.jobs, (instance.scale if given is drawn else 1).__mul__)
+        for (j, date), moment in drawn.moments.items():
+            if abs(lead := drawn.jobs[j].number(date) - moment) <= 1:
                 jobs[j] = jobs[j].with_number(date, max(0, special.moments[index[j], date] + lead))
         given = given.with_numbers(jobs)
     return replace(case, jobs=special.jobs, order=special.order)

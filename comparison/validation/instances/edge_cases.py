@@ -23,7 +23,7 @@ DateMaker = Callable[[Random, int, int], int]  # From the operation's start and 
 #: Large enough to break a constant M, and small enough for a MIP solver's tolerances.
 LARGE_WORK = 240_000
 HUGE_WORK = 10**12
-TRIES_TO_REVEAL, TRIES_IN_A_SPECIAL_CASE = 400, 8
+TRIES_TO_REVEAL, TRIES_IN_A_SPECIAL_CASE = 400, 4
 
 GENERATED, IDENTICAL, LARGE = "the paper's generator", "identical jobs", "large magnitudes"
 ZERO_OR_NEVER, REVEALING = "dates of 0 and never", "instances that reveal a known mistake"
@@ -172,9 +172,8 @@ def _revealing(scope: Scope, n: int, mistake: Misreading, seed: str) -> Case:
         tries = range(2 * TRIES_TO_REVEAL // max(2, len(scope.machines)))
         drawn = (dated(scope, ordinary(scope, n, rng), any_edge, rng) for _ in tries)
         yield next(drawn)
-        for jobs in islice(
-            filter(effect, drawn), TRIES_IN_A_SPECIAL_CASE if scope.assumption else None
-        ):
+        most = TRIES_IN_A_SPECIAL_CASE if scope.assumption else None
+        for jobs in islice(filter(effect, drawn), most):
             case = Case.of(REVEALING, jobs, scope)
             yield [case.jobs[j] for j in case.order]
 

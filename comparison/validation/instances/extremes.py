@@ -86,22 +86,32 @@ def latest_and_earliest(scope: Scope, sizes: Sequence[int], rng: Random) -> Iter
     Preprocessing and bounds estimate each start to decide which time an operation can take, and
     this is where a wrong estimate shows.
     """
-    for is_skewed, n, is_late in cycle(product((False, True), sizes, (True, False))):
-        jobs = (_skewed if is_skewed else ordinary)(scope, n, rng)
-        if not is_skewed and rng.random() < 0.5:  # The longest jobs first, or the shortest.
+    for n, is_late in cycle(product(sizes, (True, False))):
+        position, jobs = rng.choice([n - 1, n - 1, rng.randrange(n)]), ordinary(scope, n, rng)
+        if (kind := rng.random()) < 0.4:
+            jobs = _along_one_path(scope, n, position, rng)
+        elif kind < 0.7:  # The longest jobs first, or the shortest.
             jobs.sort(key=lambda job: sum(map(sum, job)), reverse=is_late)
-        position = rng.choice([n - 1, n - 1, rng.randrange(n)])
-        if is_skewed:  # Much depends on this job's date, so that even a weak bound must heed it.
-            m, work = rng.choice(scope.machines), sum(long for job in jobs for long, _ in job)
-            jobs[position] = [(work if i == m else 1, 1) for i in scope.machines]
         dating = partial(_on_the_edge_from, scope, position, is_late)
         yield Case.shuffled(LATEST_AND_EARLIEST, scope.dated(jobs, dating, rng), scope, rng)
 
 
-def _skewed(scope: Scope, n: int, rng: Random) -> list[Times]:
-    """Times of very unequal sizes, so that the longest path changes between the machines."""
-    longer = [[rng.randint(1, rng.choice([2, 6, 20])) for _ in scope.machines] for _ in range(n)]
-    return [[(time, rng.choice([1, rng.randint(1, time)])) for time in job] for job in longer]
+def _along_one_path(scope: Scope, n: int, position: int, rng: Random) -> list[Times]:
+    """All long operations lie on one path, which may cross machines, to a job in this position.
+
+    Its start is then far from any one machine's load. Much depends on whether it reaches its date,
+    so that even a weak bound shows a wrong guess.
+    """
+    jobs = [[(1, 1) for _ in scope.machines] for _ in range(n)]
+    m = rng.choice([scope.machines[-1], rng.choice(scope.machines)])
+    jobs[position][m] = (20 * (n + m), 1)
+    for k in reversed(range(position)):
+        while True:
+            jobs[k][m] = (longer := rng.randint(5, 20), rng.randint(1, longer))
+            if not scope.problem.feeders[m] or rng.random() < 0.4:
+                break
+            m = rng.choice(scope.problem.feeders[m])
+    return list(jobs)
 
 
 def _on_the_edge_from(scope: Scope, first: int, is_late: bool, k: int, m: int, ready: int) -> int:

@@ -10,15 +10,23 @@ from ....data import FOLDER
 from ....models.files.reading import read
 from .case import Case, letters, random_order
 from .counterexample_search import followers
-from .edge_cases import dated, first_best, spread
-from .job import Job, jobs_of
+from .edge_cases import (
+    TRIES_IN_A_SPECIAL_CASE,
+    any_edge,
+    dated,
+    first_best,
+    on_the_date,
+    ordinary,
+    spread,
+)
+from .job import NEVER, Job, jobs_of
 from .scope import Scope
-from .twins import NEAR_TWINS, any_jobs, with_twin_jobs
+from .twins import NEAR_TWINS, with_twin_jobs
 
 ONE_OPTIMUM = "one optimal sequence"
 SHIPPED = "the shipped counterexamples"
 PADDED = "a few jobs among many"
-TRIES, TRIES_FOR_A_PROBE = 12, 100
+TRIES, TRIES_FOR_A_PROBE = 12, 40
 PROBE_ORDERS = ((1, 2, 3, 0), (2, 0, 3, 1), (3, 1, 0, 2), (0, 3, 1, 2), (2, 3, 1, 0))
 
 
@@ -51,9 +59,10 @@ def probe_cases(scope: Scope) -> list[Case]:
 
 def with_one_optimum(scope: Scope, sizes: Sequence[int], rng: Random) -> Iterator[Case]:
     """An endless supply, which takes the sizes in turn."""
+    tries = range(TRIES_IN_A_SPECIAL_CASE if scope.assumption else TRIES)
     for n in cycle(sizes):
-        for family, draw in [(ONE_OPTIMUM, any_jobs), (NEAR_TWINS, with_twin_jobs)][:n]:
-            drawn = (Case.shuffled(family, draw(scope, n, rng), scope, rng) for _ in range(TRIES))
+        for family, draw in [(ONE_OPTIMUM, _any_jobs), (NEAR_TWINS, with_twin_jobs)][:n]:
+            drawn = (Case.shuffled(family, draw(scope, n, rng), scope, rng) for _ in tries)
             yield _fewest_optima(drawn) if n < 7 else next(drawn)
 
 
@@ -70,6 +79,15 @@ def padded(small: Case, n: int, rng: Random) -> Case:
         return Case.in_order(PADDED, jobs, small.scope, own + rest)
     jobs = followers(small, (), others, small.work + n) + [_delayed(x, others) for x in core]
     return Case.in_order(PADDED, jobs, small.scope, rest + own)
+
+
+def _any_jobs(scope: Scope, n: int, rng: Random) -> list[Job]:
+    """A rule often applies only to jobs that are sure to reach their dates, or sure not to."""
+    jobs = dated(scope, ordinary(scope, n, rng), rng.choice([any_edge, spread, on_the_date]), rng)
+    if (date := rng.choice([None, None, None, 0, NEVER])) is not None:
+        for j in rng.sample(range(n), max(min(2, n), n - 1)):
+            jobs[j] = jobs[j]._replace(ld=(date,) * len(scope.machines))
+    return jobs
 
 
 def _delayed(job: Job, delay: int) -> Job:

@@ -24,7 +24,7 @@ from .edge_cases import (
 )
 from .extremes import at_the_limits, latest_and_earliest, with_an_extreme_job
 from .job import Job
-from .one_optimum import padded, shipped_counterexamples, with_one_optimum
+from .one_optimum import SHIPPED, padded, shipped_counterexamples, with_one_optimum
 from .scope import Scope
 from .twins import twin_jobs, twin_machines
 
@@ -122,6 +122,7 @@ class Suite:
     def larger_stages(self) -> Iterator[Stage]:
         """What follows the small stages."""
         most, stage = self._most, self._stage
+        yield Stage(SHIPPED, self._shipped(), 10, self.budget_multiple, SEQUENCES)
         # Every size in turn shows how fast a model grows, before a large one is built.
         sizes = range(min(4, most), most + 1)
         ladder = (next(self._binding(n)) for n in sizes)
@@ -143,9 +144,6 @@ class Suite:
             seed = self.settings.seed
             huge = (huge_case(self._scope, n, i, seed) for i in count() for n in self._sizes(3, 5))
             yield stage("huge times", huge, 30, 2, ())
-        yield Stage(
-            "the shipped counterexamples", self._shipped(), 10, self.budget_multiple, SEQUENCES
-        )
 
     def stages_for_cuts(self) -> Iterator[Stage]:
         """What a subject that excludes sequences, or may, is put through as well."""

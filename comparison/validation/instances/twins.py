@@ -10,7 +10,7 @@ from random import Random
 
 from ..checks.true_answers import all_orders, values
 from .case import Case
-from .edge_cases import any_edge, dated, first_best, on_the_date, ordinary, spread
+from .edge_cases import any_edge, first_best, ordinary
 from .job import NEVER, Column, Job
 from .scope import Scope, Times
 
@@ -19,30 +19,15 @@ TRIES = 60
 #: What is added to the number in which twins differ. None is any amount. With NEVER, one twin's
 #: date is as late as a sequence can reach, and the other's is out of reach.
 DIFFERENCES = (None, -1, 1, NEVER)
+#: The column in which twins differ, and the difference.
+Kind = tuple[Column, int | None]
 #: The time in which twins differ should be the one that they take.
 DATE_FOR = {"u": NEVER, "v": 0}
 
 
-def any_jobs(scope: Scope, n: int, rng: Random) -> list[Job]:
-    """A rule often applies only to jobs that are sure to reach their dates, or sure not to."""
-    jobs = dated(scope, ordinary(scope, n, rng), rng.choice([any_edge, spread, on_the_date]), rng)
-    if (date := rng.choice([None, None, None, 0, NEVER])) is not None:
-        for j in rng.sample(range(n), max(min(2, n), n - 1)):
-            jobs[j] = jobs[j]._replace(ld=(date,) * len(scope.machines))
-    return jobs
-
-
 def with_twin_jobs(scope: Scope, n: int, rng: Random) -> list[Job]:
-    """Two of the jobs, or all of them, are copies of one job in all but one column."""
-    jobs, column = any_jobs(scope, n, rng), rng.choice(scope.columns)
-    first, *twins = rng.sample(range(n), rng.choice([2, n]))
-    if column.quantity in DATE_FOR:
-        jobs[first] = jobs[first].with_number(
-            column._replace(quantity="ld"), DATE_FOR[column.quantity]
-        )
-    for j in twins:
-        jobs[j] = _differing(scope, jobs[first], column, None, rng)
-    return jobs
+    """Two of the jobs, or all of them, are copies of one job in all but any one column."""
+    return _twin_jobs(scope, n, rng.choice([2, n]), (rng.choice(scope.columns), None), rng)
 
 
 def twin_jobs(scope: Scope, sizes: Sequence[int], rng: Random) -> Iterator[Case]:
@@ -51,20 +36,15 @@ def twin_jobs(scope: Scope, sizes: Sequence[int], rng: Random) -> Iterator[Case]
     Each is numbered both ways, so a rule that takes the two for identical loses an optimum.
     """
 
-    def draw(n: int, column: Column, difference: int | None) -> list[Job]:
-        times = ordinary(scope, n, rng)
-        jobs = _with_an_edge(scope, [*times[:-1], times[-2]], n - 1, column, difference, rng)
-        return [*jobs[:-2], _differing(scope, jobs[-1], column, difference, rng), jobs[-1]]
-
     def have_one_order(jobs: list[Job]) -> int:
         (found,) = values(scope, [jobs], orders := all_orders(len(jobs)))
         places = orders[found == found.min()].argsort()
         return len(set(places[:, -1] < places[:, -2])) == 1
 
-    for n, (column, difference) in zip(cycle(sizes), cycle(_kinds(scope.columns))):
-        drawn = (draw(n, column, difference) for _ in range(TRIES))
-        jobs = first_best(drawn, have_one_order, enough=True)
-        yield from (Case.in_order(NEAR_TWINS, jobs, scope, x) for x in _both_numberings(n))
+    for n, kind in zip(cycle(sizes), cycle(_kinds(scope.columns))):
+        drawn = (_twin_jobs(scope, n, 2, kind, rng) for _ in range(TRIES))
+        jobs, order = first_best(drawn, have_one_order, enough=True), tuple(range(n))
+        yield from (Case.in_order(NEAR_TWINS, jobs, scope, x) for x in (order, order[::-1]))
 
 
 def twin_machines(scope: Scope, sizes: Sequence[int], rng: Random) -> Iterator[Case]:
@@ -77,9 +57,9 @@ def twin_machines(scope: Scope, sizes: Sequence[int], rng: Random) -> Iterator[C
         source = [original if m == copy else m for m in scope.machines]
         times = [[job[m] for m in source] for job in ordinary(scope, n, rng)]
         j = n - 1 if difference == NEVER else rng.randrange(n)
-        jobs = _with_an_edge(scope, times, j, Column(quantity, original), difference, rng)
+        jobs = _with_an_edge(scope, times, j, (Column(quantity, original), difference), rng)
         exact = [job._replace(ld=tuple(job.ld[m] for m in source)) for job in jobs]
-        near = _differing(scope, exact[j], Column(quantity, copy), difference, rng)
+        near = _differing(scope, exact[j], (Column(quantity, copy), difference), rng)
         return exact, [*exact[:j], near, *exact[j + 1 :]]
 
     def effect(n: int, pair: tuple[list[Job], list[Job]]) -> int:
@@ -93,24 +73,23 @@ def twin_machines(scope: Scope, sizes: Sequence[int], rng: Random) -> Iterator[C
         yield Case.shuffled(TWIN_MACHINES, jobs, scope, rng)
 
 
-def _kinds(columns: list[Column]) -> list[tuple[Column, int | None]]:
+def _kinds(columns: list[Column]) -> list[Kind]:
     return [(c, by) for by in DIFFERENCES for c in columns if by != NEVER or c.is_date]
 
 
-def _both_numberings(n: int) -> list[tuple[int, ...]]:
-    return [tuple(range(n)), tuple(range(n))[::-1]]
+def _twin_jobs(scope: Scope, n: int, twins: int, kind: Kind, rng: Random) -> list[Job]:
+    """The twins come last, where a date can be late."""
+    times = ordinary(scope, n - twins + 1, rng)
+    jobs = _with_an_edge(scope, times + times[-1:] * (twins - 1), n - 1, kind, rng)
+    jobs[-twins:-1] = [_differing(scope, jobs[-1], kind, rng) for _ in range(twins - 1)]
+    return jobs
 
 
 def _with_an_edge(
-    scope: Scope,
-    times: Sequence[Times],
-    j: int,
-    column: Column,
-    difference: int | None,
-    rng: Random,
+    scope: Scope, times: Sequence[Times], j: int, kind: Kind, rng: Random
 ) -> list[Job]:
-    """The jobs, with dates that make job j's number in this column count."""
-    work = sum(longer for job in times for longer, _ in job)
+    """The jobs, with dates that make this difference in job j count."""
+    (column, difference), work = kind, sum(longer for job in times for longer, _ in job)
 
     def date(k: int, m: int, ready: int) -> int:
         if (k, m) == (j, column.machine):
@@ -120,8 +99,9 @@ def _with_an_edge(
     return scope.dated(times, date, rng)
 
 
-def _differing(scope: Scope, job: Job, column: Column, difference: int | None, rng: Random) -> Job:
-    """The job with this number changed, as far as the other numbers allow."""
+def _differing(scope: Scope, job: Job, kind: Kind, rng: Random) -> Job:
+    """The job with one number changed, as far as the other numbers allow."""
+    column, difference = kind
     steps = [difference] if difference else rng.sample([*range(-9, 0), *range(1, 10)], 18)
     numbers = (job.number(column) + step for step in steps)
     twins = (job.with_number(column, x) for x in numbers if x >= (0 if column.is_date else 1))
