@@ -15,27 +15,24 @@ REASONS = {
     r".*/cut/horizon of a schedule/": "no optimum is longer than a given schedule",
     r"(bigm|tight)/.*/(drop row|flip sense)/one_(job|position)/": _ASSIGNMENT,
     r"successor/.*/(drop row|flip sense)/one_(successor|predecessor)/": _ASSIGNMENT,
-    r"tight/.*/drop (row|group)/(one_mode|learns_by_\w+|released\d|johnson)/": _ONLY_STRENGTHENS,
-    r"tight/.*/flip sense/learns_by_position/": _ONLY_STRENGTHENS,
-    r"tight/.*/relax/(learns|mode|makespan)/": _ONLY_STRENGTHENS,
-    r"tight/.*/relax/y/": "y lies below x and adds up to the binary `learns`, so it is whole",
+    r"tight/.*/drop (row|group)/(one_mode|takes_v_by_\w+|released|johnson)/": _ONLY_STRENGTHENS,
+    r"tight/.*/flip sense/takes_v_by_position/": _ONLY_STRENGTHENS,
+    r"tight/.*/relax/(takes_v|mode|makespan)/": _ONLY_STRENGTHENS,
+    r"tight/.*/relax/y/": "y lies below x and adds up to the binary `takes_v`, so it is whole",
     r"disjunctive/flow2-makespan/paper/halve M/no_circle/": (
         "no job that takes no time need wait behind another such job, so equal ranks will do"
     ),
-    r"bigm/.*/drop row/machine\d_free/0": "for the first position, the start's own bound says it",
-    r"bigm/.*total-completion/.*/(flip sense|index -1|drop \w+)/last_end/": (
-        "a sum needs no makespan"
-    ),
+    r"bigm/.*/drop row/machine_free/0": "for the first position, the start's own bound says it",
     r"bigm/.*makespan/.*/flip sense/last_end/": "a makespan need only be bounded below",
     r"bigm/.*/waiting/(drop \w+|constant \+1)/(v_if_learned|at_most_u)/": _LONGER,
     r"tight/.*/waiting/flip sense/time_taken/": _LONGER,
-    r"timeindexed/.*/drop group/machine1_first/": (
+    r"timeindexed/.*/drop group/job_free/": (
         "`in_queue` lets only as many jobs start as have arrived, and `same_order` says which"
     ),
     r"timeindexed/.*/waiting/flip sense/start_time/": "a later start stays learned",
     r"timeindexed/.*/relax/makespan/": "the largest of whole ends is whole",
     r"timeindexed/.*/waiting/drop (row|group)/(in_queue|in_process)/": (
-        "`same_order` and `machine1_first` already keep the operations apart"
+        "`same_order` and `job_free` already keep the operations apart"
     ),
 }
 

@@ -61,10 +61,10 @@ def build(instance: Instance, allow_idle: bool = False) -> tuple[Any, Any, Any]:
         model += start[2, k] >= end[1, k]
         if not allow_idle:
             # The paper's rule. Machine 2 starts at the larger of two ends; a binary says which.
-            queues = variable(f"queues_{k}", cat="Binary")
+            queued = variable(f"queued_{k}", cat="Binary")
             model += start[1, k] <= end[1, k - 1]
-            model += start[2, k] <= end[1, k] + big_m * queues
-            model += start[2, k] <= end[2, k - 1] + big_m * (1 - queues)
+            model += start[2, k] <= end[1, k] + big_m * queued
+            model += start[2, k] <= end[2, k - 1] + big_m * (1 - queued)
 
     makespan = end[2, len(instance) - 1]
     model += makespan  # The objective.

@@ -96,8 +96,8 @@ def keep_order(model: Any) -> None:
 
 def forbid_waiting(model: Any) -> None:
     """The paper's rule. Machine 2 starts at the larger of two ends, and a binary says which."""
-    model.queues = pyo.Var(model.positions, domain=pyo.Binary)
-    for k, queues in model.queues.items():
+    model.queued = pyo.Var(model.positions, domain=pyo.Binary)
+    for k, queued in model.queued.items():
         model.rows.add(model.start[1, k] <= previous_end(model, 1, k))
-        model.rows.add(model.start[2, k] <= model.end[1, k] + model.big_m * queues)
-        model.rows.add(model.start[2, k] <= previous_end(model, 2, k) + model.big_m * (1 - queues))
+        model.rows.add(model.start[2, k] <= model.end[1, k] + model.big_m * queued)
+        model.rows.add(model.start[2, k] <= previous_end(model, 2, k) + model.big_m * (1 - queued))

@@ -16,16 +16,13 @@ from stepshop.cli.app import app
 from stepshop.comparison.validation.instances import stages as suites
 from stepshop.comparison.validation.instances.stages import Suite
 from stepshop.comparison.validation.settings import ValidationSettings
+from stepshop.data.templates import classical_model
 from stepshop.data.templates import pulp_any_problem as template
 from stepshop.models.problem import Problem
 
 
-def classical(jobs, **slips):
-    return positional(jobs.replace(v=jobs.u), allow_idle=True, **slips)
-
-
 def overlapping(jobs):
-    return classical(jobs, drop=dropping("free", 2))
+    return positional(jobs.replace(v=jobs.u), allow_idle=True, drop=dropping("free", 2))
 
 
 def with_first_date(jobs):
@@ -60,7 +57,7 @@ def is_common(dates):
 @pytest.mark.parametrize(
     ("subject", "assume"),
     [
-        (classical, "no-learning"),
+        (classical_model.build, "no-learning"),
         (johnson, "no-learning"),
         (one_date, "common-date"),
     ],
