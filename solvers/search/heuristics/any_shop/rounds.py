@@ -26,7 +26,7 @@ JOBS_FOR_EQUAL_SHARES = 200
 FIRST_BEAM_WORK, BEAM_GROWTH, MAX_BEAMS = 30_000, 2.5, 12
 #: The beam's share of the memory, and the bytes that its width takes for each job.
 BEAM_MEMORY, BEAM_BYTES = 0.1, 64
-MIN_WIDTH, FORESIGHTS, GRIDS_FOR_BEAM = 2, (2, 5), 2
+MIN_WIDTH, FORESIGHTS, GRIDS_FOR_BEAM = 2, (2, 1, 4), 2
 #: A sum's prices reach to this multiple of the makespan. A makespan aims at this share of its gap.
 HORIZON, AIM = 1.05, 0.5
 
