@@ -80,8 +80,8 @@ def relax(
     True
     """
     require_settings(time_limit, seed=0)
-    instances = list(instance) if _is_list(instance) else [instance]
-    methods = {label: find_mip(x).with_options(options) for label, x in _labelled(method).items()}
+    instances = _listed(instance)
+    methods = {label: find_mip(spec, options) for label, spec in _labelled(method).items()}
     if not (instances and methods):
         raise InputError("relax needs at least one instance and one method")
     for jobs in instances:
@@ -102,11 +102,15 @@ def _is_list(given: object) -> bool:
     return isinstance(given, Iterable) and not isinstance(given, str | pd.DataFrame)
 
 
+def _listed(given: Any) -> list[Any]:
+    return list(given) if _is_list(given) else [given]
+
+
 def _labelled(method: Any) -> dict[str, MethodLike]:
     if isinstance(method, Mapping):
         return {str(label): spec for label, spec in method.items()}
     labelled: dict[str, MethodLike] = {}
-    for number, spec in enumerate(method if _is_list(method) else [method], start=1):
+    for number, spec in enumerate(_listed(method), start=1):
         name = spec if isinstance(spec, str) else find_mip(spec).name
         labelled[f"{name} ({number})" if name in labelled else name] = spec
     return labelled

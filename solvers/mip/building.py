@@ -13,6 +13,8 @@ Model = TypeVar("Model")
 
 UNBUILT = "stopped before the model was built"
 POLL_SECONDS = 0.02
+#: Python drops an exception that arrives in a destructor, so it may have to be raised again.
+RETRY_SECONDS = 0.5
 
 
 class _OutOfTime(BaseException):
@@ -29,10 +31,11 @@ def built_in_time(build: Callable[[], Model], run: Run) -> Model | None:
     builder, building = ctypes.c_ulong(threading.get_ident()), threading.Lock()
 
     def watch() -> None:
-        while not building.acquire(timeout=POLL_SECONDS):
-            if run.remaining == 0:
+        pause = POLL_SECONDS
+        while not building.acquire(timeout=pause):
+            if run.remaining == 0 and building.locked():
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(builder, ctypes.py_object(_OutOfTime))
-                return
+                pause = RETRY_SECONDS
 
     def is_in_time(record: logging.LogRecord) -> bool:
         return run.remaining > 0

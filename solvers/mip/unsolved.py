@@ -1,10 +1,12 @@
 """A method's model before it is solved: for `build`, `relax` and `export`."""
 
+from collections.abc import Mapping
+
 from ...models.errors import InputError
 from ...models.formulations.catalog import FORMULATIONS
 from ...models.formulations.formulation import Formulation, InterfaceError
 from ...models.instance import Instance, require_instance
-from ..method import Method, split_options
+from ..method import Method, Option, split_options
 from ..registry import MethodLike, find_method
 from ..runtime.run import Run
 from .building import built_in_time, supervised
@@ -75,7 +77,7 @@ def build(
     return BuiltFormulation(built, method, instance.in_ticks, run.allow_idle)
 
 
-def find_mip(spec: MethodLike) -> MipMethod:
+def find_mip(spec: MethodLike, options: Mapping[str, Option] | None = None) -> MipMethod:
     """As `find_method`, but the solver and the library may be left out of one of our names."""
     if not isinstance(spec, str | Method) and not callable(spec):
         raise InputError(
@@ -83,15 +85,15 @@ def find_mip(spec: MethodLike) -> MipMethod:
             "model from an instance"
         )
     if isinstance(spec, str) and ".py" not in spec:
-        name, *options = split_options(spec)
+        name, *settings = split_options(spec)
         formulation, *rest = name.lower().split("-")
         if formulation in FORMULATIONS:
             libraries = FORMULATIONS[formulation].libraries
             if rest and rest[0] not in libraries:
                 raise InputError(f"{formulation} is in {' and '.join(libraries)}, not {rest[0]!r}")
             defaults = [libraries[0], "highs"]
-            spec = "+".join(["-".join([formulation, *rest, *defaults[len(rest) :]]), *options])
-    method = find_method(spec)
+            spec = "+".join(["-".join([formulation, *rest, *defaults[len(rest) :]]), *settings])
+    method = find_method(spec).with_options(options or {})
     if not isinstance(method, MipMethod):
         raise InputError(
             f"{method.name} has no MIP model; name one of {', '.join(FORMULATIONS)}, or give a "

@@ -73,6 +73,7 @@ def relax(
 
     from ..comparison.relaxation.api import relax
     from ..comparison.relaxation.picture import draw, require_room
+    from ..comparison.relaxation.tables import tables_of
     from ..comparison.style import require_picture, save_figure
     from ..models.files.output import marked, require_replaceable
     from ..models.files.reading import read_all
@@ -92,7 +93,7 @@ def relax(
         save_figure(draw(found, Figure()), picture, kind.mark)
     if as_json:
         print("\n".join(json.dumps(relaxation.to_dict()) for relaxation in found))
-    for number, (title, cells) in enumerate(() if as_json else found.tables()):
+    for number, (title, cells) in enumerate(() if as_json else tables_of(found)):
         headers = [visible(str(header)) for header in cells]
         words = 2 if headers[0] == "instance" else 1
         shown = table(*headers, numeric=tuple(headers[words:]))

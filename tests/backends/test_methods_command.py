@@ -18,7 +18,7 @@ def test_the_mips_are_a_grid_of_what_is_installed(monkeypatch, capsys):
             assert rows[model][rows["model"].index(solver)] == ("no" if solver == "scip" else "yes")
         else:
             assert name in rows
-    assert "all" in rows["cpsat"] and "all" in rows["bigm-pulp"]
-    assert "paper's" in rows["ga"] and "paper's" in rows["successor-pyomo"]
+    assert re.search(r"cpsat +exact +all", listing) and "all" in rows["bigm-pulp"]
+    assert re.search(r"ga +heuristic +paper's", listing) and "paper's" in rows["successor-pyomo"]
     assert listing.count('pip install ".[scip]"') == 1
     assert re.search(r"any MIP .*\+gap=X .*\+param.NAME=VALUE", listing)

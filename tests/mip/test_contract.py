@@ -228,7 +228,7 @@ def with_both_triangles(instance):
         (template(lambda m, x, c: (m, x, pyomo_model.build(JOBS)[2])), "does not use"),
         (template(lambda m, x, c: (m, pyomo_model.build(JOBS)[1], c)), "does not use"),
         (template(lambda m, x, c: (m, m.end, c)), "do not match the 3 jobs"),
-        (template(lambda m, x, c: (m, m.queues, c)), "with two indices"),
+        (template(lambda m, x, c: (m, m.queued, c)), "with two indices"),
         (template(lambda m, x, c: Formulation(m, x, c)), "with one of the keywords"),
         (template(lambda m, x, c: Formulation(m, c, precedes=x)), "add up to 1"),
         (template(lambda m, x, c: Formulation(m, c, successor=x)), "add up to 1"),

@@ -1,5 +1,6 @@
 """A build is stopped from outside once the run has ended."""
 
+import contextlib
 import gc
 import itertools
 import threading
@@ -31,6 +32,19 @@ def test_a_rule_that_never_ends_is_stopped_without_a_word_from_pyomo(caplog):
     assert built_in_time(lambda: "model", Run()) == "model"
 
 
+def test_a_build_that_swallows_the_first_stop_gets_another():
+    run = Run()
+
+    def build():
+        with contextlib.suppress(BaseException):
+            run.interrupted = True
+            any(False for _ in itertools.count())
+        any(False for _ in itertools.count())
+
+    assert built_in_time(build, run) is None
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")  # Hypothesis's hook.
 @pytest.mark.parametrize("method", ["bigm-pyomo-highs", "bigm-pulp-cbc", "cpsat"])
 def test_a_limit_stops_the_largest_build_and_leaves_a_working_library(method):
     if method == "cpsat":
