@@ -148,7 +148,8 @@ def _size_chart(
     table: pd.DataFrame, column: str, styles: Styles, label: str
 ) -> tuple[Chart, SizeAxis | GroupAxis] | None:
     """Lines against the number of jobs or, if there are groups, a row for each group and size."""
-    table, cells = table[table[column].notna()], []
+    table = table[table[column].notna()]
+    cells: list[Any] = []
     if "group" in table:
         cells = [(x, n) for x, own in table.groupby("group", sort=False) for n in own["n"].unique()]
     if table.empty or len(cells) > MOST_ROWS:

@@ -52,7 +52,7 @@ def score(runs: pd.DataFrame) -> pd.DataFrame:
     """
     runs = with_verdicts(runs).assign(name=runs["method"], method=_labels(runs))
     groups = runs.groupby(PROBLEM, group_keys=False)[["instance", "n", "group"]].apply(_groups)
-    each = groups["group"].groupby(runs["digest"]).agg(lambda own: tuple(own.unique()))
+    each = groups["group"].groupby(runs["digest"]).unique()
     runs = runs.assign(groups=runs["digest"].map(each))
     # A file that was given twice, under two names, is one instance.
     runs = runs.drop_duplicates([*INSTANCE, "method", "repeat"])

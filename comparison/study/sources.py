@@ -92,7 +92,7 @@ def grid(
         raise InputError(f"a grid holds at most {MAX_GRID:,} instances; give a smaller count")
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         instances = [
-            generate(jobs, w1, w2, seed, index=index, family=family, **due, **problem)
+            generate(jobs, w1, w2, seed, index=index, family=family, **(problem | due))
             for family, jobs, w1, w2, due in cells
             for index in range(count)
         ]

@@ -88,8 +88,8 @@ class StudyFolder:
         row["file"] = file and shown_path(file)
         row["warnings"] = "\n".join(self.warnings.get(name, ())) or None
         row["seed_withheld"] = self._was_seed_withheld(run)
-        for group in self.groups.get(name) or [row.get("group")]:
-            yield row | {"group": group}
+        for group in self.groups.get(name) or [row.get("group", "")]:
+            yield row | {"group": group or None}
 
     def is_latest(self, run: Record) -> bool:
         """Whether no other version of the method has taken this run's row."""
