@@ -49,9 +49,11 @@ class Findings(NamedTuple):
     @property
     def problem(self) -> str:
         """The problem in words, with the idle rule."""
-        weights = " with weights" if self.runs["weighted"].any() else ""
+        problem = wording.problem_of(self.runs)
+        weights = " with weights" if problem.learns else " and weights"
+        weights *= bool(self.runs["weighted"].any())
         rule = IDLE_RULES[bool(self.runs["allow_idle"].any())]
-        return f"{wording.problem_of(self.runs)}{weights}; {rule}"
+        return f"{problem}{weights}; {rule}"
 
     @property
     def methods(self) -> dict[str, str]:
