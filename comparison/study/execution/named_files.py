@@ -12,9 +12,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePath
+from typing import Any
 
 from ....solvers.user.method import UserMethod
-from ..storage.records import Record
 from .fingerprint import sources_of, values_in
 
 _INCLUDE = re.compile(rb'#\s*include\s*"([^"\n]+)"')
@@ -67,7 +67,7 @@ def stamps(files: Iterable[Path]) -> set[tuple[str, int, int]]:
     return found
 
 
-def outputs_of(runs: Iterable[Record]) -> set[str]:
+def outputs_of(runs: Iterable[Mapping[str, Any]]) -> set[str]:
     """The names of the files that some method wrote in every one of its runs."""
     always: dict[tuple[str, str], bool] = {}
     for run in runs:
@@ -77,7 +77,7 @@ def outputs_of(runs: Iterable[Record]) -> set[str]:
     return {name for (_, name), is_written in always.items() if is_written}
 
 
-def changed_since(run: Record, hashes: Mapping[Path, str]) -> set[str]:
+def changed_since(run: Mapping[str, Any], hashes: Mapping[Path, str]) -> set[str]:
     """The names of the files whose content differs from what the run had."""
     then = run.get("named_files", {})
     return {name for name, digest in by_name(hashes).items() if then.get(name, digest) != digest}
