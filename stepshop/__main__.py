@@ -2,6 +2,8 @@
 
 import atexit
 import gc
+import sys
+from pathlib import Path
 
 
 def main() -> None:
@@ -16,4 +18,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    # `python -m` puts the current folder first, where any file could stand in for a library.
+    if not sys.flags.safe_path and Path(sys.path[0]) != Path(__file__).parents[1]:
+        del sys.path[0]
     main()
