@@ -17,7 +17,8 @@ from .random_numbers import random_stream
 from .shop_context import ShopContext, interleaved
 from .sums.prover import SumProver
 
-#: The heuristic works as much as the proof at this size. Its share goes with the size's square.
+#: The heuristic works as much as the proof at this size, and on one machine at twice this size.
+#: Its share goes with the size's square.
 JOBS_FOR_EQUAL_SHARES, LEAST_SHARE, LARGEST_SHARE = 70, 0.25, 3
 #: `search` and a warm start stop after this much work, times the square of the job count.
 SEARCH_WORK, WARM_START_WORK = 1_000_000, 100_000
@@ -97,7 +98,8 @@ def _work_on(
     streams = [random_stream(run.seed + thread * 2**32) for thread in range(context.threads)]
     heuristics = [improve(context, stream) for stream in streams if is_heuristic]
     if heuristics:
-        share = (len(context.instance) / JOBS_FOR_EQUAL_SHARES) ** 2 if is_exact else LARGEST_SHARE
+        jobs = len(context.instance) / (2 if context.instance.machines == 1 else 1)
+        share = (jobs / JOBS_FOR_EQUAL_SHARES) ** 2 if is_exact else LARGEST_SHARE
         shares[heuristics[0]] = min(max(LEAST_SHARE, share), LARGEST_SHARE)
 
     def carry_out(procedure: Iterator[int]) -> None:

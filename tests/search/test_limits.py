@@ -1,11 +1,15 @@
+import _thread
 import subprocess
 import sys
 import tracemalloc
+from dataclasses import replace
 
 import pytest
 
 from stepshop import InputError, generate, solve
+from stepshop.models.schedule import schedule_of
 from stepshop.solvers.registry import find_method
+from stepshop.solvers.result import Claim
 from stepshop.solvers.runtime.run import Run, WarmStart
 from stepshop.solvers.search.dispatch import search_for
 from stepshop.solvers.solve import execute
@@ -55,6 +59,33 @@ def test_a_warm_start_is_used_and_a_false_bound_is_refuted(problem):
     assert (result.status, result.nodes) == ("optimal", 0)
     own = search.warm_start(instance, Run())
     assert own.lower_bound <= best.value <= own.value
+
+
+@pytest.mark.parametrize("problem", [{}, PROBLEMS[0]], ids=["paper", "1-sum"])
+def test_a_challenge_with_time_settles_what_the_brief_one_leaves_open(problem):
+    instance = generate(16, **problem)
+    optimum, real = solve(instance, "bnb").value, search_for(instance.problem)
+    order = list(range(len(instance)))
+    poor = Claim(order, schedule_of(instance, order).value, 0)
+    search = replace(real, prove_briefly=lambda *_: poor)
+    assert search.challenge(instance, Run(), optimum).lower_bound == 0
+    assert search.challenge(instance, Run(), optimum, seconds=100).lower_bound == optimum
+    assert search.challenge(instance, Run(), optimum + 1, seconds=100).value == optimum
+
+
+def test_a_long_challenge_ends_on_time_and_on_ctrl_c():
+    instance, poor = generate(60, machines=3, **SUM), Claim(list(range(60)), 10**9, 0)
+    search = replace(search_for(instance.problem), prove_briefly=lambda *_: poor)
+    search.warm_up()
+    claim = solve(instance, "search", time_limit=0.2).value * 99 // 100
+    assert search.challenge(instance, Run(), claim, seconds=0.05).lower_bound < claim
+
+    def pressing_ctrl_c(*arguments, **options):
+        _thread.interrupt_main()
+        return search.prove_or_improve(*arguments, **options)
+
+    with pytest.raises(KeyboardInterrupt):
+        replace(search, prove_or_improve=pressing_ctrl_c).challenge(instance, Run(), claim, 1000)
 
 
 def test_a_node_limit_is_refused_where_no_tree_is_searched():

@@ -5,9 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
-from stepshop import Instance, solve
-from stepshop.models.problem import Problem
+from stepshop import Instance, generate, solve
+from stepshop.models.problem import OBJECTIVES, Problem
+from stepshop.models.schedule import schedule_of
 from stepshop.solvers.runtime.run import FOREVER, Run
+from stepshop.solvers.search import enumeration
+from stepshop.solvers.search.early_jobs import by_fractions, by_knapsack
 from stepshop.solvers.search.job_sets import all_jobs
 from stepshop.solvers.search.makespan.prover import MakespanProver
 from stepshop.solvers.search.makespan.tree import front_without
@@ -16,6 +19,7 @@ from stepshop.solvers.search.shop_context import ShopContext
 from stepshop.solvers.search.stack import FOUND, REFUTED, new_nogoods
 from stepshop.solvers.search.sums import tree
 from stepshop.solvers.search.sums.dual import Dual
+from stepshop.solvers.search.sums.graph import has_fixed_end
 from stepshop.solvers.search.sums.sublimation import Sublimation
 from stepshop.solvers.search.sums.walks import fill_table, largest_rewards, new_walks, value_after
 from support import DUE_OR_DETERIORATING, VARIANTS
@@ -40,6 +44,7 @@ def cases(problems, count, sizes=(2, 8), tops=(2, 6, 30, 100), least=(0, 1)):
         jobs = np.arange(n) if random.random() < 0.8 else random.integers(0, n, n)
         u, v, ld, weight = u[:, jobs], v[:, jobs], ld[:, jobs], weight[jobs]
         due = random.integers(0, top * (n + problem.machines) // random.choice([1, 2, 4]) + 1, n)
+        v = u if random.random() < 0.2 else v
         u, v = (u, v) if problem.learns else (v, u)
         instance = Instance.from_arrays(u, v, ld, weight=weight, due=due[jobs], **problem.settings)
         if problem.goal.is_weighted and random.random() < 0.15:
@@ -58,10 +63,41 @@ def finished(procedure, context):
 
 @sweeps
 @pytest.mark.parametrize("tops", [(2, 6, 30, 100), (10**13,)], ids=["small", "huge"])
-def test_the_tree_from_both_ends_finds_and_proves_the_makespan(sweep, tops):
+def test_the_tree_from_both_ends_finds_and_proves_the_makespan(sweep, tops, monkeypatch):
+    monkeypatch.setattr(MakespanProver, "_bounds_by_machine", lambda _: ())
     for instance, allow_idle, optimum in cases(MAKESPANS, 60 * sweep, tops=tops):
         context = ShopContext(instance, Run(allow_idle))
         assert finished(MakespanProver(context).proofs(), context) == (optimum, optimum), instance
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_kernels_know_every_objective(objective):
+    instance = generate(5, objective=objective, weights=objective != "makespan")
+    shop = shop_of(instance, False)
+    assert shop.is_sum or instance.problem.goal.is_makespan
+    for job, end in itertools.product(range(5), range(0, instance.horizon, 7)):
+        assert cost_of(shop, job, end) == instance.cost_of(job, end)
+
+
+@sweeps
+def test_the_last_resort_proves_the_optimum_in_many_short_turns(sweep, monkeypatch):
+    monkeypatch.setattr(enumeration, "NODES_A_TURN", 50)
+    for instance, allow_idle, optimum in cases(PROBLEMS, 40 * sweep, sizes=(2, 6)):
+        context = ShopContext(instance, Run(allow_idle))
+        assert finished(enumeration.proofs(context), context) == (optimum, optimum)
+
+
+@sweeps
+def test_no_choice_of_early_jobs_gains_more_than_the_knapsack_or_its_fractions(sweep):
+    problem = Problem("flow", 1, "makespan", "deterioration")
+    for instance, _, optimum in cases([problem], 60 * sweep, tops=(2, 6, 30, 10**13)):
+        u, v, dates = (x[0].astype(np.int64) for x in (instance.u, instance.v, instance.ld))
+        assert v.sum() - by_fractions(u, dates, v - u)[0] <= optimum
+        assert v.sum() - by_knapsack(u, dates, v - u, 7)[0] <= optimum
+        if u.sum() < 1000:
+            gain, is_early = by_knapsack(u, dates, v - u, 1000)
+            order = np.lexsort([dates + u, ~is_early])
+            assert v.sum() - gain == schedule_of(instance, order).value == optimum
 
 
 @sweeps
@@ -89,7 +125,8 @@ def test_the_walks_bound_every_completion_for_any_multipliers_and_cells(sweep):
         horizon = random.integers(context.latest // 3, context.latest + 1)
         walks = new_walks(shop, firsts, int(random.choice([0, 0, 1, 2])), int(horizon))
         for pair in firsts:
-            walks.rewards[pair] = random.integers(0, largest_rewards(walks, pair) + 1)
+            most = largest_rewards(walks, pair)
+            walks.rewards[pair] = random.integers(-walks.scale - most // 4, most + 1)
             assert fill_table(walks, pair, walks.horizon, *context.clock)
         for order in map(list, itertools.permutations(range(n))):
             clocks, rest = np.zeros(instance.machines, np.int64), context.value_of(np.array(order))
@@ -120,7 +157,7 @@ def test_the_tree_over_prefixes_keeps_the_optimum_and_nothing_below(sweep):
 @sweeps
 def test_the_graph_of_walks_finds_and_proves_the_sum(sweep):
     problems, proved = [problem for problem in SUMS if problem.machines <= 2], 0
-    for instance, allow_idle, optimum in cases(problems, 30 * sweep, (5, 8), (3, 6, 30), (0, 1, 1)):
+    for instance, allow_idle, optimum in cases(problems, 45 * sweep, (5, 8), (3, 6, 30), (0, 1, 1)):
         if instance.weight.max() < 10**6:  # Or else the graph may decline, lest it overflow.
             context = ShopContext(instance, Run(allow_idle), cutoff=optimum + 1 + proved % 3 * 10)
             dual = Dual(context)
@@ -131,3 +168,16 @@ def test_the_graph_of_walks_finds_and_proves_the_sum(sweep):
             )
             proved += 1
     assert proved > 40
+
+
+@sweeps
+def test_the_graph_by_time_proves_sums_with_constant_times(sweep):
+    problems = [problem for problem in SUMS if problem.machines == 1]
+    for instance, allow_idle, _ in cases(problems, 15 * sweep, (5, 8), (3, 6, 30), (1,)):
+        instance = instance.replace(v=instance.u, weight=instance.weight % 5 + 1)
+        optimum = solve(instance, "enumerate").value
+        context = ShopContext(instance, Run(allow_idle), cutoff=optimum + 10)
+        dual = Dual(context)
+        list(dual.improve(np.arange(len(instance))))
+        assert has_fixed_end(context.shop)
+        assert finished(Sublimation(context, dual.walks).proofs(), context) == (optimum, optimum)

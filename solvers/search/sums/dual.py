@@ -97,7 +97,7 @@ class Dual:
     def _pass_work(self, shift: int, band: int) -> int:
         n, machines = len(self._context.instance), self._context.instance.machines
         lags = 0 if machines == 1 else min(band, self._horizon // 2) >> shift
-        return self._rows(shift) * n * (10 if machines == 1 else 20 + lags // 5)
+        return self._rows(shift) * n * (4 if machines == 1 else 20 + lags // 5)
 
     def _optimise(self, pair: int, steps: int, stride: float) -> Iterator[int]:
         """The steps look only at short lags. Now and then, a pass over all lags gives a bound."""
@@ -134,6 +134,8 @@ class Dual:
 
     def _fill(self, pair: int, multipliers: Floats, band: int) -> bool:
         walks = self.walks
-        rewards = np.clip(walks.scale * multipliers, 0, 2**60).astype(np.int64)
+        rewards = np.clip(walks.scale * multipliers, -(2**60) // len(multipliers), 2**60).astype(
+            np.int64
+        )
         walks.rewards[pair] = np.minimum(rewards, largest_rewards(walks, pair))
         return fill_table(walks, pair, band, *self._context.clock)

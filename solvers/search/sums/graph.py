@@ -5,6 +5,7 @@ and nodes are split to *remember* whether a job is done, until the cheapest walk
 This is successive sublimation dynamic programming (Tanaka, Fujikuma and Araki, 2009).
 """
 
+import itertools
 from collections.abc import Generator
 from typing import NamedTuple, Self
 
@@ -135,31 +136,46 @@ def add_layer(
     return size
 
 
+def has_fixed_end(shop: Shop) -> bool:
+    """Whether there is one machine with constant times, none 0, so all sequences end together."""
+    return bool(shop.u.shape[1] == 1 and (shop.shortest == shop.longest).all() and shop.u.all())
+
+
 def first_graph(shop: Shop, walks: Walks, target: int, room: Room) -> Generator[int, None, Graph]:
-    """The walks of n jobs that the table cannot rule out. It yields the work of each layer."""
+    """The walks that the table cannot rule out. It yields the work of each layer.
+
+    A layer is a position, and a walk has n jobs. With a fixed end, a layer is a time instead.
+    """
     n, machines = shop.u.shape
     graph, reach = empty_graph(*room), np.zeros(room.nodes + 1, np.int64)
-    clocks = np.zeros((room.nodes + 1, machines), np.int64)
-    limit, start, size = walks.scale * target - int(walks.rewards[0].sum()), 0, 1
-    graph.jobs[0] = n
-    for _ in range(n):
-        layer = start + np.lexsort(clocks[start:size].T)
-        start, size = (
-            size,
-            add_layer(shop, walks, graph, clocks, reach, layer, size, limit, shop.longest.sum()),
-        )
-        if size == NO_ROOM or int(graph.first_arc[size]) + size - start > room.arcs:
+    clocks, latest = np.zeros((room.nodes + 1, machines), np.int64), int(shop.longest.sum())
+    limit, size = walks.scale * target - int(walks.rewards[0].sum()), 1
+    graph.jobs[0], is_timed = n, has_fixed_end(shop)
+    pending = np.zeros(1, np.int64)  # The nodes that are still to be extended.
+    for _ in itertools.count() if is_timed else range(n):
+        if not is_timed:
+            layer, pending = pending[np.lexsort(clocks[pending].T)], pending[:0]
+        elif (now := (times := clocks[pending, 0]).min(initial=latest)) < latest:
+            layer, pending = pending[times == now], pending[times > now]
+        else:
+            break
+        start, size = size, add_layer(shop, walks, graph, clocks, reach, layer, size, limit, latest)
+        pending = np.append(pending, np.arange(start, size))
+        if size == NO_ROOM or int(graph.first_arc[size]) + len(pending) > room.arcs:
             raise GraphTooLarge
         yield (200 + 5 * n) * len(layer) + 20 * int(graph.first_arc[size] - graph.first_arc[start])
     arcs = graph.first_arc[size]
-    graph.tails[arcs : arcs + size - start] = np.arange(start, size)
-    graph.jobs[size], graph.costs[size], graph.first_arc[size + 1] = n, 0, arcs + size - start
+    graph.tails[arcs : arcs + len(pending)] = pending
+    graph.jobs[size], graph.costs[size], graph.first_arc[size + 1] = n, 0, arcs + len(pending)
     return trimmed(graph, size + 1)
 
 
 @kernel
-def cheapest_path(graph: Graph, rewards: Ints, reach: Ints, path: Ints) -> int:
-    """Fill `path` with the jobs of the cheapest walk, and return its cost less its rewards."""
+def cheapest_walk(graph: Graph, rewards: Ints, reach: Ints, visits: Ints, order: Ints) -> int:
+    """Count the cheapest walk's `visits` to each job, and return its cost less its rewards.
+
+    If the walk is a sequence, it is left in `order`.
+    """
     jobs, costs, first_arc, tails = graph
     reach[0] = 0
     for node in range(1, len(jobs)):
@@ -167,12 +183,15 @@ def cheapest_path(graph: Graph, rewards: Ints, reach: Ints, path: Ints) -> int:
         for tail in tails[first_arc[node] : first_arc[node + 1]]:
             best = min(best, reach[np.uint32(tail)])
         reach[node] = best + costs[node] - rewards[np.uint32(jobs[node])]
-    node = len(jobs) - 1
-    for position in range(len(path) - 1, -1, -1):
+    node, position = len(jobs) - 1, len(order)
+    while node > 0:
         wanted = reach[node] - costs[node] + rewards[jobs[node]]
         for tail in tails[first_arc[node] : first_arc[node + 1]]:
             node = int(np.int64(tail)) if reach[tail] == wanted else node
-        path[position] = jobs[node]
+        if node > 0:
+            position = max(ZERO, position - 1)
+            order[position] = jobs[node]
+            visits[jobs[node]] += 1
     return int(reach[-1])
 
 

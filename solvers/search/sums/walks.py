@@ -17,6 +17,8 @@ from ..shop import Shop
 #: Costs are multiplied by this, so that whole multipliers are fine enough for small times too. A
 #: count of tardy jobs is smaller still.
 SCALE, SCALE_OF_COUNTS = 16, 1024
+#: No true sequence earns this much, so values may be cut off here, and then no sum overflows.
+LOWEST = -(2**61)
 
 FIELDS = ("u1", "v1", "date1", "transit", "u2", "v2", "date2", "weight", "due")
 STEP = np.dtype((np.record, np.dtype([(field, np.int64) for field in FIELDS], align=True)))
@@ -128,6 +130,10 @@ def take_step(walks: Walks, pair: int, job: int, clock: int, row: Ints) -> None:
     reward = walks.rewards[pair, job]
     if end1 + step.transit >= walks.horizon:
         return
+    if walks.values.shape[2] == 1:  # One machine has no lags.
+        cost = step_cost(walks, pair, job, end1) - reward
+        row[0] = min(row[0], cost + walks.values[pair, end1, 0])
+        return
     # The lags fall into four ranges. The job finds the last machine free, or else it follows the
     # job before it: before its date, after a wait for its date, or from its date on.
     early = end1 + step.transit + 1 - clock
@@ -162,9 +168,7 @@ def fill_table(walks: Walks, pair: int, band: int, shared: Ints, deadline: int) 
 
     A walk ends at a lag of `band` or more. So the values are bounds only if that is the horizon.
     """
-    values, lowest = walks.values[pair], ZERO
-    for job in range(walks.steps.shape[1]):
-        lowest -= walks.rewards[pair, job]
+    values = walks.values[pair]
     overhang = max(0, values.shape[1] - walks.horizon)
     for clock in range(walks.horizon - 1, -1, -1):
         if expired(shared, deadline):
@@ -175,8 +179,8 @@ def fill_table(walks: Walks, pair: int, band: int, shared: Ints, deadline: int) 
             cleared[lag] = 0
         for job in range(walks.steps.shape[1]):
             take_step(walks, pair, job, clock, row)
-        for lag in range(len(row)):  # No true sequence is below `lowest`, and no sum overflows.
-            row[lag] = max(lowest, row[lag])
+        for lag in range(len(row)):
+            row[lag] = max(LOWEST, row[lag])
     return True
 
 
