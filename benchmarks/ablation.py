@@ -27,8 +27,8 @@ from journal import Journal, Record, print_table
 from stepshop import Instance, generate
 from stepshop.models.generator import FAMILIES
 from stepshop.solvers.runtime.run import FOREVER, Run
-from stepshop.solvers.search.heuristics.parameters import HeuristicParameters
-from stepshop.solvers.search.heuristics.search import Search
+from stepshop.solvers.search.heuristics.two_machines.parameters import HeuristicParameters
+from stepshop.solvers.search.heuristics.two_machines.search import Search
 from stepshop.solvers.search.two_machines import rounds, solve
 from stepshop.solvers.search.two_machines.bounds.one_machine import Knapsack
 from stepshop.solvers.search.two_machines.decomposition.subproblem import Subproblems
@@ -109,7 +109,9 @@ def switches() -> dict[str, list[Any]]:
             "new_knapsack",
             lambda _: one_cell,
         ),
-        "mode LP": replaced("search.heuristics.search.mode_bound", lambda _, bound, *__: bound),
+        "mode LP": replaced(
+            "search.heuristics.two_machines.search.mode_bound", lambda _, bound, *__: bound
+        ),
         "long times": [
             *in_both(
                 "search.two_machines.rounds",
@@ -141,7 +143,7 @@ def switches() -> dict[str, list[Any]]:
         **for_hard_instances,
         "the last four together": [x for each in for_hard_instances.values() for x in each],
         "iterated greedy": [patch.object(rounds, "Search", only_annealing)],
-        "annealing": replaced("search.heuristics.rounds.anneal", lambda *_: None),
+        "annealing": replaced("search.heuristics.two_machines.rounds.anneal", lambda *_: None),
     }
 
 

@@ -9,16 +9,16 @@ from ...models.problem import Problem
 from ..result import Claim
 from ..runtime.run import FOREVER, Run, WarmStart
 from . import enumeration
-from .heuristics.any_shop.rounds import first_order, improve
-from .heuristics.search import for_each
+from .heuristics import any_shop as heuristic
+from .heuristics.two_machines.search import for_each
 from .makespan.prover import MakespanProver
 from .memory import DEFAULT_MEGABYTES
 from .random_numbers import random_stream
 from .shop_context import ShopContext, interleaved
 from .sums.prover import SumProver
 
-#: The heuristic works as much as the proof at this size, and on one machine at twice this size.
-#: Its share goes with the size's square.
+#: The heuristic works as much as the proof at this size, and its share goes with the size's
+#: square. A job counts half on one machine, and for more on many, where a proof is harder.
 JOBS_FOR_EQUAL_SHARES, LEAST_SHARE, LARGEST_SHARE = 70, 0.25, 3
 #: `search` and a warm start stop after this much work, times the square of the job count.
 SEARCH_WORK, WARM_START_WORK = 1_000_000, 100_000
@@ -91,15 +91,20 @@ def _work_on(
 ) -> None:
     """The first thread takes turns at the proof and the heuristic. Any others run the heuristic."""
     if is_heuristic:
-        context.incumbent.offer(first_order(context))
+        context.incumbent.offer(heuristic.first_order(context))
     prover = _prover_for(context)
     proofs = _with_enumeration(context, prover.proofs()) if is_exact else prover.bounds()
     shares: dict[Iterator[int], float] = {proofs: 1}
     streams = [random_stream(run.seed + thread * 2**32) for thread in range(context.threads)]
-    heuristics = [improve(context, stream) for stream in streams if is_heuristic]
+    heuristics = [
+        heuristic.improve(context, stream, has_beam=stream is streams[0])
+        for stream in streams
+        if is_heuristic
+    ]
     if heuristics:
-        jobs = len(context.instance) / (2 if context.instance.machines == 1 else 1)
-        share = (jobs / JOBS_FOR_EQUAL_SHARES) ** 2 if is_exact else LARGEST_SHARE
+        jobs, machines = context.shop.u.shape
+        size = jobs / 2 if machines == 1 else jobs * max(1, machines / 4)
+        share = (size / JOBS_FOR_EQUAL_SHARES) ** 2 if is_exact else LARGEST_SHARE
         shares[heuristics[0]] = min(max(LEAST_SHARE, share), LARGEST_SHARE)
 
     def carry_out(procedure: Iterator[int]) -> None:
@@ -116,6 +121,5 @@ def warm_up(problem: Problem) -> None:
     objective = "total-completion" if problem.goal.is_sum else "makespan"
     context = ShopContext(generate(4, machines=1, objective=objective), Run())
     enumeration.warm_up()
-    first_order(context)
     _prover_for(context).warm_up()
-    next(improve(context, random_stream(0)))
+    heuristic.warm_up(context)

@@ -67,7 +67,7 @@ def search_for(problem: Problem) -> Search:
     """A search is imported on first use, so that a user compiles only the one that they need."""
     # The makespan of one machine is the paper's problem with no work on machine 2.
     if problem.machines <= 2 and problem.goal.is_makespan and problem.learns:
-        from .heuristics import search as heuristic
+        from .heuristics.two_machines import search as heuristic
         from .two_machines import solve
 
         return Search(

@@ -13,7 +13,7 @@ from stepshop import Instance, generate, read, solve
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.runtime.run import Run
 from stepshop.solvers.search.evaluator import jobs_of
-from stepshop.solvers.search.heuristics.search import find
+from stepshop.solvers.search.heuristics.two_machines.search import find
 from stepshop.solvers.search.memory import MemoryBudget
 from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
 from stepshop.solvers.search.two_machines.bounds.no_idle import longest_makespan, no_idle_bound

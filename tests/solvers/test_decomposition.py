@@ -13,7 +13,7 @@ from stepshop.models.generator import FAMILIES
 from stepshop.solvers.runtime.run import FOREVER, Run
 from stepshop.solvers.search.context import SearchContext
 from stepshop.solvers.search.evaluator import jobs_of, makespan_of
-from stepshop.solvers.search.heuristics.first_jobs import vary_first_jobs
+from stepshop.solvers.search.heuristics.two_machines.first_jobs import vary_first_jobs
 from stepshop.solvers.search.incumbent import Incumbent
 from stepshop.solvers.search.memory import MemoryBudget
 from stepshop.solvers.search.random_numbers import random_stream

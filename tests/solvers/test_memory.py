@@ -121,8 +121,8 @@ def test_no_memory_is_refused(method):
 @pytest.mark.parametrize(
     ("method", "part"),
     [
-        ("search", "search.heuristics.search.mode_bound"),
-        ("search+threads=2", "search.heuristics.rounds.iterate"),
+        ("search", "search.heuristics.two_machines.search.mode_bound"),
+        ("search+threads=2", "search.heuristics.two_machines.rounds.iterate"),
         ("bnb", "search.two_machines.tree.descend"),
         ("auto", "search.two_machines.rounds.LagrangianDual"),
         ("auto+threads=2", "search.two_machines.decomposition.search.expand"),

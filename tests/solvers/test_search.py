@@ -10,8 +10,8 @@ from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import Run, WarmStart
 from stepshop.solvers.search.dispatch import find_warm_start
 from stepshop.solvers.search.evaluator import jobs_of
-from stepshop.solvers.search.heuristics.annealing import END2, anneal, new_chain
-from stepshop.solvers.search.heuristics.search import find
+from stepshop.solvers.search.heuristics.two_machines.annealing import END2, anneal, new_chain
+from stepshop.solvers.search.heuristics.two_machines.search import find
 from stepshop.solvers.search.incumbent import Incumbent
 from stepshop.solvers.search.random_numbers import random_stream
 from stepshop.solvers.solve import execute

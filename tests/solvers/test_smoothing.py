@@ -12,14 +12,20 @@ from scipy.special import logsumexp
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.runtime.run import FOREVER
 from stepshop.solvers.search.evaluator import jobs_of
-from stepshop.solvers.search.heuristics.iterated_greedy import (
+from stepshop.solvers.search.heuristics.two_machines.iterated_greedy import (
     Moves,
     Records,
     iterate,
     merge,
     unmerge,
 )
-from stepshop.solvers.search.heuristics.smoothing import MODES, insert, new_paths, remove, weigh
+from stepshop.solvers.search.heuristics.two_machines.smoothing import (
+    MODES,
+    insert,
+    new_paths,
+    remove,
+    weigh,
+)
 from stepshop.solvers.search.random_numbers import random_stream
 from support import tiny_instances
 

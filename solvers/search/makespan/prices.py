@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.compiled import kernel
+from ...runtime.compiled import expired, kernel
 from ...runtime.run import FOREVER
 from ..evaluator import ZERO, Floats, Ints, copy_into
 from ..memory import MemoryBudget
@@ -29,6 +29,8 @@ class Market(NamedTuple):
     """
 
     shift: int
+    #: The arguments of `expired`, since the steps on a large instance can take a second.
+    clock: tuple[Ints, int]
     #: A job chooses whether to wait on the last so many machines. On the others it need not.
     choices: int
     #: The rises add up to about this, and never to more than twice this, so no sum overflows.
@@ -49,7 +51,7 @@ class Market(NamedTuple):
     direction: Floats
 
 
-def new_market(shop: Shop, cells: int, memory: MemoryBudget) -> Market:
+def new_market(shop: Shop, cells: int, memory: MemoryBudget, clock: tuple[Ints, int]) -> Market:
     """A market that still needs its `shift`."""
     n, machines = shop.u.shape
     affordable = (memory.bytes // (16 * n * machines)).bit_length() - 1
@@ -62,7 +64,7 @@ def new_market(shop: Shop, cells: int, memory: MemoryBudget) -> Market:
     modes = np.zeros((1 + (n << choices), machines, 2), np.int64)
     first_mode, bills, bought = np.zeros((3, n + 1), np.int64)
     sales, steering = (modes, first_mode, bills, bought), (counts, sums, trial, direction)
-    return Market(0, choices, total_rise, prices, offsets, *sales, *steering)
+    return Market(0, clock, choices, total_rise, prices, offsets, *sales, *steering)
 
 
 @kernel
@@ -232,8 +234,9 @@ def slack_of(market: Market, rises: Ints, jobs: int, front: Ints, back: Ints, st
                 trial[machine, cell] //= 2
         copy_into(rises[machine], trial[machine])
     for step in range(steps + 1):
-        paid, supply = settle(market, trial if step < steps else rises, jobs, front, back)
-        if paid > supply or step == steps:
+        is_last = step == steps or expired(*market.clock)
+        paid, supply = settle(market, rises if is_last else trial, jobs, front, back)
+        if paid > supply or is_last:
             break
         use = paid / max(1, supply)
         if use > best_use:

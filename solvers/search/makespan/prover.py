@@ -33,7 +33,8 @@ class MakespanProver:
         self._context, shop = context, context.shop
         n, machines = shop.u.shape
         depths = 1 + (n if context.has_tree else 1)
-        market = new_market(shop, min(max(MIN_CELLS, n), MAX_CELLS), context.memory.share(0.2))
+        cells = min(max(MIN_CELLS, n), MAX_CELLS)
+        market = new_market(shop, cells, context.memory.share(0.2), context.clock)
         fronts, backs = np.zeros((2, depths, machines), np.int64)
         ways, order = np.zeros((2, n), np.int64)
         rises = np.zeros((depths, *market.trial.shape), np.int64)

@@ -11,8 +11,8 @@ import numpy as np
 from ..context import SearchContext
 from ..early_jobs import by_knapsack
 from ..evaluator import Floats, Ints, Jobs
-from ..heuristics.annealing import anneal, new_chain
-from ..heuristics.parameters import DEFAULTS as HEURISTIC
+from ..heuristics.two_machines.annealing import anneal, new_chain
+from ..heuristics.two_machines.parameters import DEFAULTS as HEURISTIC
 from ..random_numbers import random_stream
 from .decomposition.inequalities import Inequalities, presolve
 from .decomposition.surrogate import solve_relaxation, tightest_rows

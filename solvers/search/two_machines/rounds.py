@@ -15,7 +15,7 @@ from ....models.instance import COLUMNS, Instance
 from ...runtime.run import FOREVER, Run
 from ..context import SearchContext
 from ..evaluator import Jobs, jobs_of
-from ..heuristics.search import Search, for_each
+from ..heuristics.two_machines.search import Search, for_each
 from ..incumbent import Incumbent
 from ..memory import DEFAULT_MEGABYTES
 from .bounds.dual import LagrangianDual

@@ -6,7 +6,7 @@ from ....models.instance import Instance
 from ...result import Claim
 from ...runtime.run import FOREVER, Run
 from ..evaluator import jobs_of
-from ..heuristics import search
+from ..heuristics.two_machines import search
 from ..memory import DEFAULT_MEGABYTES, MemoryBudget
 from .bounds.dual import LagrangianDual
 from .bounds.lagrangian import bound_before_suffix

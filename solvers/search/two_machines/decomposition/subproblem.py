@@ -7,7 +7,7 @@ import numpy as np
 from ....runtime.run import FOREVER
 from ...context import SearchContext
 from ...evaluator import Ints, Jobs
-from ...heuristics.first_jobs import vary_first_jobs
+from ...heuristics.two_machines.first_jobs import vary_first_jobs
 from ...random_numbers import random_stream
 from ..bounds.modes import LEARNS
 from ..bounds.windows import PresortedJobs, presort

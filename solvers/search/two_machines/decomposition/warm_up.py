@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...evaluator import Jobs
-from ...heuristics.first_jobs import vary_first_jobs
+from ...heuristics.two_machines.first_jobs import vary_first_jobs
 from ...memory import MemoryBudget
 from ...random_numbers import random_stream
 from .inequalities import load_inequalities, presolve

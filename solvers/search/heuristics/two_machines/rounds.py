@@ -12,9 +12,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...runtime.run import FOREVER
-from ..evaluator import Ints, Jobs
-from ..random_numbers import Stream
+from ....runtime.run import FOREVER
+from ...evaluator import Ints, Jobs
+from ...random_numbers import Stream
 from .annealing import anneal, new_chain
 from .iterated_greedy import Records, iterate, record
 from .parameters import Cooling, HeuristicParameters

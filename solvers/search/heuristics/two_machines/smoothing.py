@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...runtime.compiled import kernel
-from ..evaluator import Floats, Ints, Jobs, copy_into
-from ..random_numbers import Stream, random_below
+from ....runtime.compiled import kernel
+from ...evaluator import Floats, Ints, Jobs, copy_into
+from ...random_numbers import Stream, random_below
 
 #: Whether a job learns on machine 1, and on machine 2, in each of its modes.
 LEARNS1, LEARNS2 = np.array([[False, True, False, True], [False, False, True, True]])

@@ -5,10 +5,10 @@ idle, which comes to the same. Few choices of them give just the right length, a
 leads from one to another.
 """
 
-from ...runtime.compiled import kernel
-from ..evaluator import Ints, Jobs, copy_into, makespan_of
-from ..random_numbers import Stream, random_below
-from .moves import move
+from ....runtime.compiled import kernel
+from ...evaluator import Ints, Jobs, copy_into, makespan_of
+from ...random_numbers import Stream, random_below
+from ..moves import move
 
 #: A trial has up to this many moves, each to or from one of so many first positions.
 MAX_MOVES, FIRST_POSITIONS = 4, 8

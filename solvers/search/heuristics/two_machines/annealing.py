@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.compiled import kernel
-from ...runtime.run import FOREVER
-from ..evaluator import ZERO, Ints, Job, Jobs, advance, copy_into, finish
-from ..random_numbers import Stream, random_below, random_fraction
+from ....runtime.compiled import kernel
+from ....runtime.run import FOREVER
+from ...evaluator import ZERO, Ints, Job, Jobs, advance, copy_into, finish
+from ...random_numbers import Stream, random_below, random_fraction
 
 #: Most moves stay within this many positions; one in FAR_ONE_IN may go anywhere.
 NEAR, FAR_ONE_IN = 12, 4

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.compiled import allocating_kernel, kernel
-from ..evaluator import ZERO, Ints, Jobs, copy_into, makespan_of
-from ..random_numbers import Stream, random_below, random_fraction
+from ....runtime.compiled import allocating_kernel, kernel
+from ...evaluator import ZERO, Ints, Jobs, copy_into, makespan_of
+from ...random_numbers import Stream, random_below, random_fraction
 from .smoothing import MODES, Paths, append, insert, remove, weigh
 
 

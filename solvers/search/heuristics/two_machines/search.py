@@ -6,15 +6,15 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
 
-from ....models.generator import generate
-from ....models.instance import Instance
-from ...result import Claim
-from ...runtime.run import Run, WarmStart
-from ..incumbent import Incumbent
-from ..random_numbers import random_stream
-from ..two_machines.bounds.modes import mode_bound
-from ..two_machines.bounds.root import window_bound
-from ..two_machines.bounds.windows import PresortedJobs, presort_instance
+from .....models.generator import generate
+from .....models.instance import Instance
+from ....result import Claim
+from ....runtime.run import Run, WarmStart
+from ...incumbent import Incumbent
+from ...random_numbers import random_stream
+from ...two_machines.bounds.modes import mode_bound
+from ...two_machines.bounds.root import window_bound
+from ...two_machines.bounds.windows import PresortedJobs, presort_instance
 from .parameters import DEFAULTS, HeuristicParameters
 from .rounds import Rounds
 

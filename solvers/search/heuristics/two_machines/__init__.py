@@ -1,0 +1,1 @@
+"""The heuristic for the paper's problem."""
