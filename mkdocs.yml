@@ -56,5 +56,5 @@ nav:
       - bounds.md
       - decomposition.md
       - heuristics.md
-      - variants-search.md
+      - other-problems.md
       - contributing.md

@@ -1,6 +1,6 @@
 """The tables of docs/benchmark.md on the other shops and objectives.
 
-    python benchmarks/variants.py --out DIR [--only TABLE] [--rule RULE] [--taillard FILE]
+    python benchmarks/shops.py --out DIR [--only TABLE] [--rule RULE] [--taillard FILE]
 
 Each row has 18 instances with the paper's times: six each with w = 0.25, 0.5 and 0.75 on all
 machines. It is a study like any other, so it resumes.
@@ -26,7 +26,7 @@ from stepshop.models.problem import Problem
 PER_W, SUM = 6, "total-completion"
 
 
-class Variant(NamedTuple):
+class Kind(NamedTuple):
     problem: Problem
     weights: bool = False
 
@@ -34,13 +34,13 @@ class Variant(NamedTuple):
         return f"{self.problem}, weighted" if self.weights else str(self.problem)
 
 
-ONE, ONE_SUM = Variant(Problem("flow", 1)), Variant(Problem("flow", 1, SUM))
-ONE_WEIGHTED, TWO_SUM = Variant(ONE_SUM.problem, weights=True), Variant(Problem("flow", 2, SUM))
-FLOW, ASSEMBLY = Variant(Problem("flow", 3)), Variant(Problem("assembly", 3))
-ASSEMBLY_SUM = Variant(Problem("assembly", 3, SUM))
-VARIANTS = [ONE, ONE_SUM, ONE_WEIGHTED, TWO_SUM, FLOW, ASSEMBLY, ASSEMBLY_SUM]
+ONE, ONE_SUM = Kind(Problem("flow", 1)), Kind(Problem("flow", 1, SUM))
+ONE_WEIGHTED, TWO_SUM = Kind(ONE_SUM.problem, weights=True), Kind(Problem("flow", 2, SUM))
+FLOW, ASSEMBLY = Kind(Problem("flow", 3)), Kind(Problem("assembly", 3))
+ASSEMBLY_SUM = Kind(Problem("assembly", 3, SUM))
+KINDS = [ONE, ONE_SUM, ONE_WEIGHTED, TWO_SUM, FLOW, ASSEMBLY, ASSEMBLY_SUM]
 
-#: For each row of the table of proofs, its variant, jobs and seconds.
+#: For each row of the table of proofs, its kind, jobs and seconds.
 PROOFS = [
     (ONE, 200, 10),
     (ONE_SUM, 30, 10),
@@ -58,11 +58,11 @@ LADDER, SOLVER_SECONDS = (6, 8, 10, 12, 15, 18, 22, 27, 35, 50, 70, 100), 4
 GAP_JOBS, GAP_SECONDS, LARGEST = 100, 10, 2000
 
 
-class VariantBenchmark(Benchmark):
-    def draw(self, variant: Variant, jobs: int, indices: range = range(PER_W)) -> list[Instance]:
-        settings: dict[str, Any] = {"seed": self._arguments.seed, "weights": variant.weights}
+class ShopBenchmark(Benchmark):
+    def draw(self, kind: Kind, jobs: int, indices: range = range(PER_W)) -> list[Instance]:
+        settings: dict[str, Any] = {"seed": self._arguments.seed, "weights": kind.weights}
         settings |= {
-            key: getattr(variant.problem, key) for key in ("shop", "machines", "objective")
+            key: getattr(kind.problem, key) for key in ("shop", "machines", "objective")
         }
         return [generate(jobs, w, w, index=i, **settings) for w in PAPER_WEIGHTS for i in indices]
 
@@ -72,12 +72,12 @@ class VariantBenchmark(Benchmark):
 
     def proofs(self) -> None:
         rows = []
-        for variant, jobs, seconds in PROOFS:
+        for kind, jobs, seconds in PROOFS:
             for rule in self.rules:
-                runs = self.run(self.draw(variant, jobs), ["bnb"], seconds, rule)
+                runs = self.run(self.draw(kind, jobs), ["bnb"], seconds, rule)
                 times = [f"{x:.3g}" for x in (runs["seconds"].median(), runs["seconds"].max())]
                 gap = "" if runs["proved"].all() else f"{gaps(runs).max():.2f}%"
-                rows.append([variant, jobs, RULES[rule], f"{seconds} s", proved(runs), *times, gap])
+                rows.append([kind, jobs, RULES[rule], f"{seconds} s", proved(runs), *times, gap])
         header = ["problem", "jobs", "idle rule", "limit", "proved", "median (s)", "longest (s)"]
         print_table([*header, "largest gap left"], rows)
 
@@ -103,41 +103,41 @@ class VariantBenchmark(Benchmark):
 
     def gaps(self) -> None:
         rows = []
-        for variant in [each for each in VARIANTS if each != ASSEMBLY_SUM]:
+        for kind in [each for each in KINDS if each != ASSEMBLY_SUM]:
             for rule in self.rules:
-                runs = self.run(self.draw(variant, GAP_JOBS), ["auto"], GAP_SECONDS, rule)
+                runs = self.run(self.draw(kind, GAP_JOBS), ["auto"], GAP_SECONDS, rule)
                 figures = [f"{x:.2f}%" for x in (gaps(runs).mean(), gaps(runs).max())]
-                rows.append([variant, GAP_JOBS, RULES[rule], proved(runs), *figures])
+                rows.append([kind, GAP_JOBS, RULES[rule], proved(runs), *figures])
         print_table(["problem", "jobs", "idle rule", "proved", "mean gap", "largest gap"], rows)
 
     def large(self) -> None:
         """One instance for each w, to show that `auto` takes this size."""
         rows = []
-        for variant in VARIANTS:
-            runs = self.run(self.draw(variant, LARGEST, range(1)), ["auto"], GAP_SECONDS)
+        for kind in KINDS:
+            runs = self.run(self.draw(kind, LARGEST, range(1)), ["auto"], GAP_SECONDS)
             rows.append(
-                [variant, LARGEST, f"{gaps(runs).mean():.1f}%", f"{runs['seconds'].max():.3g}"]
+                [kind, LARGEST, f"{gaps(runs).mean():.1f}%", f"{runs['seconds'].max():.3g}"]
             )
         print_table(["problem", "jobs", "mean gap", "longest (s)"], rows)
 
     def solvers(self) -> None:
         """Each method has its default start. A run that reaches the limit counts as the limit."""
         methods, rows = ["bnb", "cpsat", "bigm-pyomo-highs"], []
-        for variant in VARIANTS:
+        for kind in KINDS:
             for rule in self.rules:
-                jobs = self._reach_of_cpsat(variant, rule)
-                runs = self.run(self.draw(variant, jobs), methods, SOLVER_SECONDS, rule)
+                jobs = self._reach_of_cpsat(kind, rule)
+                runs = self.run(self.draw(kind, jobs), methods, SOLVER_SECONDS, rule)
                 each = [runs[runs["method"] == method] for method in methods]
                 ours, *others = totals = [own["seconds"].sum() for own in each]
                 cells = [f"{proved(own)}, {x:.3g} s" for own, x in zip(each, totals, strict=True)]
-                rows.append([variant, jobs, RULES[rule], *cells, f"{min(others) / ours:.0f}"])
+                rows.append([kind, jobs, RULES[rule], *cells, f"{min(others) / ours:.0f}"])
         header = ["problem", "jobs", "idle rule", *(f"`{method}`" for method in methods)]
         print_table([*header, "the better one's time over `bnb`'s"], rows)
 
-    def _reach_of_cpsat(self, variant: Variant, rule: bool) -> int:
+    def _reach_of_cpsat(self, kind: Kind, rule: bool) -> int:
         reach = LADDER[0]
         for jobs in LADDER[1:]:
-            pilot = self.draw(variant, jobs, range(PER_W, PER_W + 1))
+            pilot = self.draw(kind, jobs, range(PER_W, PER_W + 1))
             if self.run(pilot, ["cpsat"], SOLVER_SECONDS, rule)["proved"].mean() < 0.5:
                 break
             reach = jobs
@@ -164,7 +164,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=1, help="how many runs at a time")
     arguments = parser.parse_args()
     for table in [arguments.only] if arguments.only else tables:
-        getattr(VariantBenchmark(arguments), table)()
+        getattr(ShopBenchmark(arguments), table)()
 
 
 if __name__ == "__main__":
