@@ -99,7 +99,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=2036, help="seeds the instances")
     parser.add_argument("--workers", type=int, default=1, help="how many runs at a time")
     arguments = parser.parse_args()
-    chosen = [number for number in arguments.row if ROWS[number - 1].problem or arguments.or_library]
+    chosen = [
+        number for number in arguments.row if ROWS[number - 1].problem or arguments.or_library
+    ]
     header = ["problem", "jobs", "run", "proved", "published value reached"]
     rows = map(DueDateBenchmark(arguments).cells, chosen)
     print_table([*header, "median (s)", "longest (s)"], rows)

@@ -61,9 +61,7 @@ GAP_JOBS, GAP_SECONDS, LARGEST = 100, 10, 2000
 class ShopBenchmark(Benchmark):
     def draw(self, kind: Kind, jobs: int, indices: range = range(PER_W)) -> list[Instance]:
         settings: dict[str, Any] = {"seed": self._arguments.seed, "weights": kind.weights}
-        settings |= {
-            key: getattr(kind.problem, key) for key in ("shop", "machines", "objective")
-        }
+        settings |= {key: getattr(kind.problem, key) for key in ("shop", "machines", "objective")}
         return [generate(jobs, w, w, index=i, **settings) for w in PAPER_WEIGHTS for i in indices]
 
     @property

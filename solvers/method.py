@@ -45,10 +45,6 @@ def papers_problem(problem: Problem) -> bool:
     return problem.is_papers
 
 
-def learning_without_due_dates(problem: Problem) -> bool:
-    return problem.learns and not problem.goal.has_due_dates
-
-
 def every_problem(problem: Problem) -> bool:
     return True
 

@@ -91,19 +91,3 @@ def search_for(problem: Problem) -> Search:
         warm_up=warm_up,
         warm_up_heuristic=warm_up,
     )
-
-
-def find_warm_start(instance: Instance, run: Run) -> WarmStart:
-    return search_for(instance.problem).warm_start(instance, run)
-
-
-def challenge(instance: Instance, run: Run, claimed_bound: int, seconds: float = 0.0) -> WarmStart:
-    return search_for(instance.problem).challenge(instance, run, claimed_bound, seconds)
-
-
-def prepare_warm_start(problem: Problem) -> None:
-    search_for(problem).warm_up_heuristic()
-
-
-def prepare_challenge(problem: Problem) -> None:
-    search_for(problem).warm_up()

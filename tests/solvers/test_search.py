@@ -8,7 +8,7 @@ from stepshop.models.generator import FAMILIES
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import Run, WarmStart
-from stepshop.solvers.search.dispatch import find_warm_start
+from stepshop.solvers.search.dispatch import search_for
 from stepshop.solvers.search.evaluator import jobs_of
 from stepshop.solvers.search.heuristics.two_machines.annealing import END2, anneal, new_chain
 from stepshop.solvers.search.heuristics.two_machines.search import find
@@ -36,7 +36,7 @@ def test_annealing_keeps_true_makespans(instance):
 @given(tiny_instances(), st.booleans())
 def test_a_warm_start_has_a_true_makespan_and_a_valid_bound(instance, allow_idle):
     run = Run(allow_idle)
-    start = find_warm_start(instance.in_ticks, run)
+    start = search_for(instance.problem).warm_start(instance.in_ticks, run)
     assert start.value == schedule_of(instance, start.order, allow_idle).makespan
     assert start.lower_bound <= brute_force(instance, allow_idle) <= start.value
     assert run.start_used == start
@@ -44,7 +44,7 @@ def test_a_warm_start_has_a_true_makespan_and_a_valid_bound(instance, allow_idle
 
 def test_a_given_start_is_the_warm_start():
     start = WarmStart([2, 0, 1], 400, 7)
-    assert find_warm_start(generate(3), Run(start=start)) is start
+    assert search_for(generate(3).problem).warm_start(generate(3), Run(start=start)) is start
 
 
 @pytest.mark.parametrize("family", FAMILIES)
