@@ -72,8 +72,9 @@ def course_files() -> dict[str, Path]:
 def _may_answer(place: str, source: Path, task: ValidationSettings) -> bool:
     """An exercise's mistake can be none under another idle rule or in a special case."""
     is_model = place in ("templates", "exercises") or source.match(NOTEBOOKS_WITH_MODELS)
-    is_for_ours = task.problem.machines == 2 and task.problem.goal.is_makespan
-    return is_model and (is_for_ours or "any_problem" in source.name)
+    is_taught = task.problem.machines == 2 and task.problem.goal.is_makespan
+    is_classical = source.stem == "classical_model" and task.assume is not None
+    return is_model and (is_taught or is_classical or "any_problem" in source.name)
 
 
 def _files_of(task: ValidationSettings, folder: Path) -> dict[Path, bytes]:

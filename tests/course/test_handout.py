@@ -84,14 +84,15 @@ def test_a_task_close_to_the_taught_problem_comes_with_no_model(tmp_path, option
 
 
 @pytest.mark.parametrize(
-    "options", ["--machines 3", "--machines 1", "--objective tardy-jobs --assume common-date"]
+    "options", ["--machines 3", "--machines 3 --assume no-learning", "--objective tardy-jobs"]
 )
 def test_no_model_that_is_handed_out_passes_the_task(tmp_path, options):
     course(tmp_path, *options.split())
     scripts = [x for x in models_in(tmp_path) if x.suffix == ".py"]
     task = stored_task(tmp_path / "TASK.md")
     jobs = stepshop.generate(4, machines=task.problem.machines, **task.problem.settings)
-    assert len(scripts) == 8
+    jobs = task.assume(jobs) if task.assume else jobs
+    assert len(scripts) >= 8
     for script in scripts:
         assert stepshop.solve(jobs, f"{script}:build").status == "error", script
 
