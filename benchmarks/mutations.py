@@ -62,7 +62,7 @@ class MutantSubject(ModelSubject):
             return replace(model, kind="none", entries={}) if hide_order else model
 
         problem, allow_idle, weights, _ = mutant.scope
-        cuts = mutant.slip == "cut"
+        cuts = mutant.slip == "cut" or FORMULATIONS[mutant.formulation].has_cuts(problem)
         settings = ValidationSettings(allow_idle, cuts, problem=problem, weights=weights)
         super().__init__(str(mutant), build, settings)
         self.mutant = mutant

@@ -1,11 +1,12 @@
 """Inequalities over the jobs' modes that hold whatever the sequence. docs/model.md proves them.
 
-All three say: what cannot start before a time t must fit between t and the end.
+Both kinds say: what cannot start before a time t must fit between t and the end.
 """
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .constants import Constants
 from .modes import Mode, ModeKey
 
 
@@ -20,17 +21,16 @@ class Cut(NamedTuple):
     def reach(self) -> int:
         """The most that the right-hand side can be, as each job takes one mode."""
         heaviest: dict[int, int] = {}
-        for (j, _, _), weight in self.weights.items():
+        for (j, _), weight in self.weights.items():
             heaviest[j] = max(weight, heaviest.get(j, 0))
         return self.constant + sum(heaviest.values())
 
 
-def cuts_of(modes: list[Mode], floor: dict[int, int]) -> dict[str, list[Cut]]:
+def cuts_of(data: Constants, modes: list[Mode], floor: dict[int, int]) -> dict[str, list[Cut]]:
     """The cuts of each group that say more than `floor[m]`, a bound on machine m's last end."""
     groups = {
-        "released1": _released_on_machine1(modes, floor[1]),
-        "released2": _released_on_machine2(modes, floor[2]),
-        "johnson": _johnson(modes, floor[2]),
+        "released": (cut for m in data.machines for cut in _released(modes, m, floor[m])),
+        "johnson": (cut for f, m in data.links for cut in _johnson(modes, f, m, floor[m])),
     }
     return {
         name: [cut for cut in cuts if cut.reach > floor[cut.machine]]
@@ -38,32 +38,32 @@ def cuts_of(modes: list[Mode], floor: dict[int, int]) -> dict[str, list[Cut]]:
     }
 
 
-def _released_on_machine1(modes: list[Mode], floor: int) -> Iterator[Cut]:
-    for t in sorted({mode.release1 for mode in modes}):
-        late = [mode for mode in modes if mode.release1 >= t]
-        first = [mode for mode in late if mode.release1 == t]
-        yield _cut(1, t, floor, first, {mode.key: mode.time1 for mode in late})
+def _released(modes: list[Mode], m: int, floor: int) -> Iterator[Cut]:
+    for t, late, first in _by_release([mode for mode in modes if m in mode.time], m):
+        yield _cut(m, t, floor, first, {mode.key: mode.time[m] for mode in late})
 
 
-def _released_on_machine2(modes: list[Mode], floor: int) -> Iterator[Cut]:
-    for t in sorted({mode.release2 for mode in modes}):
-        late = [mode for mode in modes if mode.release2 >= t]
-        first = [mode for mode in late if mode.release2 == t]
-        yield _cut(2, t, floor, first, {mode.key: mode.time2 for mode in late})
+def _johnson(modes: list[Mode], f: int, m: int, floor: int) -> Iterator[Cut]:
+    """Paths through Johnson's order of the late modes, which go from f to m at the pivot."""
 
+    def rank(mode: Mode) -> tuple[int, int]:
+        return (0, mode.time[f]) if mode.time[f] < mode.time[m] else (1, -mode.time[m])
 
-def _johnson(modes: list[Mode], floor: int) -> Iterator[Cut]:
-    """Each path through Johnson's order of the late modes, changing machine at the pivot."""
-    ordered = sorted(modes, key=lambda m: (0, m.time1) if m.time1 < m.time2 else (1, -m.time2))
-    for t in sorted({mode.release1 for mode in modes}):
-        late = [mode for mode in ordered if mode.release1 >= t]
-        first = [mode for mode in late if mode.release1 == t]
-        for pivot in range(len(late)):
+    ordered = sorted((mode for mode in modes if f in mode.time and m in mode.time), key=rank)
+    for t, late, first in _by_release(ordered, f):
+        for pivot in (i for i, mode in enumerate(late) if mode.release[f] == t):
             weights = {
-                mode.key: mode.time1 * (i <= pivot) + mode.time2 * (i >= pivot)
+                mode.key: mode.time[f] * (i <= pivot) + mode.time[m] * (i >= pivot)
                 for i, mode in enumerate(late)
             }
-            yield _cut(2, t, floor, first, weights)
+            yield _cut(m, t, floor, first, weights)
+
+
+def _by_release(modes: list[Mode], m: int) -> Iterator[tuple[int, list[Mode], list[Mode]]]:
+    """Each release date t on machine m, the modes released from t on, and those released at t."""
+    for t in sorted({mode.release[m] for mode in modes}):
+        late = [mode for mode in modes if mode.release[m] >= t]
+        yield t, late, [mode for mode in late if mode.release[m] == t]
 
 
 def _cut(machine: int, t: int, floor: int, first: list[Mode], weights: dict[ModeKey, int]) -> Cut:

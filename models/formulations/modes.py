@@ -1,54 +1,73 @@
-"""The four ways in which a job can run: learned or not, on each machine."""
+"""The ways in which a job can run: with its time u or its time v, on each machine."""
 
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
 from .constants import Constants
 
-#: A job, and whether it runs learned (1) or not (0) on machines 1 and 2.
-ModeKey = tuple[int, int, int]
+#: A mode covers a stage of at most this many machines, since each one doubles the modes.
+STAGE = 3
+#: A job, and the number of its mode.
+ModeKey = tuple[int, int]
 
 
 class Mode(NamedTuple):
-    """One way to run a job, which fixes its times, and the earliest starts on each machine."""
+    """One way to run a job through a stage. Each dictionary is by the stage's machines."""
 
-    job: int
-    learned1: int
-    learned2: int
-    time1: int
-    time2: int
-    release1: int
-    release2: int
+    key: ModeKey
+    takes_v: dict[int, int]
+    time: dict[int, int]
+    #: The job cannot start sooner in this mode.
+    release: dict[int, int]
 
     @property
-    def key(self) -> ModeKey:
-        """The index of this mode's variable."""
-        return self.job, self.learned1, self.learned2
-
-    def learned(self, m: int) -> int:
-        """1 if the job runs learned on machine m, else 0."""
-        return self.learned1 if m == 1 else self.learned2
-
-    def time(self, m: int) -> int:
-        """The job's time on machine m."""
-        return self.time1 if m == 1 else self.time2
+    def job(self) -> int:
+        """Whose mode this is."""
+        return self.key[0]
 
 
-def last_unlearned_start(data: Constants, m: int, j: int, allow_idle: bool) -> int:
+def stages_of(data: Constants) -> list[range]:
+    """The machines, in consecutive groups."""
+    return [data.machines[first : first + STAGE] for first in range(0, data.last, STAGE)]
+
+
+def last_normal_start(data: Constants, m: int, j: int, allow_idle: bool) -> int:
     """Any later, the job has reached its date or, if machines may wait, gains by waiting for it."""
     return data.date[m][j] - max(1, data.u[m][j] - data.v[m][j] if allow_idle else 1)
 
 
-def possible_modes(data: Constants, horizon: int, allow_idle: bool) -> list[Mode]:
+def possible_modes(data: Constants, horizon: int, deadline: dict[int, list[int]]) -> list[Mode]:
     """Every mode that a schedule which ends by `horizon` might use."""
-    modes = []
-    for j, learned1, learned2 in product(range(data.n), (0, 1), (0, 1)):
-        time1 = data.v[1][j] if learned1 else data.u[1][j]
-        time2 = data.v[2][j] if learned2 else data.u[2][j]
-        release1 = learned1 * data.date[1][j]
-        release2 = max(release1 + time1, learned2 * data.date[2][j])
-        latest1 = data.latest_start[1] if learned1 else last_unlearned_start(data, 1, j, allow_idle)
-        latest2 = data.latest_start[2] if learned2 else last_unlearned_start(data, 2, j, allow_idle)
-        if release1 <= latest1 and release2 <= min(latest2, horizon - time2):
-            modes.append(Mode(j, learned1, learned2, time1, time2, release1, release2))
-    return modes
+
+    def is_possible(mode: Mode, m: int) -> bool:
+        latest = data.latest_start[m] if mode.takes_v[m] else deadline[m][mode.job]
+        return mode.release[m] <= min(latest, horizon - mode.time[m])
+
+    modes = (mode for j in data.jobs for mode in _modes_of(data, j))
+    return [mode for mode in modes if all(is_possible(mode, m) for m in mode.time)]
+
+
+def least_times(data: Constants, modes: list[Mode], m: int) -> list[int]:
+    """Each job's shortest time on machine m, among its possible modes."""
+    least = list(map(max, data.u[m], data.v[m]))
+    for mode in modes:
+        if m in mode.time:
+            least[mode.job] = min(least[mode.job], mode.time[m])
+    return least
+
+
+def _modes_of(data: Constants, j: int) -> Iterator[Mode]:
+    soonest_end: dict[int, int] = {}  # On the machines of earlier stages, in any mode.
+    for index, stage in enumerate(stages_of(data)):
+        modes = []
+        for number, choice in enumerate(product((0, 1), repeat=len(stage)), index * 2**STAGE):
+            takes_v = dict(zip(stage, choice, strict=True))
+            time = {m: data.v[m][j] if takes_v[m] else data.u[m][j] for m in stage}
+            release, end = {}, dict(soonest_end)
+            for m in stage:
+                release[m] = max([takes_v[m] * data.date[m][j], *(end[f] for f in data.feeders[m])])
+                end[m] = release[m] + time[m]
+            modes.append(Mode((j, number), takes_v, time, release))
+        soonest_end |= {m: min(mode.release[m] + mode.time[m] for mode in modes) for m in stage}
+        yield from modes

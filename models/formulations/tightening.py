@@ -1,12 +1,29 @@
-"""The numbers that `tight` adds to the constants, worked out once for both libraries."""
+"""What `tight` deduces from the data before it writes a row."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 from ..instance import Instance
-from .constants import MACHINES, Constants, constants_of, longest_makespan
+from .constants import Constants, constants_of
 from .cuts import Cut, cuts_of
-from .modes import Mode, last_unlearned_start, possible_modes
-from .windows import windows_of
+from .modes import Mode, last_normal_start, least_times, possible_modes
+from .windows import ByMachine, Windows, least_last_end, windows_of
+
+
+class Placement(NamedTuple):
+    """A mode in a position, and the window in which it then starts on each of its machines."""
+
+    mode: Mode
+    position: int
+    earliest: dict[int, int]
+    latest: dict[int, int]
+
+    @property
+    def key(self) -> tuple[int, int, int]:
+        """The index of its variable: the job, the position and the mode's number."""
+        return self.mode.job, self.position, self.mode.key[1]
 
 
 @dataclass(frozen=True)
@@ -15,43 +32,65 @@ class Tightening:
 
     data: Constants
     horizon: int
-    lower_bound: int
+    #: By machine: a bound on its last end.
+    floor: dict[int, int]
+    #: By machine and job: the last start at which it takes u.
+    deadline: ByMachine
     modes: list[Mode]
-    #: By machine and position: the window for the start.
-    earliest: dict[int, list[int]]
-    latest: dict[int, list[int]]
-    #: By machine and job: the last start at which it runs unlearned.
-    deadline: dict[int, list[int]]
+    windows: Windows
+    #: Only the makespan has any.
     cuts: dict[str, list[Cut]]
 
-    def can_learn(self, m: int, j: int, k: int) -> bool:
-        """Whether position k can start late enough for job j to run learned."""
-        return self.data.date[m][j] <= self.latest[m][k]
+    @property
+    def lower_bound(self) -> int:
+        """A bound on the makespan."""
+        return self.floor[self.data.last]
 
-    def must_learn(self, m: int, j: int, k: int) -> bool:
-        """Whether position k cannot start early enough for job j to run unlearned."""
-        return self.deadline[m][j] < self.earliest[m][k]
-
-    def delay(self, m: int, j: int, k: int) -> int:
-        """How much of position k's window job j cuts from the front by running learned."""
-        return max(0, self.data.date[m][j] - self.earliest[m][k])
-
-    def advance(self, m: int, j: int, k: int) -> int:
-        """How much of position k's window job j cuts from the back by running unlearned."""
-        return max(0, self.latest[m][k] - self.deadline[m][j])
+    def placements(self) -> Iterator[Placement]:
+        """Each mode in each position whose window leaves it a start on every machine."""
+        data, windows = self.data, self.windows
+        for mode, k in product(self.modes, data.positions):
+            earliest: dict[int, int] = {}
+            latest: dict[int, int] = {}
+            for m in mode.time:
+                start, ready = max(windows.earliest[m][k], mode.release[m]), windows.last_free[m][k]
+                for f in data.feeders[m]:
+                    if f in mode.time:
+                        start = max(start, earliest[f] + mode.time[f])
+                        ready = max(ready, latest[f] + mode.time[f])
+                    else:
+                        ready = max(ready, windows.last_free[f][k + 1])
+                if not mode.takes_v[m]:
+                    ready = min(ready, self.deadline[m][mode.job])
+                elif ready > self.deadline[m][mode.job]:  # It may be worth waiting for the date.
+                    ready = max(ready, data.date[m][mode.job])
+                earliest[m], latest[m] = start, min(ready, windows.latest[m][k])
+            for f, m in reversed(data.links):
+                if f in mode.time and m in mode.time:
+                    latest[f] = min(latest[f], latest[m] - mode.time[f])
+            if all(earliest[m] <= latest[m] for m in mode.time):
+                yield Placement(mode, k, earliest, latest)
 
 
 def tightening_of(
     instance: Instance, allow_idle: bool, horizon: int | None = None, lower_bound: int = 0
 ) -> Tightening:
-    """`horizon` must be no less, and `lower_bound` no more, than the optimum, in ticks."""
+    """The limits are on the optimum, in ticks. They are used only if that is a makespan."""
     data = constants_of(instance)
-    horizon = longest_makespan(instance) if horizon is None else horizon
-    modes = possible_modes(data, horizon, allow_idle)
-    earliest, latest = windows_of(data, modes, horizon, allow_idle)
-    lower_bound = max(lower_bound, earliest[2][data.n])
+    if horizon is None or not data.goal.is_makespan:
+        horizon = data.longest_makespan
     deadline = {
-        m: [last_unlearned_start(data, m, j, allow_idle) for j in range(data.n)] for m in MACHINES
+        m: [last_normal_start(data, m, j, allow_idle) for j in data.jobs] for m in data.machines
     }
-    cuts = cuts_of(modes, floor={1: earliest[1][data.n], 2: lower_bound})
-    return Tightening(data, horizon, lower_bound, modes, earliest, latest, deadline, cuts)
+    modes = possible_modes(data, horizon, deadline)
+    least = {m: least_times(data, modes, m) for m in data.machines}
+    windows = windows_of(data, deadline, least, horizon, allow_idle)
+    floor = {m: windows.first_free[m][data.n] for m in data.machines}
+    cuts = {}
+    if data.goal.is_makespan:
+        for m in data.machines:
+            arrivals = (floor[f] + min(least[m]) for f in data.feeders[m])
+            floor[m] = max(floor[m], least_last_end(data, m, windows.earliest[m][0]), *arrivals)
+        floor[data.last] = max(floor[data.last], lower_bound)
+        cuts = cuts_of(data, modes, floor)
+    return Tightening(data, horizon, floor, deadline, modes, windows, cuts)

@@ -10,12 +10,15 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from stepshop.models.formulations import one_machine_pyomo
 from stepshop.models.formulations.formulation import Formulation
 from stepshop.models.instance import Instance
 
 
 def build(instance: Instance, allow_idle: bool = False) -> Formulation:
     """x[m, j, t] says that job j starts on machine m at time t, which also fixes its duration."""
+    if instance.machines == 1:
+        return one_machine_pyomo.build(instance, allow_idle)
     jobs, machines = range(len(instance)), (1, 2)
     u1, v1, ld1, u2, v2, ld2 = (column.tolist() for column in instance.columns)
     horizon = sum(map(max, u1, u2)) + max(map(min, u1, u2))  # No schedule ends later.

@@ -1,86 +1,112 @@
 """Time windows: the earliest and the latest time at which each position can start.
 
 We do not know which job will be in position k, but we know that k jobs run before it and that
-n - k jobs run from it on. Taking the shortest or the longest jobs for those gives limits that hold
-for every sequence whose makespan is within the horizon. docs/model.md has them as formulas.
+n - k jobs run from it on. The quickest and the slowest ways to run that many give limits that hold
+for every sequence. docs/model.md derives them.
 """
 
+from bisect import bisect_left
+from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
 
-from .constants import MACHINES, Constants
-from .modes import Mode
+import numpy as np
+from numpy.typing import NDArray
+
+from .constants import Constants
+
+ByMachine = dict[int, list[int]]
 
 
 class Windows(NamedTuple):
-    """By machine and position. `earliest[m][n]` is the earliest that machine m can finish."""
+    """By machine, and then by position k or by a number k of jobs."""
 
-    earliest: dict[int, list[int]]
-    latest: dict[int, list[int]]
-
-
-def windows_of(data: Constants, modes: list[Mode], horizon: int, allow_idle: bool) -> Windows:
-    """The windows of all positions, for jobs that can run only in these modes."""
-    least = {m: least_times(data, modes, m) for m in MACHINES}
-    return Windows(_earliest_starts(data, least), _latest_starts(data, least, horizon, allow_idle))
+    earliest: ByMachine
+    latest: ByMachine
+    #: The machine finishes k jobs no sooner than this, for k from 0 to n.
+    first_free: ByMachine
+    #: And no later than this.
+    last_free: ByMachine
 
 
-def least_times(data: Constants, modes: list[Mode], m: int) -> list[int]:
-    """Each job's shortest time on machine m, among its possible modes."""
-    learners = {mode.job for mode in modes if mode.learned(m)}
-    return [data.v[m][j] if j in learners else data.u[m][j] for j in range(data.n)]
+def windows_of(
+    data: Constants, deadline: ByMachine, least: ByMachine, horizon: int, allow_idle: bool
+) -> Windows:
+    """The windows for the schedules that end by `horizon`, given each operation's least time."""
+    found = earliest, latest, first_free, last_free = Windows({}, {}, {}, {})
+    for m in data.machines:
+        earliest[m], free = [], np.zeros(data.n + 1)
+        for k in data.positions:
+            earliest[m].append(
+                int(max([free[k], *(first_free[f][k + 1] for f in data.feeders[m])]))
+            )
+            ends = _soonest_ends(data, m, deadline[m], earliest[m][k])
+            free[k + 1 :] = np.maximum(free[k + 1 :], ends[1 : data.n + 1 - k])
+        first_free[m] = [int(end) for end in free]
+
+        arrivals = [
+            max((last_free[f][k + 1] for f in data.feeders[m]), default=0) for k in data.jobs
+        ]
+        ready = _latest_ready(data, m, arrivals)
+        last_free[m] = [0, *ready[1:]]
+        # A machine waits for a date only while that is quicker than taking the normal time.
+        wait = data.big_m.saving[m] if allow_idle and data.learns else 0
+        latest[m] = [min(ready[k] + wait, data.latest_start[m]) for k in data.positions]
+
+    done_by = {data.last: horizon}
+    for f, m in reversed(data.links):
+        done_by[f] = done_by[m] - min(least[m])
+    for m in data.machines:
+        shortest = list(accumulate(sorted(least[m]), initial=0))
+        latest[m] = [min(latest[m][k], done_by[m] - shortest[data.n - k]) for k in data.positions]
+    return found
 
 
-def _earliest_starts(data: Constants, least: dict[int, list[int]]) -> dict[int, list[int]]:
-    """Position k starts once its machine has finished k jobs, and its own job has arrived."""
-    machine1 = _earliest_ends(data, 1, free_from=0)
-    machine2_free = _earliest_ends(data, 2, free_from=machine1[1])
-    # Position k arrives at machine 2 when machine 1 has finished k + 1 jobs. The last entry
-    # stands for the end of the schedule, which is at least one operation after the last arrival.
-    arrivals = [*machine1[1:], machine1[data.n] + min(least[2])]
-    return {1: machine1, 2: list(map(max, machine2_free, arrivals))}
+def least_last_end(data: Constants, m: int, first_start: int) -> int:
+    """A bound on machine m's last end: any sooner, too few jobs can learn for the work to fit."""
+    u, v, date = data.u[m], data.v[m], data.date[m]
+    learners = sorted((j for j in data.jobs if v[j] < u[j]), key=lambda j: Fraction(v[j], u[j]))
+
+    def work_fits(end: int) -> bool:
+        """Lets jobs learn in part, and first those that save most for the time that they take."""
+        work = Fraction(sum(u))
+        room_after = {j: end - date[j] for j in learners if date[j] + v[j] <= end}
+        for j in room_after:
+            earlier = [i for i in room_after if date[i] <= date[j]]
+            taken = min(v[j], *(room_after[i] for i in earlier))
+            room_after.update({i: room_after[i] - taken for i in earlier})
+            work -= (u[j] - v[j]) * (Fraction(taken, v[j]) if v[j] else 1)
+        return first_start + work <= end
+
+    return bisect_left(range(first_start + sum(u) + 1), True, key=work_fits)
 
 
-def _earliest_ends(data: Constants, m: int, free_from: int) -> list[int]:
-    """For k = 0 to n, the earliest time at which machine m can have finished k jobs.
+def _soonest_ends(data: Constants, m: int, deadline: list[int], start: int) -> NDArray[np.float64]:
+    """For c from 0 to n, a time before which machine m cannot run c jobs from `start` on.
 
-    A job can have run learned by time t only if date + v <= t. So finishing later may allow
-    shorter times. We try each t at which one more job qualifies, and keep the best for each k.
+    It is quickest to run first the jobs that take u, by their last ends, and then those that take
+    v, by their dates. A job may count among both.
     """
-    jobs = list(zip(data.u[m], data.v[m], data.date[m], strict=True))
-
-    def ends_no_sooner_than(t: int) -> list[int]:
-        times = sorted(v if date + v <= t else u for u, v, date in jobs)
-        return [max(t, free_from + work) for work in _running_totals(times)]
-
-    candidates = {0, *(date + v for _, v, date in jobs)}
-    return [min(ends) for ends in zip(*map(ends_no_sooner_than, candidates), strict=True)]
-
-
-def _latest_starts(
-    data: Constants, least: dict[int, list[int]], horizon: int, allow_idle: bool
-) -> dict[int, list[int]]:
-    """Position k must leave room for the jobs after it, and only k jobs can hold it up."""
-    n, u1, u2 = data.n, data.u[1], data.u[2]
-    # Entry k of each list is the sum over the k shortest, or the k longest, jobs.
-    shortest = {m: _running_totals(sorted(least[m])) for m in MACHINES}
-    longest1 = _running_totals(sorted(u1, reverse=True))
-    longest_either = _running_totals(sorted(map(max, u1, u2), reverse=True))
-    # A machine waits for a date only while that is quicker than running unlearned.
-    wait = {m: data.big_m.saving[m] if allow_idle else 0 for m in MACHINES}
-
-    latest: dict[int, list[int]] = {1: [], 2: []}
-    for k in range(n):
-        with_room_for_rest = horizon - shortest[2][n - k]
-        after_longest_jobs = longest_either[k] + max(u1) + wait[2]
-        latest[2].append(min(with_room_for_rest, after_longest_jobs))
-
-        with_room_for_rest = horizon - shortest[1][n - k] - min(least[2])
-        after_longest_jobs = longest1[k] + wait[1]
-        in_time_for_machine2 = latest[2][k] - min(least[1])
-        latest[1].append(min(with_room_for_rest, after_longest_jobs, in_time_for_machine2))
-    return latest
+    u, v, date = data.u[m], data.v[m], data.date[m]
+    ends = np.array([start] + [np.inf] * data.n)
+    for j in sorted(data.jobs, key=lambda j: deadline[j] + u[j]):
+        ends[1:] = np.minimum(
+            ends[1:], np.where(ends[:-1] <= deadline[j], ends[:-1] + u[j], np.inf)
+        )
+    for j in sorted(data.jobs, key=date.__getitem__):
+        ends[1:] = np.minimum(ends[1:], np.maximum(ends[:-1], date[j]) + v[j])
+    return ends
 
 
-def _running_totals(values: list[int]) -> list[int]:
-    return list(accumulate(values, initial=0))
+def _latest_ready(data: Constants, m: int, arrivals: list[int]) -> list[int]:
+    """For k from 0 to n, a time by which machine m has run k jobs and the next has arrived.
+
+    Since its last idle time, the machine has run some jobs that were ready before their dates,
+    and at worst the longest of the others.
+    """
+    u, date = data.u[m], data.date[m]
+    ends = np.array([*arrivals, 0])
+    for j in sorted(data.jobs, key=lambda j: date[j] + u[j]):
+        ends[1:] = np.maximum(ends[1:], np.minimum(ends[:-1], date[j] - 1) + u[j])
+    longest = np.cumsum([0, *sorted(data.v[m], reverse=True)])
+    return [int((ends[: k + 1] + longest[k::-1]).max()) for k in range(data.n + 1)]

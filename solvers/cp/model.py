@@ -7,9 +7,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ...models.formulations.constants import constants_of
-from ...models.formulations.modes import last_unlearned_start
+from ...models.formulations.modes import last_normal_start, least_times
 from ...models.formulations.tightening import Tightening, tightening_of
-from ...models.formulations.windows import least_times
 from ...models.instance import Instance
 
 
@@ -83,7 +82,7 @@ class ConstraintModel:
         end = self.end[m, j] = self._new_time(f"end{m, j}")
         takes_v = self.takes_v[m, j] = model.new_bool_var(f"takes_v{m, j}")
         model.add(start >= data.date[m][j]).only_enforce_if(takes_v)
-        deadline = last_unlearned_start(data, m, j, self.allow_idle)
+        deadline = last_normal_start(data, m, j, self.allow_idle)
         model.add(start <= deadline).only_enforce_if(~takes_v)
         model.add(end <= self.last_end[m])
         return model.new_interval_var(start, self._time(m, j), end, f"operation{m, j}")
@@ -140,7 +139,7 @@ class ConstraintModel:
             own = [mode for mode in known.modes if mode.job == j]
             self.model.add_exactly_one(self.mode[mode.key] for mode in own)
             for m in self.data.machines:
-                learned = sum(self.mode[mode.key] for mode in own if mode.learned(m))
+                learned = sum(self.mode[mode.key] for mode in own if mode.takes_v[m])
                 self.model.add(self.takes_v[m, j] == learned)
 
     def _add_cuts(self, known: Tightening) -> None:

@@ -4,6 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pulp
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,6 +14,7 @@ from solver_support import described
 from stepshop import InputError, Instance, generate, solve
 from stepshop.models.formulations import catalog
 from stepshop.models.formulations.constants import constants_of, longest_makespan
+from stepshop.models.problem import Problem
 from stepshop.models.schedule import schedule_of
 from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.mip.compiled import compile_formulation
@@ -20,6 +23,11 @@ from support import brute_force, tiny_instances
 
 each_formulation = pytest.mark.parametrize("formulation", catalog.FORMULATIONS)
 each_rule = pytest.mark.parametrize("allow_idle", [False, True])
+SOME_PROBLEMS = [
+    Problem(),
+    Problem("flow", 1, "total-tardiness", "deterioration"),
+    Problem("assembly", 3, "tardy-jobs"),
+]
 TWINS = [name for name, entry in catalog.FORMULATIONS.items() if len(entry.libraries) > 1]
 
 
@@ -56,7 +64,8 @@ def assert_has_the_evaluators_schedules(formulation, allow_idle, data):
     assert outcome.objective == pytest.approx(schedule.makespan, abs=1e-3)
     read = schedule_of(instance, model.order_at(outcome.values), allow_idle)
     assert read.makespan == schedule.makespan
-    if not allow_idle and model.kind != "start":  # With ties, start times fix no single order.
+    # With ties, start times fix no single order. `tight` may idle once every date has passed.
+    if not allow_idle and model.kind != "start" and formulation != "tight":
         # No operation can be held back: the sum of all starts is at most the evaluator's.
         starts = np.array([name.startswith("start") for name in matrix.column_names], dtype=float)
         latest = solve_matrix(replace(matrix, cost=starts, maximize=True), "highs", Run())
@@ -82,6 +91,33 @@ def test_a_fixed_sequence_has_the_evaluators_schedule(formulation, allow_idle, d
 @given(data=st.data())
 def test_many_fixed_sequences_have_the_evaluators_schedule(formulation, allow_idle, data):
     assert_has_the_evaluators_schedules(formulation, allow_idle, data)
+
+
+@pytest.mark.parametrize("formulation", TWINS)
+@each_rule
+def test_each_library_solves_the_model_by_itself(formulation, allow_idle):
+    instance = generate(3, seed=2)
+    in_pyomo, in_pulp = (
+        catalog.build(formulation, library, instance, allow_idle) for library in ("pyomo", "pulp")
+    )
+    pyo.SolverFactory("appsi_highs").solve(in_pyomo.model)
+    in_pulp.model.solve(pulp.HiGHS(msg=False))
+    for built, value in ((in_pyomo, pyo.value), (in_pulp, pulp.value)):
+        x = built.variables.x
+        order = [j for k in range(3) for j in range(3) if value(x[j, k]) > 0.5]
+        makespan = schedule_of(instance, order, allow_idle).makespan
+        assert makespan == round(value(built.objective)) == brute_force(instance, allow_idle)
+
+
+@each_formulation
+def test_the_manual_has_the_name_of_every_variable_and_group(formulation):
+    manual = (Path(__file__).parents[2] / "docs" / "model.md").read_text(encoding="utf-8")
+    for problem in filter(catalog.FORMULATIONS[formulation].supports, SOME_PROBLEMS):
+        settings = {"machines": problem.machines, **problem.settings}
+        instance = generate(2, family="mild", weights=problem.goal.is_weighted, **settings)
+        model = catalog.build(formulation, "pyomo", instance).model
+        names = {part.name for part in model.component_objects((pyo.Var, pyo.Constraint))}
+        assert [name for name in names if f"`{name}`" not in manual] == []
 
 
 @each_formulation

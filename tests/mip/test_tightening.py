@@ -1,77 +1,102 @@
-"""Each thing that `tight` assumes, against every sequence that ends by the horizon."""
+"""Each thing that `tight` and the network of one machine assume, against every sequence."""
 
-from itertools import permutations
+from collections import defaultdict
+from itertools import permutations, product
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stepshop import generate
+from stepshop import Instance, generate
+from stepshop.models.formulations.arcs import arcs_of
 from stepshop.models.formulations.constants import longest_makespan
 from stepshop.models.formulations.tightening import tightening_of
+from stepshop.models.problem import EFFECTS, OBJECTIVES, Problem
 from stepshop.models.schedule import schedule_of
-from support import tiny_instances
+from support import tiny_variants
 
+SHOPS = [("flow", 1), ("flow", 2), ("flow", 3), ("flow", 5), ("assembly", 3), ("assembly", 5)]
+PROBLEMS = [Problem(*shop, effect=effect) for shop in SHOPS for effect in EFFECTS]
 WEIGHTS = st.sampled_from([0.25, 0.5, 0.75])
-each_rule = pytest.mark.parametrize("allow_idle", [False, True])
 
 
 @st.composite
-def cases(draw, allow_idle):
-    """A tightening for some horizon and valid bound, and the schedules that it must keep."""
-    paper = st.builds(generate, st.integers(2, 5), WEIGHTS, WEIGHTS, st.integers(0, 99))
-    instance = draw(tiny_instances() | paper).in_ticks
+def generated(draw):
+    problem, w = draw(st.sampled_from(PROBLEMS)), draw(WEIGHTS)
+    jobs, seed = draw(st.integers(2, 5)), draw(st.integers(0, 99))
+    return generate(jobs, w, w, seed, machines=problem.machines, **problem.settings)
+
+
+def assert_keeps(known, placements, schedule):
+    data, windows, used = known.data, known.windows, set()
+    for k, (j, operations) in enumerate(zip(schedule.order, schedule.operations, strict=True)):
+        for m, (start, end, _) in enumerate(operations, start=1):
+            assert windows.earliest[m][k] <= start <= windows.latest[m][k] <= data.latest_start[m]
+            assert windows.first_free[m][k + 1] <= end <= windows.last_free[m][k + 1]
+        fitting = [
+            p
+            for p in placements[j, k]
+            if all(p.mode.takes_v[m] == operations[m - 1].learned for m in p.latest)
+            and all(p.earliest[m] <= operations[m - 1].start <= p.latest[m] for m in p.latest)
+        ]
+        assert [m for p in fitting for m in p.latest] == list(data.machines)
+        used |= {p.mode.key for p in fitting}
+    last_end = {m: operation.end for m, operation in enumerate(schedule.operations[-1], start=1)}
+    assert all(known.floor[m] <= last_end[m] for m in data.machines)
+    for cut in (cut for cuts in known.cuts.values() for cut in cuts):
+        assert cut.constant + sum(cut.weights.get(key, 0) for key in used) <= last_end[cut.machine]
+
+
+def assert_every_schedule_is_kept(data, allow_idle):
+    instance = data.draw(tiny_variants(PROBLEMS) | generated()).in_ticks
     schedules = [schedule_of(instance, o, allow_idle) for o in permutations(range(len(instance)))]
     makespans = sorted({schedule.makespan for schedule in schedules})
-    horizon = draw(st.sampled_from([makespans[0], None, *makespans]))
-    bound = draw(st.sampled_from([0, makespans[0]]))
-    kept = [s for s in schedules if horizon is None or s.makespan <= horizon]
     assert makespans[-1] <= longest_makespan(instance)
-    return tightening_of(instance, allow_idle, horizon, bound), kept
-
-
-def modes_used(schedule):
-    pairs = zip(schedule.order, schedule.jobs, strict=True)
-    return {(j, int(job.learned1), int(job.learned2)) for j, job in pairs}
-
-
-@each_rule
-@settings(max_examples=100)
-@given(data=st.data())
-def test_no_mode_in_use_is_ruled_out(allow_idle, data):
-    known, schedules = data.draw(cases(allow_idle))
+    horizon = data.draw(st.sampled_from([None, makespans[0]]) | st.sampled_from(makespans))
+    known = tightening_of(instance, allow_idle, horizon, data.draw(st.integers(0, makespans[0])))
+    placements = defaultdict(list)
+    for placement in known.placements():
+        placements[placement.key[:2]].append(placement)
     for schedule in schedules:
-        assert modes_used(schedule) <= {mode.key for mode in known.modes}
+        if horizon is None or schedule.makespan <= horizon:
+            assert_keeps(known, placements, schedule)
 
 
-@each_rule
-@settings(max_examples=100)
-@given(data=st.data())
-def test_every_start_is_within_its_window_and_deadline(allow_idle, data):
-    known, schedules = data.draw(cases(allow_idle))
-    for schedule in schedules:
-        assert known.lower_bound <= schedule.makespan
-        assert known.earliest[1][-1] <= schedule.jobs[-1].end1
-        for k, (j, job) in enumerate(zip(schedule.order, schedule.jobs, strict=True)):
-            for m, start, learned in ((1, job.start1, job.learned1), (2, job.start2, job.learned2)):
-                assert known.earliest[m][k] <= start <= known.latest[m][k]
-                assert start <= known.data.latest_start[m]
-                assert learned or start <= known.deadline[m][j]
-                assert known.can_learn(m, j, k) if learned else not known.must_learn(m, j, k)
+@settings(max_examples=200)
+@given(st.data(), st.booleans())
+def test_no_window_mode_floor_or_cut_removes_a_schedule(data, allow_idle):
+    assert_every_schedule_is_kept(data, allow_idle)
 
 
-@each_rule
-@pytest.mark.parametrize("group", ["released1", "released2", "johnson"])
-@settings(max_examples=100)
-@given(data=st.data())
-def test_no_cut_removes_a_schedule(allow_idle, group, data):
-    known, schedules = data.draw(cases(allow_idle))
-    for schedule in schedules:
-        used, last = modes_used(schedule), schedule.jobs[-1]
-        for cut in known.cuts[group]:
-            needed = cut.constant + sum(cut.weights.get(key, 0) for key in used)
-            assert needed <= (last.end1 if cut.machine == 1 else last.end2)
+@pytest.mark.slow
+@settings(max_examples=1000)
+@given(st.data(), st.booleans())
+def test_none_removes_a_schedule_of_many_instances(data, allow_idle):
+    assert_every_schedule_is_kept(data, allow_idle)
 
 
 def test_a_paper_instance_gets_cuts_of_every_group():
     assert all(tightening_of(generate(8), allow_idle=False).cuts.values())
+
+
+ONE_MACHINE = [Problem("flow", 1, *choice) for choice in product(OBJECTIVES, EFFECTS)]
+
+
+@settings(max_examples=200)
+@given(tiny_variants(ONE_MACHINE), st.booleans())
+def test_every_optimal_sequence_is_a_path_of_the_network(instance, allow_idle):
+    instance = instance.in_ticks
+    horizon = tightening_of(instance, allow_idle).windows.last_free[1][-1]
+    arcs = arcs_of(instance, allow_idle, horizon)
+    schedules = [schedule_of(instance, o, allow_idle) for o in permutations(range(len(instance)))]
+    optimum = min(schedule.value for schedule in schedules)
+    for schedule in (schedule for schedule in schedules if schedule.value == optimum):
+        free = 0
+        for j, (operation,) in zip(schedule.order, schedule.operations, strict=True):
+            assert arcs[j, free] == operation
+            free = operation.end
+
+
+def test_a_pair_that_is_better_swapped_has_no_arcs():
+    instance = Instance.from_arrays([[2, 5]], [[2, 5]], [[0, 0]], objective="total-completion")
+    assert set(arcs_of(instance, False, 7)) == {(0, 0), (1, 0), (1, 2)}

@@ -18,11 +18,19 @@ from stepshop.solvers.mip.backends.driver import solve_matrix
 from stepshop.solvers.mip.backends.table import SOLVERS
 from stepshop.solvers.mip.compiled import compile_formulation
 from stepshop.solvers.runtime.run import Run
-from support import DUE_OR_DETERIORATING, VARIANTS, brute_force, reference_variants, tiny_variants
+from support import (
+    DUE_OR_DETERIORATING,
+    VARIANTS,
+    brute_force,
+    reference_problems,
+    reference_variants,
+    tiny_variants,
+)
 
 PROBLEMS = VARIANTS + DUE_OR_DETERIORATING
 GENERAL = [name for name, entry in catalog.FORMULATIONS.items() if entry.supports(VARIANTS[-1])]
-EXACT = ["bigm-pulp-highs", "disjunctive-pyomo-highs", "cpsat+warm_start=false", "cpsat"]
+MIPS = ["bigm-pulp-highs", "tight-pulp-highs", "disjunctive-pyomo-highs"]
+EXACT = [*MIPS, "cpsat+warm_start"]
 TEMPLATES = [pulp_any_problem.build, pyomo_any_problem.build]
 
 
@@ -35,10 +43,11 @@ def assert_proves(method, instance, allow_idle, optimum):
     assert (result.status, result.value) == ("optimal", optimum), (instance.name, result.message)
 
 
+@pytest.mark.parametrize("name", ["bigm", "tight"])
 @settings(max_examples=20)
 @given(tiny_variants(PROBLEMS), st.booleans())
-def test_both_libraries_build_one_matrix(instance, allow_idle):
-    pyomo, other = (compiled("bigm", instance, allow_idle, x).matrix for x in ("pyomo", "pulp"))
+def test_both_libraries_build_one_matrix(name, instance, allow_idle):
+    pyomo, other = (compiled(name, instance, allow_idle, x).matrix for x in ("pyomo", "pulp"))
     assert described(pyomo) == described(other)
 
 
@@ -55,7 +64,8 @@ def assert_has_the_evaluators_schedule(formulation, instance, allow_idle, data):
     matrix, schedule = model.with_order(order), schedule_of(instance, order, allow_idle)
     outcome = solve_matrix(matrix, "highs", Run())
     assert outcome.objective == pytest.approx(schedule.value, abs=1e-3)
-    if instance.problem.learns and not allow_idle:  # No operation can be held back.
+    # No operation can be held back. `tight` allows that once every date has passed.
+    if instance.problem.learns and not allow_idle and formulation != "tight":
         starts = np.array([name.startswith("start") for name in matrix.column_names], dtype=float)
         latest = solve_matrix(replace(matrix, cost=starts, offset=0, maximize=True), "highs", Run())
         total = sum(operation.start for job in schedule.operations for operation in job)
@@ -89,6 +99,28 @@ def test_the_optimum_is_that_of_enumeration(method, instance, allow_idle):
 def test_small_reference_instances_are_proved(method):
     for case in reference_variants(max_jobs=4):
         assert_proves(method, *case)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", MIPS)
+def test_small_reference_instances_with_due_dates_or_deterioration_are_proved(method):
+    for case in reference_problems(max_jobs=5):
+        assert_proves(method, *case)
+
+
+@settings(max_examples=40)
+@given(tiny_variants([problem for problem in PROBLEMS if problem.machines == 1]), st.booleans())
+def test_the_flow_on_one_machine_has_the_optimum_of_enumeration(instance, allow_idle):
+    optimum = brute_force(instance, allow_idle)
+    assert_proves("timeindexed-pyomo-highs", instance, allow_idle, optimum)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS, ids=str)
+def test_the_strongest_formulation_takes_the_instance(problem):
+    for family in ("paper", "fine"):
+        instance = generate(8, family=family, machines=problem.machines, **problem.settings)
+        entry = catalog.FORMULATIONS[catalog.strongest(instance)]
+        assert entry.supports(problem) and entry.fits(instance)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

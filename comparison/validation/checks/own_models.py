@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from itertools import permutations
 
 from ....models.formulations import catalog
@@ -23,6 +24,7 @@ class OwnModelSubject(ModelSubject):
         self, formulation: str, settings: ValidationSettings, budget_multiple: float
     ) -> None:
         self.formulation, self.entry = formulation, catalog.FORMULATIONS[formulation]
+        settings = replace(settings, cuts=settings.cuts or self.entry.has_cuts(settings.problem))
         super().__init__(f"{formulation} formulation", self._compiled_in, settings, budget_multiple)
 
     def repeat(self, case: Case, check: Check) -> Finding | None:
