@@ -58,6 +58,13 @@ def test_what_a_run_leaves_behind_is_gone_before_the_next(tmp_path, is_gone):
     assert not job.exists() or is_gone(int(job.read_text()))
 
 
+def test_two_settings_of_one_function_share_no_cache(tmp_path):
+    file = tmp_path / "mine.py"
+    file.write_text("CALLS = []\ndef order(instance, k=0): return CALLS.append(k) or CALLS")
+    one, other = (pack(f"{file}:order+k={k}").unpack().function for k in (1, 2))
+    assert (one(None, 1), other(None, 2)) == ([1], [2])
+
+
 def test_numbers_mean_the_same_jobs_in_every_repeat():
     def by_position(instance):
         return [str(job + 1) for job in instance.u1.argsort()]

@@ -19,11 +19,12 @@ class Leftovers:
     """Make this before the code is loaded, and call `before_run` once it is."""
 
     def __init__(self) -> None:
-        self._settings, self._threads = _settings(), 0
+        self._settings = _settings()
+        self.before_run()
 
     def before_run(self) -> None:
-        """Libraries start threads of their own as they load, and those sleep."""
-        self._threads = psutil.Process().num_threads()
+        """Libraries set variables as they load, and start threads of their own, which sleep."""
+        self._threads, self._environment = psutil.Process().num_threads(), dict(os.environ)
 
     def exist(self) -> bool:
         """Whether a thread or a process lives on, or a setting of the interpreter has changed."""
@@ -32,7 +33,8 @@ class Leftovers:
             if time.monotonic() > give_up:
                 return True
             time.sleep(0.001)
-        return _settings() != self._settings or _has_started_processes()
+        is_changed = _settings() != self._settings or os.environ != self._environment
+        return is_changed or _has_started_processes()
 
 
 def _settings() -> tuple[object, ...]:

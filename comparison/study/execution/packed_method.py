@@ -13,7 +13,7 @@ import cloudpickle
 from ....models.errors import InputError
 from ....solvers.method import Method
 from ....solvers.registry import MethodLike, find_method
-from ....solvers.user.loading import split_spec
+from ....solvers.user.loading import load_function, split_spec
 from ....solvers.user.method import UserMethod
 from ..anonymous import relative
 from ..keys import identity_of
@@ -42,16 +42,18 @@ class PackedMethod(NamedTuple):
     named_files: Mapping[Path, str] = {}
 
     def unpack(self) -> Method:
-        """The method itself. A user's file that has changed, or is not here, is restored."""
+        """The method itself. A user's file that has changed, or is not here, is restored.
+
+        The file is run afresh, so that no two methods share what its functions cache.
+        """
         method: Method = pickle.loads(self.pickled)
         if self.file_text is None or not isinstance(method, UserMethod):
             return method
-        file, _, function = str(method.source).rpartition(":")
-        if Path(file).is_file() and Path(file).read_bytes() == self.file_text:
-            return method
-        copy = Path(tempfile.mkdtemp(), Path(file).name)
-        copy.write_bytes(self.file_text)
-        return replace(method, source=f"{copy}:{function}")
+        name, _, function = str(method.source).rpartition(":")
+        if not (file := Path(name)).is_file() or file.read_bytes() != self.file_text:
+            file = Path(tempfile.mkdtemp(), file.name)
+            file.write_bytes(self.file_text)
+        return replace(method, source=load_function(f"{file}:{function}"))
 
 
 def pack(spec: MethodLike) -> PackedMethod:

@@ -53,7 +53,8 @@ def serve(study: Parent) -> None:
 def _load(task: Task, methods: dict[str, _Loaded]) -> str | None:
     """Add the task's method to `methods`, or return why that failed."""
     try:
-        method = task.method.unpack()
+        known = methods.get(task.method.identity)
+        method = task.method.unpack() if known is None else known.method
         solver = prepare(method, len(task.instance), task.instance.problem)
         option = inspect.signature(solver).parameters.get("warm_start")
         if task.start is not None:

@@ -85,8 +85,8 @@ class Worker:
                     best, point = reply[1]
                     trace.append(point)
                 else:  # The second opinion may work for as long as the method did.
-                    now = time.perf_counter()
-                    deadline = now + (now - started) * (1 + GRACE_SHARE) + OPINION_SECONDS
+                    took = time.perf_counter() - started
+                    deadline = max(deadline, started + took * (2 + GRACE_SHARE) + OPINION_SECONDS)
         except (TimeoutError, WorkerDied) as error:
             last = LastReport(best, trace, time.perf_counter() - started)
             self._discard(process)
