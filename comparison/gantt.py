@@ -1,4 +1,4 @@
-"""The Gantt chart: a lane for each machine, then a row for each job with its learning dates."""
+"""The Gantt chart: a lane for each machine, then a row for each job with its dates."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from ..models.errors import InputError
-from ..models.problem import PAPER
+from ..models.problem import PAPER, Problem
 from ..models.schedule import Schedule
 from .style import (
     BLACK,
@@ -35,8 +35,9 @@ if TYPE_CHECKING:
 FONT_POINTS = 9.0
 SMALLEST_FONT_POINTS = 6.0
 LONGEST_NAME = 24
+LATE = "#F3B9B0"
 RIGHT_EDGE = 1.025  # Of the makespan; later dates are drawn here.
-#: For the machines in turn: a learned bar, an unlearned bar, text on a learned bar, and a date.
+#: For the machines in turn: a bar that takes v, one that takes u, text on the former, and a date.
 LOOKS = (
     (BLUE, "#E3F0F8", "white", "v"),
     (ORANGE, "#FDF6E5", BLACK, "o"),
@@ -57,7 +58,7 @@ class _Machine(NamedTuple):
     marker: str
     start: NDArray[np.float64]
     end: NDArray[np.float64]
-    learned: NDArray[np.bool_]
+    takes_v: NDArray[np.bool_]
     date: NDArray[np.float64]
 
 
@@ -87,7 +88,7 @@ class _Layout(NamedTuple):
 
 
 def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
-    """Draw a schedule, with each job's learning dates and whether it ran learned.
+    """Draw a schedule, with each job's dates, which of its times it took, and whether it is late.
 
     Parameters
     ----------
@@ -120,7 +121,8 @@ def plot_gantt(schedule: Schedule, ax: Axes | None = None) -> Axes:
         _draw_lane(ax, machine, layout, schedule.sequence)
         _draw_rows(ax, machine, layout)
     _draw_frame(ax, schedule, layout)
-    _draw_legend(ax, machines, layout)
+    due_keys = _draw_due_dates(ax, schedule, layout)
+    _draw_legend(ax, machines, layout, schedule.instance.problem, due_keys)
     return ax
 
 
@@ -133,18 +135,21 @@ def figure_size(jobs: int, machines: int = 2) -> tuple[float, float]:
 
 def _machines(schedule: Schedule) -> list[_Machine]:
     order = list(schedule.order)
-    times = np.array([job[1:] for job in schedule.jobs], dtype=float).T
     dates = schedule.instance.ld[:, order]
+    times = np.array([job[1 : 1 + 3 * len(dates)] for job in schedule.jobs], dtype=float).T
     return [
-        _Machine(m + 1, *LOOKS[m % len(LOOKS)], start, end, learned > 0, dates[m])
-        for m, (start, end, learned) in enumerate(times.reshape(len(dates), 3, -1))
+        _Machine(m + 1, *LOOKS[m % len(LOOKS)], start, end, takes_v > 0, dates[m])
+        for m, (start, end, takes_v) in enumerate(times.reshape(len(dates), 3, -1))
     ]
 
 
 def _layout(schedule: Schedule, ax: Axes) -> _Layout:
     jobs, span = len(schedule.jobs), float(schedule.makespan) or 1.0
     width, height = (72 * side / ax.figure.dpi for side in ax.bbox.size)
-    legend_lines = 1 if width > 430 else 3
+    has_long_legend = (
+        schedule.instance.problem.goal.has_due_dates or not schedule.instance.problem.learns
+    )
+    legend_lines = (1 if width > 430 else 3) + has_long_legend
     height = max(height - _legend_points(legend_lines), 20)
     machines = schedule.instance.machines
     lane = (
@@ -183,7 +188,7 @@ def _draw_lane(ax: Axes, machine: _Machine, layout: _Layout, names: list[str]) -
         size = min(FONT_POINTS, room / (0.62 * len(label) + 0.3))
         if size >= SMALLEST_FONT_POINTS:
             middle = (machine.start[k] + machine.end[k]) / 2
-            ink = machine.ink if machine.learned[k] else BLACK
+            ink = machine.ink if machine.takes_v[k] else BLACK
             ax.text(middle, y, label, ha="center", va="center", size=size, color=ink)
 
 
@@ -204,11 +209,27 @@ def _draw_rows(ax: Axes, machine: _Machine, layout: _Layout) -> None:
 
 
 def _draw_bars(ax: Axes, machine: _Machine, y: NDArray[Any], height: float, outline: float) -> None:
-    """Learned operations are solid and the others pale. A time of zero is a stroke."""
+    """Operations that take v are solid and the others pale. A time of zero is a stroke."""
     left, right, low, high = machine.start, machine.end, y - height / 2, y + height / 2
     corners = np.array([(left, low), (right, low), (right, high), (left, high)]).transpose(2, 0, 1)
-    faces = [machine.colour if learned else machine.pale for learned in machine.learned]
+    faces = [machine.colour if takes_v else machine.pale for takes_v in machine.takes_v]
     ax.add_collection(PolyCollection(list(corners), facecolors=faces, edgecolors=BLACK, lw=outline))
+
+
+def _draw_due_dates(ax: Axes, schedule: Schedule, layout: _Layout) -> list[Artist]:
+    """Mark each due date, and shade a late job's row from there to its end. Return their keys."""
+    if not schedule.instance.problem.goal.has_due_dates:
+        return []
+    due, tardiness = np.array([(job.due, job.tardiness) for job in schedule.jobs], dtype=float).T
+    y, is_late = np.arange(len(due)), tardiness > 0
+    width = float(np.clip(layout.row_points / 10, 0.5, 1.8))
+    x = np.where(due > layout.span, RIGHT_EDGE * layout.span, due)
+    ax.vlines(x, y - 0.48, y + 0.48, color=BLACK, lw=width, zorder=3)
+    ax.barh(y[is_late], tardiness[is_late], 0.96, due[is_late], color=LATE, lw=0, zorder=0.5)
+    return [
+        Line2D([], [], ls="", marker="|", ms=9, mew=1.8, color=BLACK, label="due date"),
+        Patch(facecolor=LATE, label=f"late ({is_late.sum()} of {len(due)} jobs)"),
+    ]
 
 
 def _draw_frame(ax: Axes, schedule: Schedule, layout: _Layout) -> None:
@@ -241,27 +262,31 @@ def _title(schedule: Schedule) -> str:
     rule = ", waiting allowed" if schedule.allow_idle else ""
     if problem == PAPER:
         return f"{name}: makespan {schedule.value}{rule}"
-    return f"{name}\n{problem} {schedule.value}{rule}"
+    return f"{name}\n{problem}{'' if problem.learns else ':'} {schedule.value}{rule}"
 
 
-def _draw_legend(ax: Axes, machines: list[_Machine], layout: _Layout) -> None:
+def _draw_legend(
+    ax: Axes, machines: list[_Machine], layout: _Layout, problem: Problem, due_keys: list[Artist]
+) -> None:
     def mark(marker: str, colour: str, label: str) -> Line2D:
         return Line2D([], [], ls="", marker=marker, color=colour, mec=BLACK, mew=0.5, label=label)
 
     keys: list[Artist] = [
-        Patch(facecolor=GREY, edgecolor=BLACK, label="learned (v)"),
-        Patch(facecolor="#F4F4F4", edgecolor=BLACK, label="not learned (u)"),
+        Patch(facecolor=GREY, edgecolor=BLACK, label=f"{problem.changed} (v)"),
+        Patch(facecolor="#F4F4F4", edgecolor=BLACK, label=f"not {problem.changed} (u)"),
     ]
     if len(machines) <= 2:
-        keys += [mark(m.marker, m.colour, f"learning date, machine {m.number}") for m in machines]
+        keys += [
+            mark(m.marker, m.colour, f"{problem.effect} date, machine {m.number}") for m in machines
+        ]
     else:
-        keys.append(mark("o", GREY, "learning date, in its machine's colour"))
+        keys.append(mark("o", GREY, f"{problem.effect} date, in its machine's colour"))
     if any((m.date > layout.span).any() for m in machines):
         keys.append(mark(">", GREY, "later or never"))
     ax.legend(
-        handles=keys,
+        handles=keys + due_keys,
         loc="upper center",
-        ncols=len(keys) if layout.legend_lines == 1 else 2,
+        ncols=math.ceil(len(keys + due_keys) / layout.legend_lines),
         frameon=False,
         fontsize=FONT_POINTS - 1,
         borderaxespad=0,

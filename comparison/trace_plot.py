@@ -10,7 +10,13 @@ from .study.storage.traces import BOUND, VALUE, Point, confirmed
 from .style import BLUE, GREY, LIGHT_GREY, VERMILION, plain, save_figure
 
 
-def plot_trace(points: Sequence[Point], title: str, path: PathLike, noun: str = "makespan") -> None:
+def plot_trace(
+    points: Sequence[Point],
+    title: str,
+    path: PathLike,
+    noun: str = "makespan",
+    mark: str = "stepshop",
+) -> None:
     """Draw (seconds, value, lower bound) points, of which the last is the run's result."""
     points = [*confirmed(points[:-1], points[-1]), points[-1]]
     figure = Figure((7, 4), layout="constrained")
@@ -37,4 +43,4 @@ def plot_trace(points: Sequence[Point], title: str, path: PathLike, noun: str = 
     ax.set(title=plain(title), xlabel="seconds", ylabel=noun)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color=LIGHT_GREY, linewidth=0.6)
-    save_figure(figure, path)
+    save_figure(figure, path, mark)

@@ -3,11 +3,42 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..tables.table import Built, grid_of_frame, instance_of
+from ..errors import InputError
+from .grid import Cell, Grid, Row, cell_of, filled
+from .headings import JOB, role_of
+from .table import Built, Options, instance_of
+
+_SOURCE = "the DataFrame"
 
 
 def instance_of_frame(
     frame: object, build: Callable[..., Built], name: str, **options: Any
 ) -> Built:
-    shop, objective = options["shop"] or "flow", options["objective"] or "makespan"
-    return instance_of(grid_of_frame(frame), build, name, shop, objective)
+    """The one instance in a DataFrame, made by `build`."""
+    return instance_of(_grid_of(frame), build, name, Options(**options))
+
+
+def _grid_of(frame: object) -> Grid:
+    """A DataFrame's cells, with its index if that holds names. A row's number is its label."""
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"expected a DataFrame, not a {type(frame).__name__}")
+    headings = [" ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in frame.columns]
+    columns: list[Any] = [column for _, column in frame.items()]
+    has_names = JOB in map(role_of, headings)
+    if frame.index.inferred_type == "string" and not has_names:
+        headings, columns = [JOB, *headings], [frame.index, *columns]
+    elif frame.index.name is not None and frame.index.name not in headings:
+        headings, columns = [str(frame.index.name), *headings], [frame.index, *columns]
+    elif frame.columns.inferred_type == "integer":  # They would pass for a row of times.
+        headings = [f"column {heading}" for heading in headings]
+    # Widening the float32 0.1 directly would give 0.100000001.
+    exact = (x.to_numpy().astype(str).astype(float) if x.dtype == "float32" else x for x in columns)
+    cells = ([cell_of(None if x is pd.NA or x is pd.NaT else x) for x in c.tolist()] for c in exact)
+    # Only in the default index does a missing number mean that a row was empty.
+    labels = frame.index if isinstance(frame.index, pd.RangeIndex) else map(str, frame.index)
+    rows = [Row(label, row) for label, *row in zip(labels, *cells, strict=True)]
+    rows.insert(0, Row("of headings", list(map(Cell, headings))))
+    may_be_ours = headings[:4] == [JOB, "u1", "v1", "ld1"]
+    return Grid(_SOURCE, list(filled(rows, _SOURCE)), may_be_ours=may_be_ours)

@@ -1,17 +1,18 @@
-"""Finding the bytes that a path stands for: a file, standard input, or a shipped example."""
+"""What a path stands for: a file, standard input or a shipped example, and a part of it."""
 
 import os
 import sys
-import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 from ...data import FOLDER
-from ..errors import InputError, InputWarning
-from ..tables.grid import over_limit
+from ..errors import InputError
+from .grid import cited, over_limit
 from .output import PathLike
 from .text import visible
 
 MAX_BYTES = 32 * 2**20
+_MOST_NAMED = 12
 STANDARD_INPUT = "-"
 EXAMPLES = {path.stem: path for path in sorted(FOLDER.glob("*examples/*.csv"), reverse=True)}
 
@@ -55,18 +56,26 @@ def _example_for(path: Path, source: str) -> Path:
     """The shipped example that a missing path names exactly, unless it may mean a user's file."""
     fix = "check the path"
     if example := EXAMPLES.get(path.stem):
-        spellings = (Path(example.name), example.relative_to(FOLDER.parent))
         namesakes = [file for file in path.parent.glob("*") if file.stem.lower() == path.stem]
         if namesakes:
             fix = f"did you mean {visible(str(namesakes[0]))}?"
-        elif path == Path(example.stem):
-            return example
-        elif path in spellings:
-            note = f"{source}: there is no such file here, so the shipped example was read"
-            warnings.warn(note, InputWarning, stacklevel=5)
+        elif source == example.stem:
             return example
         else:
             fix += f", or give just {path.stem} for the shipped example"
-    elif path.parent.name.endswith("examples"):
-        fix += "; `stepshop course DIR` writes the shipped examples"
     raise InputError(f"{source}: there is no such file; {fix}") from None
+
+
+def index_of(choice: str, names: Sequence[str], source: str) -> int:
+    """Which of the names is chosen: by itself in any case, or else by its number from 1."""
+    numbers = [str(number) for number in range(1, len(names) + 1)]
+    for text, options in ((choice.lower(), [name.lower() for name in names]), (choice, numbers)):
+        if text in options:
+            return options.index(text)
+    raise InputError(f"{source}: it holds nothing called {cited(choice)}; {how_to(names, source)}")
+
+
+def how_to(names: Sequence[str], source: str) -> str:
+    """The advice on choosing one of these."""
+    listed = ", ".join(names[:_MOST_NAMED]) + (", ..." if len(names) > _MOST_NAMED else "")
+    return visible(f'pick one of {listed} with a colon, as in "{source}:{names[0]}"')

@@ -1,78 +1,81 @@
 """The published flow-shop test sets: Taillard's, VRF and the OR-Library's. Nothing learns in them.
 
 An instance begins with its numbers of jobs and machines. Taillard then gives a line for each
-machine. The others give a line for each job, with a machine's number before each time.
+machine. VRF and the OR-Library give a line for each job, with a machine's number before each time.
+Where the two numbers have a line each, a line of plain times for each job follows.
 """
 
 import re
-from typing import NamedTuple
+from itertools import groupby
 
-from ..errors import InputError
-from ..tables.grid import Grid, Row
+from .grid import Cell, Grid, Row
+from .header import ROWS_ADVICE
 
-# The size, perhaps with Taillard's seed and bounds, and the lines of numbers below it.
-_INSTANCE = re.compile(
-    r"^(?P<jobs>\d{1,6}) (?P<machines>\d{1,6})(?P<more>( \d+){0,3})\n+"
-    r"(?P<caption>processing times.*\n+)?(?P<times>(\d{1,15}( \d{1,15})*+\n+)++)",
-    re.MULTILINE | re.IGNORECASE | re.ASCII,
-)
-_NAME = re.compile(r"^instance (\S+)$", re.MULTILINE | re.IGNORECASE)
+_NUMBER = re.compile(r"-?\d[\d.,]*")
+_NAME = re.compile(r"^\s*instance (\S+)\s*$", re.IGNORECASE | re.MULTILINE)
+_CAPTION = re.compile(r"^[ \t]*processing times[^\w\n]*$", re.IGNORECASE | re.MULTILINE)
+
+Lines = list[list[str]]
 
 
-class Listed(NamedTuple):
-    """One instance of such a file. Its `lines` of times follow the size, which is in row `row`."""
-
-    name: str
-    row: int
-    jobs: int
-    machines: int
-    lines: list[list[str]]
-
-
-def instances_in(text: str) -> list[Listed]:
-    """The instances in a text, or none if it is not such a file."""
-    text = "".join(" ".join(line.split()) + "\n" for line in text.splitlines())
-    found: list[Listed] = []
-    row, start, end = 1, 0, 0
-    for match in _INSTANCE.finditer(text):
-        before = text[end : match.start()]
-        jobs, machines = int(match["jobs"]), int(match["machines"])
-        lines = [line.split() for line in match["times"].splitlines() if line]
-        width = len(lines[0])
-        if before.strip():  # This may be a table's header, so the numbers must leave no doubt.
-            is_exact = (len(lines), width) in ((machines, jobs), (jobs, 2 * machines))
-            is_size = is_exact and width != 2 + len(match["more"].split())
-        else:
-            is_size = width in (jobs, machines, 2 * machines)
-        if not (found or match["caption"] or is_size):
+def grids_of_test_set(text: str, source: str, rows: str | None) -> list[Grid]:
+    """A grid for each instance in a text, or none if it is no such file."""
+    lines = [(k, x.split()) for k, x in enumerate(_CAPTION.sub("", text).splitlines(), start=1)]
+    runs = groupby((line for line in lines if line[1]), lambda line: _is_numbers(line[1]))
+    blocks = [list(block) for is_numbers, block in runs if is_numbers]
+    names, grids = _NAME.findall(text), list[Grid]()
+    for k, block in enumerate(blocks):
+        row, (size, *times) = Row(block[0][0], ()), [words for _, words in block]
+        if is_split := len(size) == 1 and bool(times) and len(times[0]) == 1:
+            size += times.pop(0)
+        is_size = 2 <= len(size) <= 5 and all(x.isdecimal() and len(x) < 15 for x in size)
+        n, m = map(int, size[:2]) if is_size else (0, 0)
+        shape = (len(times), *set(map(len, times)))
+        fits = shape in ((m, n), (n, 2 * m), (n, m))
+        # The line is rather a job if it is below a header, or as long as the lines below it.
+        has_header = any(words for _, words in lines[: block[0][0] - 1])
+        is_job = has_header + (len(size) > 2) + (shape[1:] == (len(size),) and not is_split) > 1
+        if not grids and not (is_size and _CAPTION.search(text)) and (is_job or not fits):
             return []
-        row += text.count("\n", start, match.start())
-        names = _NAME.findall(before) or [str(len(found) + 1)]
-        found.append(Listed(names[-1], row, jobs, machines, lines))
-        start, end = match.span()
-    return found
+        name = names[k] if len(names) == len(blocks) else str(k + 1)
+        grids.append(grid := Grid(source, [], name, is_published=True))
+        if not fits:
+            raise grid.refusal(
+                "these numbers are no instance, which is n and m, and then m lines of n times "
+                "(Taillard) or n lines of m pairs (VRF, OR-Library); for weights or due dates, "
+                "give a table with a header",
+                row,
+            )
+        if shape == (n, 2 * m):
+            jobs = _without_machine_numbers(times, grid, row)
+        else:
+            is_by_job = (rows or _lines_are(n, m, len(times), is_split, grid, row, text)) == "jobs"
+            jobs = times if is_by_job else list(map(list, zip(*times, strict=True)))
+        header = [f"u{machine}" for machine in range(1, len(jobs[0]) + 1)]
+        grid.rows = [Row(row.number, list(map(Cell, line))) for line in (header, *jobs)]
+    return grids
 
 
-def grid_of_listed(listed: Listed, source: str) -> Grid:
-    """The instance as a table with a row for each job."""
-    _, row, jobs, machines, lines = listed
-    place, shape = f"{source}, row {row}", (len(lines), *set(map(len, lines)))
-    if shape == (machines, jobs):
-        lines = [*map(list, zip(*lines, strict=True))]
-    elif shape == (jobs, 2 * machines):
-        route = {tuple(map(int, line[::2])) for line in lines}
-        if route not in ({tuple(range(machines))}, {tuple(range(1, machines + 1))}):
-            fault = "the jobs do not all visit the machines in the order of their numbers"
-            raise InputError(f"{place}: {fault}, so this is a job shop; give a flow shop")
-        lines = [line[1::2] for line in lines]
-    elif shape != (jobs, machines):
-        raise InputError(
-            f"{place}: {jobs} jobs on {machines} machines need {machines} lines of {jobs} times "
-            f"(Taillard) or {jobs} lines of {machines} pairs (VRF, OR-Library), but {len(lines)} "
-            f"lines of {' or '.join(map(str, sorted(shape[1:])[:3]))} numbers follow; "
-            "if this is a table of jobs, give it a header"
-        )
-    header = Row(row, [f"u{machine}" for machine in range(1, machines + 1)])
-    grid = Grid(source, [header, *(Row(row, line) for line in lines)])
-    grid.place = f"from row {row}"
-    return grid
+def _is_numbers(words: list[str]) -> bool:
+    """A label does not hide a line of numbers, as in "weights: 3 1 2"."""
+    return 2 * sum(bool(_NUMBER.fullmatch(word)) for word in words) > len(words)
+
+
+def _without_machine_numbers(pairs: Lines, grid: Grid, row: Row) -> Lines:
+    route, machines = {tuple(line[::2]) for line in pairs}, len(pairs[0]) // 2
+    if route not in ({tuple(map(str, range(first, first + machines)))} for first in (0, 1)):
+        fault = "the jobs do not all visit the machines in the order of their numbers"
+        raise grid.refusal(f"{fault}, so this is a job shop; give a flow shop", row)
+    return [line[1::2] for line in pairs]
+
+
+def _lines_are(n: int, m: int, count: int, is_split: bool, grid: Grid, row: Row, text: str) -> str:
+    """What the format makes of `count` lines of plain times: "jobs" or "machines"."""
+    if not is_split and count != m:
+        fault = f"this may mean {n} jobs on {m} machines, or {n} machines and {m} jobs"
+        raise grid.refusal(f"{fault}; for the times below it, {ROWS_ADVICE}", row)
+    rows, other = ("jobs", "machines") if is_split and count == n else ("machines", "jobs")
+    if n == m > 1 and not _CAPTION.search(text):
+        reason = "as the size has two lines" if is_split else "as in Taillard's format"
+        grid.warn(f"{reason}, the rows are {rows}; if they are {other}, give --rows {other}", row)
+    return rows

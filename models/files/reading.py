@@ -8,29 +8,21 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, InputWarning
 from ..instance import Instance
-from ..problem import Problem
-from ..tables.grid import Grid, cited
-from ..tables.table import instance_of
-from .choice import how_to, index_of
 from .decoding import decode
-from .delimited import grid_of_text, unpacked
-from .locating import EXAMPLES, STANDARD_INPUT, bytes_of, split_choice
+from .delimited import OUR_HEADER, grid_of_text, unpacked
+from .grid import Grid, cited
+from .locating import EXAMPLES, STANDARD_INPUT, bytes_of, how_to, index_of, split_choice
 from .output import PathLike
-from .published import grid_of_listed, instances_in
+from .published import grids_of_test_set
 from .records import JSON_OPENING, grid_of_json
+from .table import Options, instance_of
 from .text import visible
+from .workbook import grids_of_workbook
 
 #: The files of a folder that are taken for instances.
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json")
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_FOREIGN_FORMATS = {
-    b"\x1f\x8b": "a gzip archive",
-    b"%PDF-": "a PDF document",
-    b"\x89PNG": "a picture",
-    b"PAR1": "a Parquet file",
-    b"{\\rtf": "a rich text document",
-}
 
 
 class Reading(NamedTuple):
@@ -41,22 +33,35 @@ class Reading(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def read(path: PathLike, *, shop: str = "flow", objective: str = "makespan") -> Instance:
+def read(
+    path: PathLike,
+    *,
+    shop: str | None = None,
+    objective: str | None = None,
+    effect: str | None = None,
+    rows: str | None = None,
+    ignore: str | Iterable[str] = (),
+) -> Instance:
     """Read an instance from CSV, TSV, text in columns, JSON, a workbook, or a flow-shop test set.
 
     Parameters
     ----------
     path
-        A file with the columns u1, v1 and ld1, the same for each further machine, and perhaps job
-        and weight; or "-" for standard input. "FILE:NAME" picks one of several sheets or
-        instances. If there is no such file, a shipped example of that name is read.
-    shop, objective
-        The problem: "flow" or "assembly", and "makespan" or "total-completion".
+        A file with the columns u1, v1 and ld1, the same for each further machine, and perhaps job,
+        weight and due; or "-" for standard input. "FILE:NAME" picks one of several sheets or
+        instances. The bare name of a shipped example reads that, unless you have such a file.
+    shop, objective, effect
+        The problem, as in `Instance.from_arrays`. Each overrides the file's column of that name.
+    rows
+        "jobs" or "machines": what the rows are, where the headings do not say. It also says that
+        a row which might be a summary or a comment is a job.
+    ignore
+        The headings of columns to leave out, although they would change the problem.
 
     Returns
     -------
     Instance
-        Named after the file. What was assumed or left out is told by an `InputWarning`.
+        Named after the file. What was left out is told by an `InputWarning`.
 
     Raises
     ------
@@ -70,17 +75,23 @@ def read(path: PathLike, *, shop: str = "flow", objective: str = "makespan") -> 
     >>> stepshop.read("jobs.csv")
     <Instance 'jobs' of 6 jobs>
     """
-    return _read(path, shop, objective)[0]
+    return _readings(path, Options(shop, objective, effect, rows, ignore), True)[0].instance
 
 
-def example(name: str = "workshop", *, shop: str = "flow", objective: str = "makespan") -> Instance:
+def example(
+    name: str = "workshop",
+    *,
+    shop: str | None = None,
+    objective: str | None = None,
+    effect: str | None = None,
+) -> Instance:
     """Load an instance that ships with stepshop.
 
     Parameters
     ----------
     name
         The name of a file in data/examples or data/counterexamples, without ".csv".
-    shop, objective
+    shop, objective, effect
         The problem, as in `read`.
 
     Returns
@@ -95,36 +106,30 @@ def example(name: str = "workshop", *, shop: str = "flow", objective: str = "mak
     """
     if name not in EXAMPLES:
         raise InputError(f"there is no example {name!r}; choose from: {', '.join(EXAMPLES)}")
-    return read(EXAMPLES[name], shop=shop, objective=objective)
+    return read(EXAMPLES[name], shop=shop, objective=objective, effect=effect)
 
 
-def reading_of(path: PathLike, *, shop: str = "flow", objective: str = "makespan") -> Reading:
+def reading_of(path: PathLike, **options: Any) -> Reading:
     """Like `read`, but the warnings are kept as well as issued."""
-    caught: list[warnings.WarningMessage] = []
-    try:
-        with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-            instance, grid = _read(path, shop, objective)
-    finally:
-        for warning in caught:
-            warnings.warn(warning.message, stacklevel=2)
-    ours = (str(warning.message) for warning in caught if warning.category is InputWarning)
-    return Reading(instance, _summary(instance, grid), tuple(ours))
+    return _readings(path, Options(**options), only_one=True)[0]
+
+
+def readings_in(path: PathLike, **options: Any) -> list[Reading]:
+    """All the instances of a file, or the one that FILE:NAME picks. The options are `read`'s."""
+    return _readings(path, Options(**options), only_one=False)
 
 
 def read_all(path: PathLike, **options: Any) -> list[Instance]:
-    """All the instances of a file, or the one that FILE:NAME picks. The options are `read`'s."""
-    return [read(path, **options)]
+    return [reading.instance for reading in readings_in(path, **options)]
 
 
-def readings_of(
-    paths: Iterable[PathLike], *, shop: str = "flow", objective: str = "makespan"
-) -> list[Reading]:
+def readings_of(paths: Iterable[PathLike], **options: Any) -> list[Reading]:
     """Read several files, or raise InputError with the faults of all of them."""
     readings: list[Reading] = []
     faults: list[str] = []
     for path in paths:
         try:
-            readings.append(reading_of(path, shop=shop, objective=objective))
+            readings.append(reading_of(path, **options))
         except InputError as error:
             faults += error.faults
     if faults:
@@ -132,47 +137,53 @@ def readings_of(
     return readings
 
 
-def _read(path: PathLike, shop: str, objective: str) -> tuple[Instance, Grid]:
+def _readings(path: PathLike, options: Options, only_one: bool) -> list[Reading]:
     if not isinstance(path, str | os.PathLike):
         kind = type(path).__name__
         raise InputError(f"expected a path, not a {kind}; for a DataFrame use Instance.from_frame")
-    Problem(shop, objective=objective)  # A mistyped option is no fault of the file.
     path, choice = split_choice(path)
     file = None if path == STANDARD_INPUT else Path(path)
-    source = visible(path) if file else "standard input"
-    grid = _grid_of(bytes_of(file, source), source, Path(path).suffix.lower(), choice)
-    name = (file.stem if file else "stdin") + ("" if choice is None else f"-{choice}")
-    return instance_of(grid, Instance.from_arrays, name, shop, objective), grid
+    source, stem = (visible(path), file.stem) if file else ("standard input", "stdin")
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        grids = _grids_of(bytes_of(file, source), source, Path(path).suffix, choice, options.rows)
+        if only_one and len(grids) > 1:
+            advice = how_to([grid.name for grid in grids], source)
+            raise InputError(f"{source}: it holds {len(grids)} instances; {advice}")
+        parts = [grid.name for grid in grids] if len(grids) > 1 else [choice]
+        instances = [
+            instance_of(grid, Instance.from_arrays, f"{stem}-{part}" if part else stem, options)
+            for grid, part in zip(grids, parts, strict=True)
+        ]
+    said = {str(warning.message): warning for warning in caught}
+    for warning in said.values():
+        warnings.warn(warning.message, stacklevel=3)
+    ours = tuple(text for text, warning in said.items() if warning.category is InputWarning)
+    return [Reading(x, _summary(x, grid), ours) for x, grid in zip(instances, grids, strict=True)]
 
 
-def _grid_of(data: bytes, source: str, suffix: str, choice: str | None) -> Grid:
+def _grids_of(
+    data: bytes, source: str, suffix: str, choice: str | None, rows: str | None
+) -> list[Grid]:
+    """A grid for each instance in a file, or for the one that is chosen."""
     if data.startswith(_WORKBOOKS):
-        from .workbook import grid_of_workbook
-
-        return grid_of_workbook(data, source, choice)
-    for signature, kind in _FOREIGN_FORMATS.items():
-        if data.startswith(signature):
-            raise InputError(f"{source}: this is {kind}; save the jobs as plain xlsx or CSV")
-    text, code_pages = decode(data, source)
-    if listed := instances_in(text):
-        names = [instance.name for instance in listed]
-        if choice is None and len(listed) > 1:
-            raise InputError(f"{source}: it holds {len(listed)} instances; {how_to(names, source)}")
-        return grid_of_listed(listed[index_of(choice or "1", names, source)], source)
+        return grids_of_workbook(data, source, choice)
+    text, code_page = decode(data, source)
+    if not OUR_HEADER.match(text) and (grids := grids_of_test_set(text, source, rows)):
+        return [grids[index_of(choice, [x.name for x in grids], source)]] if choice else grids
     if choice is not None:
         raise InputError(f"{source}: it holds one table, so leave out {cited(':' + choice)}")
-    is_json = JSON_OPENING.match(text) or (suffix == ".json" and text.strip())
+    is_json = JSON_OPENING.match(text) or (suffix.lower() == ".json" and text.strip())
     grid = grid_of_json(text, source) if is_json else unpacked(grid_of_text(text, source))
-    grid.code_pages = code_pages
-    return grid
+    grid.code_page = code_page
+    return [grid]
 
 
 def _summary(instance: Instance, grid: Grid) -> str:
-    sheet = "" if grid.sheet is None else f"sheet {cited(grid.sheet)}, "
     first, last = cited(instance.names[0]), cited(instance.names[-1])
     jobs = (
         f"1 job ({first})" if len(instance) == 1 else f"{len(instance):,} jobs ({first} to {last})"
     )
     machines = "1 machine" if instance.machines == 1 else f"{instance.machines} machines"
-    weights = ", with weights" if instance.has_weights else ""
-    return f"{sheet}{grid.place}: {jobs} on {machines}{weights}"
+    extras = ["weights"] * instance.has_weights + ["due dates"] * (instance.due is not None)
+    more = f", with {' and '.join(extras)}" if extras else ""
+    return f"{', '.join(grid.facts)}: {jobs} on {machines}{more}"

@@ -5,17 +5,19 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..instance import Instance
 from ..schedule import Schedule
-from ..tables.grid import cited
-from ..tables.header import JOB
-from ..tables.numerals import readings
-from ..tables.summaries import may_hold_summaries
+from .delimited import grid_of_text
+from .grid import Cell, cited
+from .headings import JOB
+from .numerals import readings
 from .output import (
     JOBS,
     Kind,
@@ -27,6 +29,7 @@ from .output import (
     require_writable,
     write_csv,
 )
+from .table import Options, instance_of
 
 _MISLEADING_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".parquet", ".gz", ".zip")
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|x005F_|_x000D_")
@@ -109,13 +112,18 @@ def require_table(path: PathLike, kind: Kind | None = None, overwrite: bool = Fa
         require_writable(path)
 
 
-def _table_of(instance: Instance) -> tuple[Sequence[str], Iterator[tuple[object, ...]]]:
-    """The header and the rows. Quotation marks tell the reader that no job is a total."""
-    names = [JOB, *instance.names]
-    if may_hold_summaries(instance.names, instance.named_columns):
-        names = list(map(Quoted, names))
+def _table_of(instance: Instance) -> tuple[list[str], list[tuple[object, ...]]]:
+    """The header and the rows. Where the reader would doubt them, quotation marks mark the jobs."""
+    settings = instance.own_settings
+    header = [JOB, *instance.named_columns, *settings]
     columns = (map(_tidy, column.tolist()) for column in instance.named_columns.values())
-    return (names[0], *instance.named_columns), zip(names[1:], *columns, strict=True)
+    rows = [(*row, *settings.values()) for row in zip(instance.names, *columns, strict=True)]
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        grid = grid_of_text(csv_text(header, rows), "")
+        again = instance_of(grid, Instance.from_arrays, "", Options())
+        if again == instance and (again.due is None) == (instance.due is None):
+            return header, rows
+    return [Quoted(JOB), *header[1:]], [(Quoted(name), *row) for name, *row in rows]
 
 
 def _tidy(time: float) -> object:
@@ -163,5 +171,5 @@ def _workbook_of(rows: Iterable[Sequence[Any]], path: PathLike) -> Any:
 
 def _unambiguous(value: object) -> object:
     """Between tabs, 1.234 could be over a thousand. 1.2340 cannot."""
-    twofold = isinstance(value, float) and len(set(readings(str(value)).values())) > 1
-    return f"{value}0" if twofold else value
+    point, comma = readings(Cell(value)) if isinstance(value, float) else (0, 0)
+    return f"{value}0" if point < comma else value

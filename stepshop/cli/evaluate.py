@@ -9,10 +9,13 @@ import typer
 from .common import (
     AllowIdle,
     AsJson,
+    Effect,
     Gantt,
+    Ignore,
     InstanceFile,
     Objective,
     Overwrite,
+    Rows,
     Shop,
     problem_given,
 )
@@ -31,9 +34,12 @@ def evaluate(
     ],
     shop: Shop = None,
     objective: Objective = None,
+    effect: Effect = None,
     allow_idle: AllowIdle = False,
     as_json: AsJson = False,
     gantt: Gantt = None,
+    rows: Rows = None,
+    ignore: Ignore = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Show the schedule that a sequence fixes.
@@ -49,7 +55,9 @@ def evaluate(
     from .results import announce, deliver, require_outputs
 
     require_outputs([file], overwrite, gantt)
-    reading = reading_of(file, **problem_given(shop, objective))
+    reading = reading_of(
+        file, **problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
+    )
     instance = reading.instance
     if sequence == STANDARD_INPUT and instance.names != (sequence,):
         sequence, _ = decode(sys.stdin.buffer.read(MAX_BYTES), "standard input")

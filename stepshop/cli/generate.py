@@ -8,11 +8,21 @@ from typing import Annotated
 import typer
 
 from ..models.errors import InputError
-from .common import Machines, Objective, Overwrite, Seed, Shop, Weights, err, out, problem_given
+from .common import (
+    Effect,
+    Machines,
+    Objective,
+    Overwrite,
+    Seed,
+    Shop,
+    Weights,
+    out,
+    problem_given,
+)
 
 # Importing the generator for these names would load NumPy, and slow down --help.
 FAMILY_NAMES = "paper, mild, correlated, common, batches or fine"
-SPREAD_HELP = "How far the learning dates of {} spread, as a share of the machine's work."
+SPREAD_HELP = "How far the dates of {} spread, as a share of the machine's work."
 
 
 def generate(
@@ -30,6 +40,21 @@ def generate(
     weights: Weights = False,
     shop: Shop = None,
     objective: Objective = None,
+    effect: Effect = None,
+    tardiness_factor: Annotated[
+        float | None,
+        typer.Option(
+            "--tardiness-factor",
+            metavar="T",
+            help="How early the due dates are, from 0 to 1.  [default: 0.6]",
+        ),
+    ] = None,
+    due_range: Annotated[
+        float | None,
+        typer.Option(
+            "--due-range", metavar="R", help="How far the due dates spread.  [default: 0.6]"
+        ),
+    ] = None,
     seed: Seed = 0,
     count: Annotated[
         int | None, typer.Option("--count", metavar="K", help="How many instances.  [default: 1]")
@@ -52,15 +77,17 @@ def generate(
     from ..models import generator
     from ..models.files.output import require_writable_folder
     from ..models.files.writing import csv_of, write
-    from ..models.problem import PAPER
 
     if count is not None and count < 1:
         raise InputError(f"the count must be 1 or more, not {count}")
-    options = problem_given(shop, objective, machines)
+    due_dates = problem_given(None, None, tardiness_factor=tardiness_factor, due_range=due_range)
+    options = problem_given(shop, objective, machines, effect=effect) | due_dates
     draw = partial(
         generator.generate, jobs, w1, w2, seed, family=family, weights=weights, **options
     )
     first = draw()
+    if due_dates and first.due is None:
+        raise InputError("due dates need --objective total-tardiness or tardy-jobs")
     if path is not None and _is_folder(path, count):
         require_writable_folder(path)
         Path(path).mkdir(parents=True, exist_ok=True)
@@ -75,11 +102,6 @@ def generate(
     else:
         write(first, str(path), overwrite=overwrite)
         out.print(path)
-    if (first.shop, first.objective) != (PAPER.shop, PAPER.objective):
-        flags = " ".join(
-            f"--{name} {value}" for name, value in problem_given(shop, objective).items()
-        )
-        err.print(f"note: a file holds only the jobs, so give {flags} when you read it")
 
 
 def _is_folder(path: str, count: int | None) -> bool:

@@ -36,9 +36,9 @@ def showing_progress(instance: Instance) -> Iterator[Callable[[Progress], None]]
 def describe(instance: Instance, progress: Progress) -> str:
     """One line, in the user's units."""
     seconds, value, bound = progress
-    parts = ["no schedule yet" if value is None else f"best {instance.from_ticks(value)}"]
+    parts = ["no schedule yet" if value is None else f"best {instance.value_from_ticks(value)}"]
     if bound is not None:
-        parts.append(f"bound {instance.from_ticks(bound)}")
+        parts.append(f"bound {instance.value_from_ticks(bound)}")
     if (gap := relative_gap(value, bound)) is not None:
         parts.append(f"gap {gap:.2%}")
     return f"{visible(instance.name)}, {seconds:.0f} s: {', '.join(parts)}"

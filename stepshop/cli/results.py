@@ -16,7 +16,8 @@ from .common import err, out, require_not_input, table
 
 GANTT, TRACE = marked("Gantt chart"), marked("trace")
 MOST_ROWS = 50
-_MACHINE_WIDTH = 29  # The characters that a machine's three columns take.
+_STATUSES = {"claimed": "claimed (optimal by the method's own bound, which is not confirmed)"}
+_MACHINE_WIDTH = 22  # The characters of a machine's three columns, but for the effect's word.
 
 
 def require_outputs(
@@ -90,7 +91,7 @@ def _print_text(result: Result, problem: Problem) -> None:
         "Instance": visible(result.instance),
         "Problem": problem,
         "Method": result.method if timed else None,
-        "Status": result.status if timed else None,
+        "Status": _STATUSES.get(result.status, result.status) if timed else None,
         "Makespan" if is_makespan else "Value": result.value,
         "Lower bound": result.lower_bound,
         "Gap": f"{result.gap:.2%}" if result.gap else None,
@@ -112,10 +113,12 @@ def _print_text(result: Result, problem: Problem) -> None:
 def _print_schedule(schedule: Schedule) -> None:
     """The machines that do not fit side by side go into a further table below."""
     job, *fields = schedule.jobs[0]._fields
-    width = len(Operation._fields) * max(2, (out.width - 12) // _MACHINE_WIDTH)
+    machine_width = _MACHINE_WIDTH + len(schedule.instance.problem.changed)
+    width = len(Operation._fields) * max(2, (out.width - 12) // machine_width)
+    changed = schedule.instance.problem.changed
     for first in range(0, len(fields), width):
         shown = fields[first : first + width]
-        rows = table(job, *shown, numeric=tuple(x for x in shown if not x.startswith("learned")))
+        rows = table(job, *shown, numeric=tuple(x for x in shown if not x.startswith(changed)))
         for timed in schedule.jobs[:MOST_ROWS]:
             rows.add_row(*(_cell(getattr(timed, field)) for field in (job, *shown)))
         if first:
@@ -153,4 +156,4 @@ def _draw(schedule: Schedule, path: Path) -> None:
         figure_size(len(schedule.jobs), schedule.instance.machines), layout="constrained"
     )
     plot_gantt(schedule, figure.subplots())
-    save_figure(figure, path)
+    save_figure(figure, path, GANTT.mark)

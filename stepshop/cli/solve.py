@@ -15,9 +15,12 @@ from .common import (
     FORMATS,
     AllowIdle,
     AsJson,
+    Effect,
     Gantt,
+    Ignore,
     Objective,
     Overwrite,
+    Rows,
     Seed,
     Shop,
     TimeLimit,
@@ -42,6 +45,7 @@ def solve(
     ] = "auto",
     shop: Shop = None,
     objective: Objective = None,
+    effect: Effect = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     allow_idle: AllowIdle = False,
@@ -66,9 +70,11 @@ def solve(
         Path | None,
         typer.Option("--trace", metavar="PICTURE", help="Draw the value and bound over time."),
     ] = None,
+    rows: Rows = None,
+    ignore: Ignore = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Find a sequence with the smallest makespan or total completion time.
+    """Find a sequence with the smallest makespan, or the best value of another objective.
 
     Example: stepshop solve jobs.csv --method bnb --time-limit 60 --gantt chart.png
     """
@@ -82,7 +88,9 @@ def solve(
     chosen = _method_with(method, node_limit, warm_start)
     require_settings(time_limit, seed)
     require_outputs(files, overwrite, gantt, schedule, trace, log)
-    readings = readings_of(files, **problem_given(shop, objective))
+    readings = readings_of(
+        files, **problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
+    )
     instances = [reading.instance for reading in readings]
     for instance in instances:
         chosen.require_fits(instance)
@@ -125,14 +133,15 @@ def _draw_trace(
         err.print(f"warning: the run failed, so {path} was not written")
         return
     from ..comparison.trace_plot import plot_trace
+    from .results import TRACE
 
     def in_units(ticks: int | None) -> Time | None:
-        return None if ticks is None else instance.from_ticks(ticks)
+        return None if ticks is None else instance.value_from_ticks(ticks)
 
     points = [(now.seconds, in_units(now.value), in_units(now.lower_bound)) for now in trace]
     points.append((result.seconds, result.value, result.lower_bound))
     title = f"{result.method} on {result.instance} ({instance.problem})"
-    plot_trace(points, title, path, instance.problem.goal.noun)
+    plot_trace(points, title, path, instance.problem.goal.noun, TRACE.mark)
 
 
 def _method_with(name: str, node_limit: int | None, warm_start: bool) -> Method:

@@ -238,3 +238,35 @@ def test_a_run_leaves_its_solvers_log_and_a_picture_of_its_trace():
     assert "bigm-pulp-highs on decimals" in Path("run.svg").read_text()
     assert "wrote no log" in run("solve", DECIMALS, "--method", "j2u", "--log", "run.log").stderr
     assert "both name" in run("solve", DECIMALS, "--log=a.svg", "--trace=a.svg", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("option", "name"),
+    [
+        *(("--out", f"plan.{suffix}") for suffix in ("csv", "tsv", "json", "xlsx")),
+        *(("--gantt", f"chart.{suffix}") for suffix in ("png", "svg", "pdf", "jpg")),
+        ("--trace", "trace.svg"),
+        ("--log", "week1.csv"),
+    ],
+)
+def test_solve_replaces_only_its_own_output_of_that_kind(option, name):
+    typed, command = "job,u,v,ld\nA,4,2,8\n", ("--method", "j2u", option, name)
+    Path(name).write_text(typed)
+    assert "--overwrite" in run("solve", WORKSHOP, *command, status=2).stderr
+    assert Path(name).read_text() == typed
+    run("solve", WORKSHOP, *command, "--overwrite")
+    run("solve", DECIMALS, *command)
+    other = "--trace" if option == "--log" else "--log"
+    run("solve", WORKSHOP, "--method", "j2u", other, name, status=2)
+
+
+def test_a_generated_file_holds_its_problem():
+    draw = ("generate", "--jobs", "4", "--objective", "tardy-jobs", "--effect", "deterioration")
+    run(*draw, "--out", "a.csv")
+    run(*draw, "--out", "a.csv")
+    run(*draw, "--tardiness-factor", "0.9", "--due-range", "0.2", "--out", "a.csv", status=2)
+    shown = run("evaluate", "a.csv", "--sequence", "1,2,3,4", "--gantt", "a.svg").stdout
+    assert "tardy jobs, with deterioration" in shown and "tardiness" in shown
+    chart = Path("a.svg").read_text()
+    assert "deteriorated1" in shown and "due date" in chart and "learn" not in shown + chart
+    assert "due dates need" in run("generate", "--jobs", "4", "--due-range", "1", status=2).stderr

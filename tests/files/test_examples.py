@@ -1,6 +1,6 @@
 import pytest
 
-from stepshop import InputError, InputWarning, evaluate, example, generate, read, solve, write
+from stepshop import InputError, evaluate, example, generate, read, solve, write
 from support import brute_force
 
 
@@ -35,16 +35,6 @@ def elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize(
-    "path",
-    ["workshop.csv", "data/examples/workshop.csv", "data/counterexamples/lemma-1.csv"],
-)
-def test_outside_a_clone_an_examples_name_works_as_a_file(elsewhere, path):
-    with pytest.warns(InputWarning, match="the shipped example was read"):
-        instance = read(path)
-    assert instance == example(instance.name) and instance.name in path
-
-
 @pytest.mark.filterwarnings("error")
 def test_an_examples_bare_name_needs_no_warning(elsewhere):
     assert read("workshop") == example()
@@ -62,7 +52,8 @@ def test_a_users_own_file_wins_even_under_another_suffix(elsewhere):
     [
         ("mine/workshop.csv", "give just workshop"),
         ("workshop.xlsx", "give just workshop"),
-        ("data/examples/workshp.csv", "stepshop course DIR"),
+        ("workshop.csv", "give just workshop"),
+        ("data/examples/workshop.csv", "give just workshop"),
         ("workshp.csv", "check the path"),
     ],
 )

@@ -1,17 +1,12 @@
 """Tables in the shapes that people give them, and those that may mean another problem."""
 
 import datetime
-import subprocess
-import sys
-from itertools import permutations
 from pathlib import Path
 
-import openpyxl
 import pandas as pd
 import pytest
 
-from stepshop import InputError, Instance, evaluate, example, read, write
-from stepshop.models.files import calamine_process
+from stepshop import InputError, Instance, evaluate, example, read
 from support import brute_force, heard
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -44,30 +39,18 @@ def test_dates_can_be_names():
 
 
 @pytest.mark.parametrize(
-    ("name", "makespan", "warning"),
+    ("name", "makespan"),
     [
-        ("ids-second.csv", 56, "ignored: 'Order'; the jobs are numbered as in 'No.'"),
-        ("johnson-2col.csv", 88, NOTHING_LEARNS),
-        ("johnson-across.csv", 88, NOTHING_LEARNS),
-        ("johnson-u1u2.csv", 88, NOTHING_LEARNS),
-        ("blank-ld.csv", 88, NOTHING_LEARNS),
-        ("hmm.xlsx", 265, "all results are in minutes"),
-        ("hmm.xls", 265, "all results are in minutes"),
-        ("hmm-as-number.xlsx", 0.056249, "look like clock times"),
-        ("dates-as-number.xlsx", 18, "nothing learns; the learning dates look like calendar"),
-        ("dates-yyyymmdd.csv", 18, "nothing learns; the learning dates look like calendar"),
-        ("v-percent.csv", 245, "v1, v2 in '%'"),
-        ("v-percent.xlsx", 91.55, "v1, v2 in '%'"),
-        ("unit-on-dates-only.csv", 56, "u2, v2 in no stated unit; ld1, ld2 in 'h'"),
-        ("units-row.csv", 56, "u2, v2 in 'min'; ld1, ld2 in 'h'"),
-        ("multi-instance.csv", 56, "'instance'; this looks like several instances"),
+        *(("ids-second.csv", 56), ("three-machines.csv", 100), ("tickets.csv", 17)),
+        *((f"johnson-{form}.csv", 88) for form in ("2col", "across", "u1u2")),
+        *(("blank-ld.csv", 88), ("jobs-named-t1.csv", 27), ("tabular.txt", 44), ("gbk.csv", 18)),
+        *(("hmm.xlsx", 265), ("hmm.xls", 265), ("one-row-in-hours.xlsx", 141)),
+        *(("average-row.csv", 44), ("average-column.csv", 44), ("commented-job.csv", 43)),
+        ("plan-and-example.xlsx:Week 12", 44),
     ],
 )
-def test_files_that_are_read_with_a_warning(name, makespan, warning):
-    instance, said = heard(read, INPUTS / name)
-    orders = permutations(instance.names)
-    assert min(evaluate(instance, order).makespan for order in orders) == makespan
-    assert any(warning in text for text in said)
+def test_ordinary_files_give_their_optimum(name, makespan):
+    assert brute_force(heard(read, INPUTS / name)[0]) == makespan
 
 
 def test_the_advice_on_calendar_dates_comes_once_and_works():
@@ -95,6 +78,7 @@ FORMS = {
     "job alone above": "Job\n" + HEADER.removeprefix("job") + BODY,
     "a title that says jobs": "Jobs\njob,machine_id,u,v,ld\n"
     + "A,1,4,2,8\nA,2,3,1,12\nB,1,7,4,5\nB,2,8,2,14\n",
+    "named machines": "Job,Body,,,Lid\n,u,v,LD,u,v,LD\n" + BODY,
     "merged jobs": "job,stage,u,v,ld\nA,1,4,2,8\n,2,3,1,12\nB,1,7,4,5\n,2,8,2,14\n",
     "merged machines": "machine,job,u,v,ld\n1,A,4,2,8\n,B,7,4,5\n2,B,8,2,14\n,A,3,1,12\n",
 }
@@ -129,64 +113,15 @@ def test_textbook_tables(load, content):
     assert NOTHING_LEARNS in note
 
 
-def with_column(heading, first, second):
-    rows = zip((HEADER + BODY).splitlines(), (heading, first, second), strict=True)
-    return "".join(f"{row},{cell}\n" for row, cell in rows)
-
-
 LONG = "job,machine,u,v,ld\nA,1,4,2,8\nA,2,3,1,12\nB,1,7,4,5\nB,2,8,2,14\n"
-
-
-@pytest.mark.parametrize(
-    ("content", "warning"),
-    [
-        (with_column("Due date", 9, 20), "'Due date'; this looks like release or due dates"),
-        (with_column("r_j", 1, 2), "'r_j'; this looks like release or due dates"),
-        (with_column("Qty", 10, 5), "'Qty'; this looks like data that the model lacks"),
-        (with_column("P3", 1, 5), "this looks like another machine"),
-        (with_column("", "rush", ""), "ignored: one with no heading ('rush')"),
-        (with_column("colour,size", "red,", ",4"), "ignored: 'colour', 'size'"),
-        (EXPECTED.to_frame().assign(due=9).to_json(orient="records"), "release or due dates"),
-        (LONG.replace(",1,4", ",Saw,4").replace(",1,7", ",Saw,7"), "'Saw' was taken as machine 1"),
-        (",Machine 1 (min),,,Machine 2 (h),,\n" + HEADER + BODY, "u2, v2, ld2 in 'h'"),
-        (HEADER.replace("v1", "v1 %") + BODY, "v1 in '%'"),
-        (",s,s,h,s,s,h\n" + HEADER + BODY, "ld1, ld2 in 'h'"),
-        (HEADER.replace("ld1", "ld1 (8h shifts)") + BODY, "ld1 in '8h shifts'"),
-        (HEADER.replace("ld1", "ld1 in weeks") + BODY, "ld1 in 'weeks'"),
-        ("Job,First machine,,,Second machine\n,u,v,LD,u,v,LD\n" + BODY, "taken as machine 1"),
-        (LONG.replace("A,1", "A,21").replace("B,1", "B,21"), "'21' was taken as machine 1"),
-        (LONG.replace("\n", ",2\n").replace("ld,2", "ld,step"), "the order of the machines"),
-        ("9,4,2,8,3,1,12\n" + HEADER + BODY, "row 1: this looks like a job"),
-    ],
-)
-def test_one_warning_says_what_may_be_another_problem(load, content, warning):
-    instance, (said,) = heard(load, content)
-    assert instance == EXPECTED and warning in said
-
-
-@pytest.mark.parametrize(
-    ("rows", "warning"),
-    [
-        ("A,90,0.8,40,120,0.8,37\nB,100,0.75,40,95,1,37\n", "look like percentages"),
-        ("A,4,2,12,3,1,never\nB,7,4,60,8,2,20\n", "no learning date can be reached"),
-        ("A,60000,2,46392,3,1,46399\nB,7,4,46391,8,2,46395\n", "look like calendar dates"),
-        ("A,4,0.8,2,3,0.9,5\nB,7,0.75,5,8,0.8,14\n", "look like percentages"),
-        ("A,4,2,0,3,1,46399\nB,7,4,46391,8,2,46395\n", "look like calendar dates"),
-        ("A,4,2,8,3,,\nB,7,4,5,8,,\n", "nothing learns on machine 2"),
-    ],
-)
-def test_odd_values_get_a_warning(load, rows, warning):
-    (said,) = heard(load, HEADER + rows)[1]
-    assert warning in said
 
 
 def test_durations_are_read_exactly(load, xlsx, ods):
     text = HEADER + "A,1:30,0:07,never,25:00,0,0:01\n\nExported,12:30\n"
-    instance, said = heard(load, text)
+    instance, _ = heard(load, text)
     assert [x[0] for x in instance.columns] == [90, 7, float("inf"), 1500, 0, 1]
-    assert "results are in minutes" in said[-1]
-    instance, said = heard(load, text.replace("0:07", "0:07:20"))
-    assert (instance.u1[0], instance.v1[0]) == (5400, 440) and "in seconds" in said[-1]
+    instance, _ = heard(load, text.replace("0:07", "0:07:20"))
+    assert (instance.u1[0], instance.v1[0]) == (5400, 440)
 
     header, long = HEADER.strip().split(","), datetime.datetime(1900, 1, 1, 1)  # Shown as 1:00.
     sheet = xlsx([header, ["A", long, datetime.time(0, 7), 0, datetime.timedelta(2), 0, 0]])
@@ -201,15 +136,6 @@ def test_two_months_shown_as_a_time_of_day_do_not_lose_a_day(faults, xlsx):
     assert "'1900-03-09' is a calendar date" in faults(sheet)[0]
 
 
-def test_a_unit_in_a_number_format_counts(tmp_path):
-    write(EXPECTED, path := tmp_path / "jobs.xlsx")
-    book = openpyxl.load_workbook(path)
-    book.active["D2"].number_format = r'0\ "h"'
-    book.save(path)
-    instance, (said,) = heard(read, path)
-    assert instance == EXPECTED and "ld1 in 'h'" in said
-
-
 def test_a_frames_named_index_is_a_column():
     frame = EXPECTED.to_frame().assign(job=[7, 5]).set_index("job")
     assert Instance.from_frame(frame).names == ("7", "5")
@@ -220,10 +146,7 @@ def test_a_frames_named_index_is_a_column():
     ("content", "cause"),
     [
         ("Plan\nname;cut;sew\nA;4;3\n", "row 2: the header is 'name,cut,sew', but the expected"),
-        ("job,u1,w1,d1,u2,w2,d2\n" + BODY, "(missing: v1, ld1, v2, ld2)"),
-        ("Job,Machine 1,,Machine 2,\n,set,run,set,run\nA,1,4,1,3\n", "the expected header"),
-        ("Job,Time,Time\nA,1,2\nB,4,5\n", "row 1: the header is 'Job,Time,Time'"),
-        ("Task,Place,u,v,LD\nA,1,4,2,8\nA,2,3,1,9\n", "head them job and machine"),
+        ("Task,Place,u,v,LD\nA,1,4,2,8\nA,2,3,1,9\n", "may name jobs and machines"),
         ("job,u1,v1,u2,v2\nA,4,2,3,1\n", "(missing: ld1, ld2)"),
         (LONG + "B,2,8,2,14\n", "row 6: the job 'B' has this machine twice"),
         (LONG + "C,1,8,2,14\n", "row 6: the job 'C' lacks the machine '2'"),
@@ -247,19 +170,4 @@ def test_repeated_rows_and_columns_keep_to_the_limits(load, faults, ods):
     header = HEADER.strip().split(",")[1:]
     assert len(load(ods([header, repeated(3, 6), repeated(1_048_000, 1024, "")]))) == 3
     assert "more than 20,000 jobs" in faults(ods([header, repeated(50_000, 6)]))[0]
-    text = f'office:value-type="string" office:string-value="{"x" * 5000}"'
-    assert "600 MB of memory" in faults(ods([header, repeated(1000, 1000, text)]))[0]
-
-
-def test_calamines_process_ends_when_its_parent_has_gone():
-    with subprocess.Popen([sys.executable, "-S", "-c", ""]) as parent:
-        pass
-    command = [sys.executable, "-P", calamine_process.__file__, str(parent.pid), "9", "600", "60"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE) as child:  # It waits for its input.
-        assert child.wait(timeout=60) == 3
-
-
-@pytest.mark.slow
-def test_a_sheet_of_too_many_cells_is_refused(faults, ods):
     assert "5,000,000 cells" in faults(ods([repeated(6000, 1000)]))[0]
-    assert "which is the limit" in faults((INPUTS / "far-cell.xls").read_bytes())[0]

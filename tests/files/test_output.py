@@ -4,13 +4,14 @@ import os
 import openpyxl
 import pytest
 
-from stepshop import InputError, Instance, example, write
+from stepshop import InputError, Instance, evaluate, example, read, write
 from stepshop.models.files.output import (
     replacing,
     require_writable,
     require_writable_folder,
     write_csv,
 )
+from stepshop.models.files.writing import SCHEDULE, write_schedule
 
 only_posix = pytest.mark.skipif(os.name != "posix", reason="needs file modes or a named pipe")
 
@@ -78,3 +79,25 @@ def test_what_a_format_cannot_hold_is_refused(tmp_path):
     with pytest.raises(InputError, match="end its name in"):
         write(example(), tmp_path / "a.xls")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+def test_jobs_replace_only_the_same_jobs(tmp_path, suffix):
+    write(example(), path := tmp_path / f"jobs.{suffix}")
+    write(example(), path)
+    with pytest.raises(InputError, match=r"other content.*overwrite=True"):
+        write(example("decimals"), path)
+    assert read(path) == example() and list(tmp_path.iterdir()) == [path]
+    write(example("decimals"), path, overwrite=True)
+    assert read(path) == example("decimals")
+
+
+def test_a_schedule_that_has_been_added_to_is_not_ours(tmp_path):
+    schedule = evaluate(example(), example().names)
+    for add in (lambda book: book.create_sheet("Jobs"), lambda book: book.active.cell(2, 9, "x")):
+        write_schedule(schedule, path := tmp_path / "plan.xlsx", overwrite=True)
+        assert SCHEDULE.recognises(path)
+        add(book := openpyxl.load_workbook(path))
+        book.save(path)
+        with pytest.raises(InputError, match="other than a schedule"):
+            write_schedule(schedule, path)

@@ -53,14 +53,14 @@ def folder(tmp_path_factory):
 @pytest.mark.parametrize("suffix", [".csv", ".tsv", ".json"])
 @given(instance=any_shop(ANY_NAME))
 def test_our_own_files_read_back_unchanged(folder, suffix, instance):
-    write(instance, path := folder / f"own{suffix}")
+    write(instance, path := folder / f"own{suffix}", overwrite=True)
     assert same(read(path), instance)
 
 
 @settings(max_examples=30)
 @given(instance=any_shop(st.sampled_from(ODD_NAMES)))
 def test_our_own_workbooks_read_back_unchanged(folder, instance):
-    write(instance, path := folder / "own.xlsx")
+    write(instance, path := folder / "own.xlsx", overwrite=True)
     assert same(read(path), instance)
 
 
@@ -161,7 +161,7 @@ def test_every_layout_reads_back_the_same(folder, ods, xlsx, layout, across, qua
             (folder / "layout").write_bytes(save(rows))
             assert same(read(folder / "layout"), instance)
 
-    workbooks = cycle([xlsx] * 7 + [ods])  # Reading an ods file starts a process.
+    workbooks = cycle([xlsx, ods])
     check()
 
 

@@ -13,7 +13,7 @@ import pytest
 from stepshop import InputError, Instance, read
 from stepshop.models.files.workbook import MAX_UNPACKED_BYTES
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*no learning date can be reached")
+pytestmark = pytest.mark.filterwarnings("error")
 
 HEADER = ["job", "u1", "v1", "ld1", "u2", "v2", "ld2"]
 ROWS = [["007", 4, 2, 1.234, 3, 1, 21], ["NA", 7, 4, 5, 8, 0.1, 14]]
@@ -55,12 +55,11 @@ def test_two_sheets_of_jobs_are_refused_until_one_is_hidden(load, faults):
     book = workbook()
     other = book.copy_worksheet(book.active)
     other["B1"] = "w1"
-    assert "'Sheet' and 'Sheet Copy' each hold jobs" in faults(saved(book), "a.xlsx")[0]
+    assert "pick one of Sheet, Sheet Copy" in faults(saved(book), "a.xlsx")[0]
     other.sheet_state = "hidden"
     assert load(saved(book)) == EXPECTED
     other.sheet_state, book.active.sheet_state = "visible", "hidden"
-    (fault,) = faults(saved(book), "a.xlsx")
-    assert fault.startswith("a.xlsx, sheet 'Sheet Copy', row 1: the header is 'job,w1,v1")
+    assert faults(saved(book), "a.xlsx")[0].startswith("a.xlsx, sheet 'Sheet Copy', row 1")
 
 
 def test_a_sheet_that_explains_the_columns_is_no_table(load):
@@ -94,13 +93,11 @@ def test_a_row_of_uncalculated_formulas_is_not_taken_for_blank_or_zero(faults, e
 
 
 def test_dates_errors_and_truth_values_are_no_times(faults):
-    book = workbook(D2=datetime.date(2024, 3, 1), B3="#DIV/0!", C3=True, E3=datetime.time(1, 30))
+    book = workbook(D2=datetime.date(2024, 3, 1), B3="#DIV/0!", C3=True)
     assert [fault.split(";")[0] for fault in faults(saved(book), "a.xlsx")] == [
         "a.xlsx, row 2, column ld1: '2024-03-01' is a calendar date or a time of day",
-        "a.xlsx, row 3, column u1: '#DIV/0!' is not a number",
+        "a.xlsx, row 3, column u1: the cell holds the error #DIV/0!",
         "a.xlsx, row 3, column v1: 'True' is not a number",
-        "a.xlsx, row 3, column u2: '01:30:00' is a duration or a clock time, "
-        "but '4' is a plain number",
     ]
 
 
@@ -138,8 +135,8 @@ def test_each_shape_of_json(load, text):
         ("3", "no table"),
         ('[{"u1": 4,}]', "row 1, column 1"),
         ("[" * 100_000, "nested too deeply"),
-        ('[{"u1": 4, "u1": 5}]', "row 1: the key 'u1' is repeated"),
-        (json.dumps([RECORDS[0], {"name": "C"}]), "row 2: the job is empty"),
+        ('[{"u1": 4, "u1": 5}]', "the key 'u1' is repeated"),
+        (json.dumps([RECORDS[0], {"job": "C"}]), "row 2, column u1: the cell is empty"),
         (json.dumps([RECORDS[0], RECORDS[1] | {"ld1": None}]), "row 2, column ld1: the cell is"),
         (json.dumps([RECORDS[0] | {"u2": [3]}]), "row 1, column u2: the cell holds several"),
         (json.dumps(FRAME.to_dict("list") | {"ld2": [21]}), "row 2, column ld2: the cell is empty"),

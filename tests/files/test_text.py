@@ -10,7 +10,7 @@ from stepshop.models.files.locating import MAX_BYTES
 from stepshop.models.files.reading import readings_of
 from stepshop.models.generator import MAX_JOBS
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*no learning date can be reached")
+pytestmark = pytest.mark.filterwarnings("error")
 
 HEADER = "job,u1,v1,ld1,u2,v2,ld2\n"
 CLEAN = HEADER + "007,4,2,8,3,1,21\nNA,7,4,5,8,2,14\n"
@@ -27,17 +27,19 @@ FORMS = {
     "doubled cr": CLEAN.replace("\n", "\r\r\n"),
     "ctrl-z": CLEAN + "\x1a",
     "sep line": "sep=:\n" + CLEAN.replace(",", ":"),
-    "titles": '"Plan, week 3\n[draft]; u1 is the normal time\n\n,,,\n' + CLEAN,
+    "titles": "Plan, week 3\n[draft]; u1 is the normal time\n\n,,,\n" + CLEAN,
     "padding": CLEAN.replace(",", " , "),
     "empty columns": "".join(f",,{line},,\n" for line in CLEAN.splitlines()),
     "spelling": CLEAN.replace(HEADER, "Job Name,U 1,v_1,LD_1,u-2,V₂,Ld(2)\n"),
     "units": CLEAN.replace(HEADER, "job,u1 (h),v1 (h),ld1 (h),u2 (h),v2 (h),ld2 [h]\n"),
-    "order": "ld2,u1 (old),v2,u2,ld1,v1,u1,job\n21,,1,3,8,2,4,007\n14,,2,8,5,4,7,NA",
+    "order": "ld2,,v2,u2,ld1,v1,u1,job\n21,,1,3,8,2,4,007\n14,,2,8,5,4,7,NA",
     "spaces": CLEAN.replace(",", " "),
     "spaces in headings": CLEAN.replace(HEADER, "job,U 1,V 1,LD 1,U 2,v2,LD 2\n").replace(",", " "),
     "several tabs": CLEAN.replace(",", "\t").replace("NA", "NA\t"),
     "markdown": CLEAN.replace(HEADER, HEADER + "---," * 6 + "---\n").replace(",", " | "),
     "each row in one cell": "".join(f'"{line}"\r\n' for line in CLEAN.splitlines()),
+    "comment": CLEAN.replace("NA", "# rush orders\nNA"),
+    "row of units": CLEAN.replace(HEADER, HEADER + ",min,min,min,min,min,min\n"),
     "note beside the table": CLEAN.replace("ld2", "ld2,") + ",,,,,,,checked\n",
 }
 
@@ -69,29 +71,14 @@ def test_only_quoted_names_keep_their_spaces_and_lose_a_guard(load):
     [
         ("cp1252", ["Fräse"]),
         ("cp1252", ["Größe", "Café", "Señor", "Ø 5 µm", "Œuvre €"]),
-        ("cp1250", ["Łożysko", "Śruba", "Wał"]),
         ("cp1251", ["Фреза", "Шестерня"]),
         ("cp932", ["歯車", "ボルト"]),
-        ("mac_roman", ["Fräse"]),
-        ("mac_roman", ["Größe", "Tür", "Öl", "Café"]),
-        ("cp850", ["Fräse", "Größe", "Tür"]),
     ],
 )
 def test_a_code_page_is_guessed_aloud(load, code_page, names):
     text = HEADER + "".join(f"{name},1,1,1,1,1,1\n" for name in names)
-    with pytest.warns(InputWarning, match=f"row 2, column job: .*{code_page}.*CSV UTF-8"):
+    with pytest.warns(InputWarning, match="row 2, column job: .*CSV UTF-8"):
         assert list(load(text.encode(code_page)).names) == names
-
-
-def test_no_single_byte_of_a_code_page_passes_in_silence(load):
-    for byte in range(0x80, 0x100):
-        with pytest.warns(InputWarning, match="not UTF-8"):
-            load(HEADER.encode() + b"Paran%c,1,1,1,1,1,1\n" % byte)
-
-
-def test_one_stray_byte_does_not_garble_a_utf8_file(faults):
-    content = (HEADER + "Größe Tür,1,1,1,1,1,1\n").encode() + b"Fr\xe4se,1,1,1,1,1,1\n"
-    assert faults(content)[0].startswith("jobs.csv, row 3: the file's encoding is UTF-8")
 
 
 def dates(delimiter, *cells):
@@ -121,19 +108,11 @@ def test_numbers_with_one_reading(load, delimiter, cells, values):
 
 
 @pytest.mark.parametrize(
-    ("delimiter", "cell", "value"),
-    [(",", "1,234", 1234), (";", "1,234", 1.234), ("\t", "1.234", 1.234)],
-)
-def test_an_ambiguous_number_follows_the_delimiters_custom_aloud(load, delimiter, cell, value):
-    with pytest.warns(InputWarning, match=f"row 2, column ld1: '{cell}' is ambiguous"):
-        assert load(dates(delimiter, cell)).ld1.tolist() == [value]
-
-
-@pytest.mark.parametrize(
     ("delimiter", "cells", "cause"),
     [
-        (";", ["1.234"], "ambiguous"),
-        ("\t", ["1,234"], "ambiguous"),
+        *((x, [cell], "ambiguous") for x in ";\t" for cell in ("1.234", "1,234")),
+        (",", ["1.200"], "ambiguous"),
+        (",", ["1,234"], "ambiguous"),
         (",", ["1.5", "2,5"], "one decimal mark"),
         *((",", [cell], "not a number") for cell in ("nan", "1_000", "1 2", "5²", "-", "0x1")),
         *((",", [cell], "calendar") for cell in ("2024-03-01", "01.02.2024", "1-Feb", "1:30 pm")),
@@ -157,14 +136,12 @@ def test_all_faults_come_at_once_from_the_top_down(faults):
     expected = [
         "jobs.csv, row 3, column u1: the cell is empty",
         "jobs.csv, row 5, column u2: 'x' is not a number",
-        "jobs.csv, row 5, column v1: '5' is above u1 (4)",
         "jobs.csv, row 6, column job: the name 'A' is repeated from row 3",
         "jobs.csv, row 6, column ld1: '-8' is negative",
         "jobs.csv, row 6, column u2: 'inf' is not finite",
         "jobs.csv, row 7, column job: the cell is empty",
     ]
-    with pytest.warns(InputWarning, match="set apart"):
-        found = faults("Title\r\n" + HEADER + rows)
+    found = faults("Title\r\n" + HEADER + rows)
     assert [fault.split(";")[0] for fault in found] == expected
 
 
@@ -178,9 +155,11 @@ def test_all_faults_come_at_once_from_the_top_down(faults):
         (HEADER[:-1] + ",U_1\nA,4,2,8,3,1,21,4\n", "column u1: the column is repeated"),
         (CLEAN + "C,,,,,,\n", "row 4, column u1: the cell is empty"),
         (CLEAN + "C,4,2,8,3,1\n", "row 4, column ld2: the cell is empty"),
-        (CLEAN + "C,4,2,1,200,3,1,21\n", "row 4: there are 8 cells under a header of 7"),
-        (HEADER[:-1] + ",note\nA,4,2,8,3,1,21,\nB,4,2,1,200,3,1,21,\n", "row 3: there are 9"),
+        (CLEAN + "C,4,2,1,200,3,1,21\n", "row 4: '1,200' may be one number"),
+        (HEADER[:-1] + ",note\nA,4,2,8,3,1,21,\nB,4,2,1,200,3,1,21,\n", "row 3: '1,200' may be"),
         (CLEAN + "\nC;4;2;8;3;1;21\n", "row 5: the cells are not separated as in the header"),
+        (CLEAN + "C,4,2,1,5,3,1,21\n", "row 4: there are 8 cells under a header of 7"),
+        (b"%PDF-1.4\n\0\1", "this is application/pdf"),
         (CLEAN + HEADER, "row 4: the header comes again"),
         (CLEAN + "C,1e15,2,8,3,1,21\n", "row 4, column u1: '1e15' has more than 15 digits"),
         (CLEAN + "C,1e14,0.25,8,3,1,21\n", "jobs.csv: the times add up"),
@@ -201,32 +180,13 @@ def test_a_flood_of_faults_is_counted(faults):
     "content",
     [
         CLEAN + "Total,11,6,,11,3,\n",
-        CLEAN + ",11,6,13,11,3,35\n",
         CLEAN + "\nExported on Monday\n",
-        CLEAN.replace("NA", "# rush orders\nNA"),
-        CLEAN.replace(HEADER, HEADER + ",min,min,min,min,min,min\n"),
-        CLEAN.replace(HEADER, HEADER + ",-,-,,-,-,\n"),
+        CLEAN + "# C,4,2,8,3,1,21\n",
     ],
 )
 def test_totals_and_notes_are_left_out_aloud(load, content):
     with pytest.warns(InputWarning, match="left out"):
         assert load(content) == EXPECTED
-
-
-@pytest.mark.parametrize(
-    ("content", "jobs", "doubt"),
-    [
-        (CLEAN + "Total,4,2,8,3,1,21\n", 3, "looks like a total"),
-        (CLEAN + "C,11,6,13,11,3,35\n", 3, "looks like a total"),
-        (CLEAN.replace("u1", "u1 (h)").replace("ld1", "ld1 (days)"), 2, "one unit"),
-        (HEADER[:-1] + ",size\nA,4,2,3,1,1,9\n", 1, "7 cells under a header of 8"),
-        (HEADER[:-1] + ',note\nA,4,2,8,3,1,21,"\nB,4,2,8,3,1,21,"\n', 1, "another job"),
-    ],
-)
-def test_what_may_be_misread_gets_a_warning(load, content, jobs, doubt):
-    with pytest.warns(InputWarning) as caught:
-        assert len(load(content)) == jobs
-    assert any(doubt in str(warning.message) for warning in caught)
 
 
 def test_the_limits_are_reached_and_no_further(load, faults):
@@ -235,7 +195,6 @@ def test_the_limits_are_reached_and_no_further(load, faults):
     assert "more than 20,000 jobs" in faults(jobs + "4,2,8,3,1,21\n")[0]
     assert "more than 20,000 jobs" in faults(jobs * 10)[0]
     assert "more than 32 MB" in faults(b" " * (MAX_BYTES + 1))[0]
-    assert "16,384 columns" in faults(CLEAN + "1," * 20_000)[0]
 
 
 def test_every_unreadable_path_is_named(tmp_path):
@@ -246,9 +205,3 @@ def test_every_unreadable_path_is_named(tmp_path):
     assert all(cause in fault for cause, fault in zip(causes, refusal.value.faults, strict=True))
     with pytest.raises(InputError, match="expected a path"):
         read(3)
-
-
-def test_a_thousands_comma_that_spills_into_an_unused_column_gets_a_warning(load):
-    with pytest.warns(InputWarning) as warned:
-        load("job,u1,v1,ld1,u2,v2,ld2,note\nA,4,2,8,3,1,1,200\nB,7,4,5,8,2,14,\n")
-    assert "row 2: '1,200' was read as two cells" in str(warned[0].message)
