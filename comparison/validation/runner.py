@@ -16,7 +16,7 @@ from ...models.files.writing import write
 from ...models.instance import Instance
 from .checks.subject import Check, Diagnosis, Finding, Subject
 from .explain.failure import Failure, value_in_words
-from .explain.special_cases import special_case
+from .explain.special_cases import diagnosed
 from .instances.shrinking import shrink
 from .report import UNDECIDED, Section
 
@@ -127,10 +127,7 @@ class Runner:
             finding = shrink(self.subject, finding)
             self._record(finding, unexplained, is_final=False)
         budget.deadline = self._deadline + 2 * SECONDS_TO_EXPLAIN
-        is_wrong = finding.check not in (Check.INTERFACE, Check.SCALE, Check.RUNS)
-        if is_wrong and (advice := special_case(self.subject, self._command)):
-            return finding, advice
-        return self.subject.diagnose(finding)
+        return diagnosed(self.subject, finding, self._command)
 
     def _no_optimum_lost(self) -> str:
         undecided = len(self.subject.undecided)

@@ -73,6 +73,16 @@ def test_a_subject_for_a_special_case_is_told_so_and_passes_in_it(subject, assum
     assert report.to_dict()["results"][0]["assume"] == assume
 
 
+def test_a_failure_that_the_special_case_does_not_explain_keeps_its_own_cause():
+    def one_too_few(jobs):
+        model, x, makespan = classical_model.build(jobs)
+        return model, x, makespan - 1
+
+    (failure,) = stepshop.validate(one_too_few).failures
+    assert "--assume no-learning. It fails in that case too." in failure.cause
+    assert "impossible schedule" in failure.cause
+
+
 def test_a_wrong_classical_model_gets_the_advice_and_then_fails_for_its_own_mistake():
     assert "--assume no-learning" in stepshop.validate(overlapping).failures[0].cause
     (failure,) = stepshop.validate(overlapping, assume="no-learning").failures

@@ -6,12 +6,13 @@ from operator import itemgetter
 from random import Random
 from statistics import mean
 
-from ..checks.subject import Diagnosis, Subject
+from ..checks.subject import Check, Diagnosis, Finding, Subject
 from ..checks.true_answers import all_orders, values
 from ..instances.case import Case
 from ..instances.edge_cases import dated, ordinary, spread
 from ..instances.job import NEVER, Job
 
+Change = Callable[[list[Job]], list[Job]]
 PANEL_SIZE, PANEL_JOBS, TRIES = 12, 3, 200
 #: The ways in which a model picks the one date of a machine.
 PICKS: list[Callable[[tuple[int, ...]], float]] = [max, min, itemgetter(0), itemgetter(-1), mean]
@@ -27,29 +28,36 @@ ONE_DATE = (
 )
 
 
-def special_case(subject: Subject, command: str) -> Diagnosis | None:
-    """The advice to assume a special case, if that would change none of the subject's answers."""
-    scope = subject.scope
-    if scope.assumption:
-        return None
-    ignores = partial(_ignores, subject)
-    if ignores(lambda jobs: [job._replace(v=job.u) for job in jobs]):
-        name, cause = "no-learning", NOTHING_CHANGES.format(changed=scope.problem.changed)
-        cause += "" if scope.problem.learns else ONE_SIDED
-    elif any(ignores(partial(_with_one_date, pick)) for pick in PICKS):
-        if ignores(partial(_with_one_date, lambda _: NEVER)):
-            return None  # No date at all counts, which is a mistake of another kind.
-        name, cause = "common-date", ONE_DATE
-    else:
-        return None
+def diagnosed(subject: Subject, finding: Finding, command: str) -> tuple[Finding, Diagnosis]:
+    """The subject's diagnosis or, first of all, the advice to assume a special case."""
+    is_wrong = finding.check not in (Check.INTERFACE, Check.SCALE, Check.RUNS)
+    if subject.scope.assumption or not is_wrong or not (found := _special_case(subject)):
+        return subject.diagnose(finding)
+    (name, advice, change), case, own = found, finding.case, Diagnosis("")
+    if remaining := subject.repeat(case.with_numbers(change(list(case.jobs))), finding.check):
+        finding, own = subject.diagnose(remaining)
+        advice += f" It fails in that case too. {own.cause}"
     is_call = command.endswith(")")
     again = f"{command[:-1]}, assume={name!r})" if is_call else f"{command} --assume {name}"
-    return Diagnosis(
-        cause, evidence=command and f"To validate it for that special case:\n  {again}"
-    )
+    shown = [own.evidence, command and f"To validate it for that special case:\n  {again}"]
+    return finding, own._replace(cause=advice, evidence="\n\n".join(filter(None, shown)))
 
 
-def _ignores(subject: Subject, change: Callable[[list[Job]], list[Job]]) -> bool:
+def _special_case(subject: Subject) -> tuple[str, str, Change] | None:
+    """An assumption that alters none of the subject's answers, the advice, and its change."""
+    problem = subject.scope.problem
+    if _ignores(subject, _unchanging):
+        advice = NOTHING_CHANGES.format(changed=problem.changed)
+        return "no-learning", advice if problem.learns else advice + ONE_SIDED, _unchanging
+    for change in (partial(_with_one_date, pick) for pick in PICKS):
+        # If no date at all counts, that is a mistake of another kind.
+        if _ignores(subject, change):
+            is_blind = _ignores(subject, partial(_with_one_date, lambda _: NEVER))
+            return None if is_blind else ("common-date", ONE_DATE, change)
+    return None
+
+
+def _ignores(subject: Subject, change: Change) -> bool:
     """Whether the subject keeps its answers on instances whose true answers the change alters."""
     scope, rng, answers = subject.scope, Random("special cases"), []
     for _ in range(TRIES):
@@ -65,6 +73,10 @@ def _ignores(subject: Subject, change: Callable[[list[Job]], list[Job]]) -> bool
             if len(answers) == PANEL_SIZE:
                 break
     return len(set(answers)) > 2  # Or else it ignores everything.
+
+
+def _unchanging(jobs: list[Job]) -> list[Job]:
+    return [job._replace(v=job.u) for job in jobs]
 
 
 def _with_one_date(pick: Callable[[tuple[int, ...]], float], jobs: list[Job]) -> list[Job]:
