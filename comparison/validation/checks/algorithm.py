@@ -25,7 +25,7 @@ JOBS_OF_NO_EFFORT = 3
 #: A function may refuse an instance whose times add up to more than this.
 HUGE_TICKS = 10**7
 #: Up to this many rules, each gets the whole budget. More of them share it.
-WHOLE_BUDGETS = 3
+WHOLE_BUDGETS = 2
 #: An algorithm and a rule get this many times a model's instances, and this share of its budgets.
 ALGORITHM_COUNTS, ALGORITHM_BUDGETS = 1.5, 0.6
 RULE_COUNTS, RULE_BUDGETS = 4, 0.3
