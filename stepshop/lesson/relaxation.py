@@ -15,7 +15,7 @@ from .limits import LIMITS
 #: What a formulation's binaries say, for a student. A formulation not listed gets its summary.
 IDEAS = {
     "bigm": "A binary says that a job is in a position.",
-    "tight": "A binary says that a job is in a position and learned there.",
+    "tight": "A binary says that a job is in a position, and on which machines it learns.",
     "disjunctive": "A binary says that one job comes before another.",
     "successor": "A binary says that one job directly follows another.",
     "timeindexed": "A binary says that a job has started by a given time.",

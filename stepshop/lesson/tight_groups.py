@@ -2,72 +2,56 @@
 
 from .groups import Group
 
-_LATE_WORK = r"\sum_{q \text{ released from } t}"
-
 TIGHT_GROUPS = [
     Group(
-        "learned_in_place",
-        r"y_{mjk} \le x_{jk}",
-        "m, j, k",
-        "A job can be learned only where it stands. Where the window allows nothing else, y is "
-        "fixed to x or to 0.",
+        "one_mode",
+        r"x_{jk} = \sum_i y_{jki}",
+        "j, k",
+        "A job runs in one mode, in the position where it stands.",
     ),
     Group(
         "time_taken",
-        r"time_{mk} = \sum_j u_{mj} x_{jk} - \sum_j (u_{mj} - v_{mj}) y_{mjk}",
+        r"time_{mk} = \sum_{j,i} p_{mi} y_{jki}",
         "m, k",
         "A job gets its own saving and no other. One constraint, with no M, replaces four.",
     ),
     Group(
         "date_reached",
-        r"start_{mk} \ge E_{mk} + \sum_j \max(0, LD_{mj} - E_{mk}) y_{mjk}",
+        r"start_{mk} \ge \sum_{j,i} E_{mik} y_{jki}",
         "m, k",
-        "A learned job starts no earlier than its date, or than E if that is later.",
+        "E is the start of the window, moved to the job's date if the mode is learned.",
     ),
     Group(
         "date_not_reached",
-        r"start_{mk} \le L_{mk} - \sum_j \max(0, L_{mk} - D_{mj}) (x_{jk} - y_{mjk})",
+        r"start_{mk} \le \sum_{j,i} L_{mik} y_{jki}",
         "m, k",
-        "A job that is not learned starts by D, or by L if that is earlier. D is 1 before its "
-        "date or, with waiting allowed, the last moment at which waiting does not pay.",
+        "L is the end of the window. If the mode is not learned, L is before the date or, with "
+        "waiting allowed, before waiting would pay.",
     ),
     Group(
-        "one_mode",
-        r"\sum_{q \text{ of } j} mode_q = 1",
-        "j",
-        "A job has up to four modes q: learned or not, on each machine. A mode fixes its times "
-        "p and its release, which is the earliest start that the mode allows on each machine.",
+        "mode_by_position",
+        r"mode_{ji} = \sum_k y_{jki}",
+        "j, i",
+        "A job's mode, wherever it stands. The cuts below use this.",
     ),
     Group(
-        "learns_by_mode",
-        r"learns_{mj} = \sum_{q \text{ of } j \text{, learned on } m} mode_q",
+        "takes_v_by_mode",
+        r"takes\_v_{mj} = \sum_{i \text{ learned on } m} mode_{ji}",
         "m, j",
-        "Whether a job learns on a machine follows from its mode.",
+        "Whether a job learns on a machine follows from its mode. A solver can branch on it.",
     ),
     Group(
-        "learns_by_position",
-        r"learns_{mj} = \sum_k y_{mjk}",
-        "m, j",
-        "It also follows from the job's y, and the two must agree.",
-    ),
-    Group(
-        "released1",
-        rf"start_{{1,n-1}} + time_{{1,n-1}} \ge t + {_LATE_WORK} p_{{1q}} \, mode_q",
-        "t",
-        "Work that cannot start before a time t must fit between t and the end. Where there may "
+        "released",
+        r"start_{m,n-1} + time_{m,n-1} \ge t + \sum_{j,i \text{ from } t} p_{mi} \, mode_{ji}",
+        "m, t",
+        "Modes that cannot start before a time t must fit between t and the end. Where there may "
         "be no such work, the constraint counts only the part of t that is certain.",
     ),
     Group(
-        "released2",
-        rf"C_{{\max}} \ge t + {_LATE_WORK} p_{{2q}} \, mode_q",
-        "t",
-        "The same on machine 2.",
-    ),
-    Group(
         "johnson",
-        r"C_{\max} \ge t + \sum_{q \le r} p_{1q} \, mode_q + \sum_{q \ge r} p_{2q} \, mode_q",
-        "t, r",
-        "The same for both machines at once. The modes released from t on are at best in "
-        "Johnson's order, and each r in that order gives a chain of operations that must fit.",
+        r"C_{\max} \ge t + \sum_{i \le c} p_{1i} \, mode_{ji} + \sum_{i \ge c} p_{2i} \, mode_{ji}",
+        "t, c",
+        "The same for both machines at once. Those modes of all the jobs are at best in Johnson's "
+        "order, and each c in that order gives a chain of operations that must fit.",
     ),
 ]

@@ -55,6 +55,7 @@ def test_borrowed_work(tmp_path):
         {
             "a.py": "from stepshop.data.templates.pulp_model import build",
             "b.py": "def build(x):\n    from stepshop.models.formulations import bigm_pulp",
+            "built.py": "import stepshop as s\ndef build(x): return s.build(x, 'bigm-pulp')",
             "c.py": disguised(TEMPLATE) + "\n" + PADDING,
             "d/model.py": "import part\ndef build(x): return part.make(x)",
             "d/part.py": TEMPLATE.replace("def build", "def make"),
@@ -63,6 +64,7 @@ def test_borrowed_work(tmp_path):
     )
     assert "imports stepshop.data.templates.pulp_model" in found["a.py"]
     assert "imports stepshop.models.formulations.bigm_pulp" in found["b.py"]
+    assert "imports stepshop.build" in found["built.py"]
     for name in ("c.py", "d/model.py"):
         assert "nearly repeats our templates/pyomo_model.py" in found[name]
     assert found["e.py"] == ""

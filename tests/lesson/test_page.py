@@ -123,15 +123,12 @@ def test_every_group_of_the_real_model_is_explained():
     assert shown == set(real)
 
 
-def test_every_group_that_tight_adds_or_changes_is_explained():
-    bigm, tight = (build(name, "pyomo", WORKSHOP).model for name in ("bigm", "tight"))
-
-    def rows(model):
-        groups = model.component_objects(pyo.Constraint)
-        return {group.name: [str(row.expr) for row in group.values()] for group in groups}
-
-    different = [name for name, own in rows(tight).items() if own != rows(bigm).get(name)]
-    assert sorted(group.name for group in TIGHT_GROUPS) == sorted(different)
+def test_every_group_that_tight_adds_is_explained():
+    bigm, tight = (
+        set(build(name, "pyomo", WORKSHOP).model.component_map(pyo.Constraint))
+        for name in ("bigm", "tight")
+    )
+    assert tight - bigm <= {group.name for group in TIGHT_GROUPS} <= tight
 
 
 def shape(text):

@@ -27,7 +27,7 @@ MOST_NAMED = 3
 Shape = frozenset[tuple[str, ...]]
 
 _OUR_MODEL = re.compile(
-    r"stepshop\.(data\.(templates|exercises)|models\.formulations(?!\.formulation\b))(\.\w+)?"
+    r"stepshop\.(build\b|data\.(templates|exercises)|models\.formulations(?!\.formulation\b))(\.\w+)?"
 )
 _UNTELLING = ast.expr_context | ast.Import | ast.ImportFrom | ast.Pass | ast.JoinedStr
 
@@ -113,6 +113,8 @@ def _imports(statement: ast.stmt) -> Iterator[str]:
                 yield from (*(f"{module}.{x.name}" for x in names), str(module))
             case ast.Call(args=[ast.Constant(str(name)), *_]) if name.startswith("stepshop."):
                 yield name
+            case ast.Call(ast.Attribute(attr="build"), [_, ast.Constant(str()), *_]):
+                yield "stepshop.build"
 
 
 def _imported_from_us(nodes: list[ast.stmt]) -> str | None:
@@ -126,6 +128,7 @@ def _our_models() -> Iterator[tuple[str, Shape]]:
         *data.FOLDER.glob("templates/*.py"),
         *data.FOLDER.glob("exercises/*.py"),
         *Path(formulations.__file__).parent.glob("*_p[uy]*.py"),
+        Path(formulations.__file__).with_name("tight.py"),
         *notebooks.FOLDER.glob(NOTEBOOKS_WITH_MODELS),
         *notebooks.FOLDER.glob("solutions/5*.ipynb"),
     ):

@@ -78,9 +78,8 @@ class Gradebook:
 
     def _fingerprint(self, submission: Submission) -> str:
         """It starts with a letter, since a spreadsheet would turn 12e3 into a number."""
-        return (
-            "h" + hashlib.sha256(ascii((submission.digest, self._checks)).encode()).hexdigest()[:12]
-        )
+        marked = ascii((submission.digest, self._checks)).encode()
+        return "h" + hashlib.sha256(marked).hexdigest()[:12]
 
 
 def _row_of(submission: Submission, sheet: Sheet) -> int | None:
