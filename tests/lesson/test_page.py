@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 from typer.testing import CliRunner
 
-from stepshop import Instance, example, generate, solve, write
+from stepshop import Instance, example, generate, relax, solve, write
 from stepshop.cli.app import app
 from stepshop.lesson import mathml, sequences
 from stepshop.lesson.derivations import derivations
@@ -187,8 +187,10 @@ def test_every_formulation_has_a_valid_bound_of_its_own(allow_idle):
     found = relaxations(WORKSHOP, allow_idle)
     assert list(found) == list(FORMULATIONS)
     assert max(x.bound for x in found.values()) <= brute_force(WORKSHOP, allow_idle) + 1e-6
-    # A bound that was fed in would be a whole number.
-    assert found["bigm"].bound < found["tight"].bound != round(found["tight"].bound)
+    for name in ("bigm", "tight"):
+        own = relax(WORKSHOP, f"{name}-pyomo", allow_idle=allow_idle).lp_bound
+        assert found[name].bound == pytest.approx(own)
+    assert found["bigm"].bound < found["tight"].bound
     for shares in (found["bigm"].shares, found["tight"].shares):
         lines = [*shares, *zip(*shares, strict=True)]
         assert [sum(line) for line in lines] == pytest.approx([1] * 12)
