@@ -3,13 +3,12 @@
 import pandas as pd
 
 from ...models.problem import OBJECTIVES
-from . import summaries, wording
-from .columns import cells_of, mean, table_of
-from .ranking import by_time
+from . import listings, wording
+from .columns import mean, table_of
 from .scoring import typical_seconds
 from .tables import Formats
 
-MOST_INSTANCES, MOST_CELLS = 10, 20
+MOST_INSTANCES = 10
 
 FORMATS: Formats = {
     **{goal.noun: wording.number for goal in OBJECTIVES.values()},
@@ -29,11 +28,7 @@ def short_tables(runs: pd.DataFrame) -> list[pd.DataFrame]:
     else:
         tables = [_methods(runs)]
         if runs["digest"].nunique() <= MOST_INSTANCES:
-            tables.insert(0, summaries.instances(runs).drop(columns=["best bound", "file"]))
-        if runs.loc[runs["exact"], "method"].nunique() > 1:
-            fastest = _fastest(runs)
-            tables += [fastest] if 1 < len(fastest) <= MOST_CELLS else []
-    tables = [table.rename(columns={"SGM (s)": "seconds"}) for table in tables]
+            tables.insert(0, listings.instances(runs).drop(columns=["best bound", "file"]))
     return [table.dropna(axis="columns", how="all") for table in tables]
 
 
@@ -53,19 +48,6 @@ def _single(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _fastest(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each size and group, the exact method that ranks first there."""
-    rows = []
-    for cell, here in cells_of(runs[runs["exact"]]):
-        row = cell | {"first": "none finished"}
-        if (ranking := by_time(here.reset_index())) is not None:
-            own = ranking.runs_of(best := ranking.methods[0])
-            row |= {"first": best, "runs": len(own), "proved": int(own["proved"].sum())}
-            row["SGM (s)"] = typical_seconds(own)
-        rows.append(row)
-    return table_of(rows)
-
-
 def _methods(runs: pd.DataFrame) -> pd.DataFrame:
     rows = [
         {
@@ -77,8 +59,8 @@ def _methods(runs: pd.DataFrame) -> pd.DataFrame:
             "failed": int(own["failed"].sum()) if runs["failed"].any() else None,
             "mean error": mean(own.loc[own["proven"], "error"]),
             "mean vs best known": mean(own.loc[~own["proven"], "error"]),
-            "SGM (s)": None if own["refused"].any() else typical_seconds(own),
-            "± sd": summaries.seconds_of_repeats(summaries.in_every_repeat(own)).std(),
+            "seconds": None if own["refused"].any() else typical_seconds(own),
+            "± sd": listings.seconds_of_repeats(listings.in_every_repeat(own)).std(),
         }
         for method, own in runs.groupby("method", sort=False)
     ]

@@ -10,8 +10,8 @@ from ..study.execution.machine import busy_machine, mixed_versions
 from ..study.storage.records import Record
 from ..study.storage.results import withheld_seeds
 from . import wording
+from .listings import file_warnings
 from .scoring import shared_instances
-from .summaries import file_warnings
 
 MOST_NAMES, MOST_WARNINGS = 4, 3
 

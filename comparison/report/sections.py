@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..study.storage.traces import BOUND, VALUE
-from . import diagnostics, figures, ranking, summaries, wording
+from . import diagnostics, figures, listings, ranking, wording
 from .charts import Styles, styles_of
 from .ranking import Ranking
 from .scoring import shared_instances
@@ -45,11 +45,11 @@ def sections(
     yield from _models(runs)
     text = "The same command tries the failed runs again. A refused instance is too large for "
     text += "the method, or its numbers are."
-    yield Section("failures", "Runs with no answer", text, summaries.failures(runs))
+    yield Section("failures", "Runs with no answer", text, listings.failures(runs))
     text = "What was assumed or left out when the instances were read."
-    yield Section("warnings", "Warnings about the files", text, summaries.file_warnings(runs))
+    yield Section("warnings", "Warnings about the files", text, listings.file_warnings(runs))
     text = "The best value and the best bound from any method, and how many runs proved it."
-    yield Section("instances", "Instances", text, summaries.instances(runs))
+    yield Section("instances", "Instances", text, listings.instances(runs))
 
 
 def _summary(runs: pd.DataFrame) -> Section:
@@ -144,7 +144,7 @@ def _speed(runs: pd.DataFrame, styles: Styles) -> Iterator[Section]:
         "last figure is the median, over instances, of the slowest repeat's time divided by the "
         "fastest one's."
     )
-    yield Section("repeats", "Spread over repeats", text, summaries.repeats(runs))
+    yield Section("repeats", "Spread over repeats", text, listings.repeats(runs))
 
     text = (
         "How many runs began from a heuristic schedule and bound. A start is a proof when its "

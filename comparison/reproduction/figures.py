@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FormatStrFormatter
 
+from ..report.charts import WIDTH
 from ..style import BLACK, BLUE, LIGHT_GREY, ORANGE
 from . import published
 from .experiment import SWEEPS
@@ -105,7 +106,7 @@ def _times(shapes: Shapes, seconds: pd.DataFrame) -> tuple[Figure, Axes]:
 
 
 def _by_method(values: pd.DataFrame, label: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(6, 3.4), layout="constrained")
+    figure = Figure(figsize=(WIDTH, 3.2), layout="constrained")
     ax = figure.subplots()
     ax.set_xticks(range(values.shape[1]), list(values.columns))
     ax.set_xlim(-0.5, values.shape[1] - 0.5)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...models.errors import InputError, InputWarning
 from ...models.files.locating import split_choice
-from ...models.files.reading import SUFFIXES, read_all
+from ...models.files.reading import SUFFIXES, readings_in
 from ...models.generator import generate
 from ...models.instance import Instance
 from ...models.problem import PAPER, Problem
@@ -131,14 +131,12 @@ def _folder_names(paths: list[Path]) -> dict[Path, str]:
 
 
 def _read(path: Path, group: str | None, options: Mapping[str, Any]) -> list[InstanceSource]:
-    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-        instances = read_all(path, **{key: value for key, value in options.items() if value})
-    for warning in caught:
-        warnings.warn(warning.message, stacklevel=2)
-    notes = tuple(anonymous(str(x.message)) for x in caught if x.category is InputWarning)
     file = Path(split_choice(path)[0])
     origin = str(file.resolve()) if file.is_file() else None  # It may be a pipe.
-    return [InstanceSource(instance, origin, notes, group) for instance in instances]
+    return [
+        InstanceSource(reading.instance, origin, tuple(map(anonymous, reading.warnings)), group)
+        for reading in readings_in(path, **options)
+    ]
 
 
 def _files_of(path: Path) -> list[Path]:

@@ -72,7 +72,7 @@ def test_the_rows_say_who_had_a_start(tmp_path):
     assert len({runs.loc[2, "root_bound"].round(4) for runs in rows.values()}) == 1
 
     assert len(pd.read_csv(tmp_path / "results.csv")) == 10  # No start applies to the heuristic.
-    assert list(pd.read_csv(tmp_path / "traces.csv").columns[7:]) == ["start"]
+    assert set(pd.read_csv(tmp_path / "traces.csv")["start"].dropna()) == {"cold", "warm"}
 
 
 def test_a_start_that_cannot_be_found_fails_its_runs(monkeypatch):
@@ -94,7 +94,7 @@ def test_a_trace_has_each_change_in_the_users_units_and_the_end(tmp_path):
     method = Method("m", "exact", "", improves, rests_on="own code")
     (run,) = study(tmp_path, [method], time_limit=50).itertuples()
     trace = pd.read_csv(tmp_path / "traces.csv")
-    assert " ".join(trace.columns) == "instance method repeat seconds makespan lower_bound value"
+    assert trace["value"].equals(trace["makespan"])
     first = stepshop.evaluate(INSTANCE, INSTANCE.names).makespan
     assert list(trace["makespan"]) == [first] + [run.makespan] * 3
     assert list(trace["lower_bound"].fillna(0)) == [0, 0, 1, 2]

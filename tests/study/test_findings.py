@@ -7,7 +7,7 @@ from scipy import stats
 from study.made_up import by_method, run, scored
 
 from stepshop.comparison import statistics
-from stepshop.comparison.report import ranking, summaries, wording
+from stepshop.comparison.report import listings, ranking, wording
 from stepshop.comparison.report.cautions import cautions
 from stepshop.comparison.report.findings import Findings
 from stepshop.comparison.report.summary import measures
@@ -51,7 +51,7 @@ def test_repeats_are_one_method_and_no_further_evidence():
         for k, seconds in enumerate([1, 2, 3, 4, 5, 6, 7])
     ]
     assert "this rests on 1 instance" in answer(*rows)
-    spread = by_method(summaries.repeats(scored(*rows)))
+    spread = by_method(listings.repeats(scored(*rows)))
     assert list(spread) == ["A", "B"]
     figures = [
         spread["A"][x] for x in ("repeats", "mean SGM (s)", "sd (s)", "median slowest / fastest")

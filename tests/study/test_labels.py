@@ -7,7 +7,7 @@ import pandas as pd
 
 import stepshop
 from stepshop import generate
-from stepshop.comparison.report import summaries
+from stepshop.comparison.report import listings
 from stepshop.comparison.report.scoring import score
 from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.labels import Named, assign_labels
@@ -70,7 +70,7 @@ def test_instance_files_of_one_name_keep_their_labels_and_show_their_folders(
         runs = study(out, files, [mine.spec])
         assert stored(out, "instance", "n", "file") == expected[: len(mine.calls())]
     assert len(mine.calls()) == 2
-    shown = summaries.instances(score(runs))["file"]
+    shown = listings.instances(score(runs))["file"]
     assert list(shown) == [f"a{os.sep}jobs.csv", f"b{os.sep}jobs.csv"]
 
     stepshop.write(generate(4), b, overwrite=True)

@@ -19,6 +19,18 @@ from stepshop.models.formulations.catalog import strongest
 from support import brute_force
 
 SUM = {"objective": "total-completion"}
+TWO_INSTANCES = """\
+jobs, machines :
+3 2
+processing times :
+5 2 8
+9 7 3
+jobs, machines :
+3 2
+processing times :
+4 6 1
+2 3 7
+"""
 
 
 def as_listed(instance):
@@ -86,6 +98,17 @@ def test_folders_and_labels_are_groups_and_may_share_an_instance(tmp_path):
         ["1, x", 2],
         ["y", 2],
     ]
+
+
+def test_compare_takes_all_instances_of_a_file_and_reads_as_it_is_told(tmp_path):
+    (tmp_path / "two.txt").write_text(TWO_INSTANCES)
+    assert [len(source.instance) for source in gather(tmp_path / "two.txt")] == [3, 3]
+
+    (tmp_path / "plain.csv").write_text("part,saw,drill,release\nA,3,4,1\nB,5,2,7\n")
+    arguments = ["compare", tmp_path / "plain.csv", "--methods", "j2u", "--out", tmp_path / "s"]
+    assert command(*arguments, "--rows", "jobs").exit_code == 2
+    assert command(*arguments, "--rows", "jobs", "--ignore", "release").exit_code == 0
+    assert rows_of(tmp_path / "s" / "results.csv")[0]["value"] == "10"
 
 
 def test_a_file_keeps_its_runs_under_each_problem_and_its_warnings(tmp_path):

@@ -78,16 +78,14 @@ def _complete(store: Store, tasks: Sequence[Task], executor: Executor) -> None:
     if reused := total - len(pending):
         log.warning("%s", f"Resuming: {reused:,} of {total:,} runs are already in {store.path}.")
     pending = _with_starts(pending, store, executor)
-    earlier = [store.machines[x] for x in _machines_used(store) if x in store.machines]
-    checked: set[str] = set()
-
-    def save(run: Record, machine: Record | None) -> None:
-        store.save(run, machine)
-        if machine is not None and machine["id"] not in checked:
-            checked.add(machine["id"])
-            _warn_of_versions(earlier, machine)
-
-    _run(pending, executor, save, total, "runs")
+    _run(pending, executor, store.save, total, "runs")
+    used = {run.get("machine") for run in store.runs.values()}
+    if pending and (mixed := mixed_versions(x for key, x in store.machines.items() if key in used)):
+        message = (
+            f"this study now mixes versions ({'; '.join(mixed)}), so its times may not be "
+            "comparable; use a new folder to time all runs with one version"
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _with_starts(tasks: list[Task], store: Store, executor: Executor) -> list[Task]:
@@ -119,16 +117,3 @@ def _run(tasks: list[Task], executor: Executor, save: Save, total: int, noun: st
             show(len(done))
 
         executor(tasks, save_and_show)
-
-
-def _machines_used(store: Store) -> list[str]:
-    return list(dict.fromkeys(run.get("machine", "") for run in store.runs.values()))
-
-
-def _warn_of_versions(earlier: list[Record], machine: Record) -> None:
-    if earlier and (mixed := mixed_versions([*earlier, machine])):
-        message = (
-            f"this study now mixes versions ({'; '.join(mixed)}), so its times may not be "
-            "comparable; use a new folder to time all runs with one version"
-        )
-        warnings.warn(message, InputWarning, stacklevel=2)

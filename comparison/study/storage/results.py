@@ -28,7 +28,10 @@ COLUMNS = (
     *("presolved_variables", "presolved_constraints", "bound_after_cuts"),
     *("solver", "solver_version", "machine", "file", "warnings", "digest"),
 )
-TRACE_COLUMNS = ("instance", "method", "repeat", "seconds", "makespan", "lower_bound", "value")
+TRACE_COLUMNS = (
+    *("instance", "method", "repeat", "seconds", "makespan", "lower_bound", "value"),
+    *("time_limit", "seed", "allow_idle", "start"),
+)
 _SWITCHES = {
     *("timed_out", "allow_idle", "weighted"),
     *("bound_unconfirmed", "solver_finished", "seed_withheld"),

@@ -143,7 +143,6 @@ def open_store(path: Path, overwrite: bool = False) -> Iterator[Store]:
 
 def write_results(study: StudyFolder, overwrite: bool = False) -> None:
     """Write results.csv and traces.csv afresh. A sequence is spelled as `evaluate` takes it."""
-    columns = [*TRACE_COLUMNS, *_settings_that_differ(study)]
     traces: list[list[object]] = []
 
     def results() -> Iterator[list[object]]:
@@ -151,26 +150,13 @@ def write_results(study: StudyFolder, overwrite: bool = False) -> None:
             for seconds, value, bound in row["trace"]:
                 point = {"seconds": seconds, "value": value, "lower_bound": bound}
                 point["makespan"] = value if row["objective"] == "makespan" else None
-                traces.append([point.get(column, row.get(column)) for column in columns])
+                traces.append([point.get(column, row.get(column)) for column in TRACE_COLUMNS])
             row["sequence"] = row.get("sequence") and spelled(row["sequence"])
             yield [row.get(column) for column in COLUMNS]
 
     with publishing(study.path, overwrite) as drafts:
         write_csv(drafts / folder.RESULTS, COLUMNS, results())
-        write_csv(drafts / folder.TRACES, columns, traces)
-
-
-def _settings_that_differ(study: StudyFolder) -> list[str]:
-    """The further columns that it takes to tell apart the runs in traces.csv."""
-    needed = []
-    for setting in ("time_limit", "seed", "allow_idle", "start"):
-        first: dict[tuple[object, ...], object] = {}
-        for run in study.runs.values():
-            place, value = (run["digest"], run["method"], run.get("repeat", 0)), run.get(setting)
-            if first.setdefault(place, value) != value:
-                needed.append(setting)
-                break
-    return needed
+        write_csv(drafts / folder.TRACES, TRACE_COLUMNS, traces)
 
 
 def _lock(path: Path, stack: ExitStack) -> None:
