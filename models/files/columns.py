@@ -13,15 +13,21 @@ from .summaries import LABEL
 
 #: What a column may hold that changes the problem: its headings, and the cells that change nothing.
 _NOT_MODELLED = {
-    "release dates": (r"release|ready|arriv|availab|earliest|notbefore|freigabe|^rj?$", r"0|\D*"),
+    "release dates": (
+        r"release|ready|arriv|availab|earliest|notbefore|freigabe|^(rj?|start(date|time)?)$",
+        r"0|\D*",
+    ),
     "deadlines": (r"deadline|latest", r"\D*"),
     "quantities": (
         r"quanti|qty|(lot|batch|order)size|menge|anzahl|stück|cantidad"
-        r"|^(units|pieces|pcs|count|copies|amount|demand|repeats?)$",
+        r"|^(units|pieces|pcs|batch(es)?|count|copies|amount|demand|repeats?)$",
         r"1|\D*",
     ),
-    "set-up times": (r"setup|changeover|rüst|^s\d*j?$", r"0|\D*"),
-    "times between machines": (r"(transport|transfer|travel|cooling|drying)time|^(time)?lag", "0"),
+    "set-up times": (r"setup|changeover|cleaning|rüst|^s\d*j?$", r"0|\D*"),
+    "times between machines": (
+        r"transport|transfer|travel|(cooling|drying|wait|waiting)time|^(time)?lag|^delay",
+        r"0|\D*",
+    ),
     "precedences": (r"predecess|preced|successor|depends|^after$", r"0|\W*|none"),
 }
 #: Headings of columns that change the problem if they put the jobs into several groups.

@@ -88,8 +88,10 @@ class Header:
         return len({x.name for x in self.times}) + 2 * sum(x.role == "ld" for x in self.times)
 
     @property
-    def has_dates(self) -> bool:
-        return {column.role for column in self.times} == set(QUANTITIES)
+    def is_unmistakable(self) -> bool:
+        """Whether it has dates, or is that of a table with a row for each job and machine."""
+        is_long = {JOB, MACHINE, "u"} <= {column.name for column in self.columns}
+        return is_long or {column.role for column in self.times} == set(QUANTITIES)
 
     def has_times(self, row: Row) -> bool:
         """Whether a row has numbers, or errors in their place. A lone 12:30 may be in a note."""
@@ -108,11 +110,11 @@ def header_of(grid: Grid, rows: str | None) -> Header:
     across = transposed(row for row in grid.rows if is_short and not row.is_comment)
     lines = {"jobs": grid.rows, "machines": across}
     headers = {way: best_header(lines[way]) for way in lines}
-    dated = next((way for way, header in headers.items() if header.has_dates), None)
-    if rows and dated not in (None, rows):
-        raise grid.refusal(f"its headings say otherwise than --rows {rows}; give --rows {dated}")
+    certain = next((way for way, header in headers.items() if header.is_unmistakable), None)
+    if rows and certain not in (None, rows):
+        raise grid.refusal(f"its headings say otherwise than --rows {rows}; give --rows {certain}")
     settled = [way for way, header in headers.items() if _settles(header, way)]
-    if not (rows := dated or rows or (settled[0] if len(settled) == 1 else None)):
+    if not (rows := certain or rows or (settled[0] if len(settled) == 1 else None)):
         row = headers["jobs"].row or _plain_header(grid.rows).row or grid.rows[0]
         raise grid.refusal(
             f"the header is {cited(','.join(row.cells), 120)}, but the expected header is "
@@ -142,7 +144,7 @@ def best_header(rows: Sequence[Row]) -> Header:
         if (words > 1 or is_one_column) and (is_numbering or 2 * numbers < words):
             header = Header(_columns(row, upper if is_numbering or not numbers else _NO_ROW), row)
             score = header.fit, not row.is_comment, sum(x.label == x.name for x in header.times)
-            if header.fit > row.is_comment + numbers * (not is_numbering) and score > most:
+            if header.fit > row.is_comment + 2 * numbers * (not is_numbering) and score > most:
                 best, depth, most = header, k, score
         is_title = words == 1 and split_heading(row.first)[0] not in (JOB, MACHINE, "machine1")
         is_lower = best.row is row and upper is not _NO_ROW
@@ -178,8 +180,7 @@ def _settles(header: Header, rows: str) -> bool:
     times = header.times
     if not times or not (any(map(header.has_times, header.below)) or header.fit > 1):
         return False
-    is_long = {JOB, MACHINE} <= {column.role for column in header.columns}
-    if is_long or not all(_COULD_BE_A_NAME.fullmatch(column.words) for column in times):
+    if not all(_COULD_BE_A_NAME.fullmatch(column.words) for column in times):
         return True
     beside = times[0].position - 1
     corner = header.columns[beside].words if beside >= 0 else ""

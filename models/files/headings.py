@@ -52,7 +52,8 @@ def split_heading(heading: str) -> tuple[str, str]:
     """The heading's words, squeezed, and the unit that it states. Any remark may be a unit."""
     if len(heading) > _LONGEST_HEADING:
         return "?", ""
-    text = _LETTERED.sub(lambda letter: str(" abcdefgh".index(letter[1])), heading.lower().strip())
+    text = unicodedata.normalize("NFKC", heading).lower().strip()
+    text = _LETTERED.sub(lambda letter: str(" abcdefgh".index(letter[1])), text)
     remarks = [x for x in _BRACKETS.findall(text) if not _INDEX.fullmatch(x)]
     for remark in remarks:
         text = text.replace(remark, " ").strip()

@@ -20,6 +20,7 @@ Lines = list[list[str]]
 
 def grids_of_test_set(text: str, source: str, rows: str | None) -> list[Grid]:
     """A grid for each instance in a text, or none if it is no such file."""
+    text = "\n".join(text.splitlines())
     lines = [(k, x.split()) for k, x in enumerate(_CAPTION.sub("", text).splitlines(), start=1)]
     runs = groupby((line for line in lines if line[1]), lambda line: _is_numbers(line[1]))
     blocks = [list(block) for is_numbers, block in runs if is_numbers]

@@ -1,6 +1,7 @@
 """One entry for each job and column. A job that has a row for each machine follows its route."""
 
 import re
+import unicodedata
 from collections import defaultdict
 
 from ..constants import DUE, QUANTITIES, WEIGHT
@@ -50,8 +51,12 @@ def _visits(rows: list[Row], job: Column, machine: Column, grid: Grid) -> Visits
         grid.warn("this is on no machine, and was left out as a total", rows.pop())
     jobs: Visits = {}
     name = place = EMPTY
+    spellings: dict[str, Cell] = {}  # macOS stores an accent apart from its letter.
     for row in rows:  # An empty cell repeats the one above it, as if the two were merged.
         name, place = job.cell(row) or name, machine.cell(row) or place
+        name, place = (
+            spellings.setdefault(unicodedata.normalize("NFC", x), x) for x in (name, place)
+        )
         if jobs.setdefault(name, {}).setdefault(place, row) is not row:
             grid.fault(f"the job {cited(name)} has this machine twice; keep one {grid.row}", row)
     machines = dict.fromkeys(place for visits in jobs.values() for place in visits)

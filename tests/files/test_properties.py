@@ -29,9 +29,11 @@ def instances(draw, names, machines=(2,), weighted=False):
     jobs = draw(st.lists(names, min_size=1, max_size=4, unique=True))
     scale = draw(st.sampled_from([1, 10, 1000, 10**6]))
     ticks = st.integers(0, 9999) | st.integers(0, 10**9)
+    # Dates in these ranges, if they are out of reach, are refused as calendar dates.
+    dates = ticks.filter(lambda x: not (36e3 < x / scale < 56e3 or 20e6 < x / scale < 21e6))
     u = [[draw(ticks) for _ in jobs] for _ in range(draw(st.sampled_from(machines)))]
     v = [[draw(st.integers(0, x)) for x in times] for times in u]
-    ld = [[draw(ticks | st.just(math.inf)) for _ in jobs] for _ in u]
+    ld = [[draw(dates | st.just(math.inf)) for _ in jobs] for _ in u]
     weight = [draw(st.integers(1, 9)) for _ in jobs] if weighted and draw(st.booleans()) else None
     return Instance.from_arrays(*np.divide([u, v, ld], scale), weight=weight, names=jobs)
 
