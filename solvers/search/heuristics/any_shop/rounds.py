@@ -18,14 +18,13 @@ from .insertion import reinsert
 #: The first sequence is the best of the sorts by the dates before each of so many horizons.
 FIRST_HORIZONS = 12
 
-#: Annealing goes first for this much work a job, which is all that a small instance needs.
-HEAD_START, MAX_JOBS_FOR_HEAD_START = 100_000, 100
-#: Annealing works as much as the beam searches up to this size, and ever less above it.
-JOBS_FOR_EQUAL_SHARES = 200
+#: Below the first size annealing does as well alone. Above the second it works less than the beam.
+MIN_JOBS_FOR_BEAM, JOBS_FOR_EQUAL_SHARES = 40, 200
 #: The first beam search has this much work a job for its children, and each has more than the last.
 FIRST_BEAM_WORK, BEAM_GROWTH, MAX_BEAMS = 30_000, 2.5, 12
 #: The beam's share of the memory, and the bytes that its width takes for each job.
 BEAM_MEMORY, BEAM_BYTES = 0.1, 64
+#: The beams take turns at these foresights. Each gets new prices, from the coarsest grids only.
 MIN_WIDTH, FORESIGHTS, GRIDS_FOR_BEAM = 2, (2, 1, 4), 2
 #: A sum's prices reach to this multiple of the makespan. A makespan aims at this share of its gap.
 HORIZON, AIM = 1.05, 0.5
@@ -65,14 +64,11 @@ def first_order(context: ShopContext) -> Ints:
 
 def improve(context: ShopContext, stream: Stream, has_beam: bool = True) -> Iterator[int]:
     """Improve the incumbent for ever. Yields the work of each step."""
-    n, annealing, spent = len(context.instance), _anneal(context, stream), 0
-    if context.shop.due.any():
+    shop, n, annealing = context.shop, len(context.instance), _anneal(context, stream)
+    if shop.due.any():
         annealing = interleaved({annealing: 1, _kick(context, stream): 1})
-    while n <= MAX_JOBS_FOR_HEAD_START and spent < HEAD_START * n:
-        spent += (work := next(annealing))
-        yield work
     # Without dates, the prices say nothing about which order shortens a makespan.
-    if has_beam and (context.shop.is_sum or context.shop.dates.any()):
+    if has_beam and n >= MIN_JOBS_FOR_BEAM and (shop.is_sum or shop.dates.any()):
         share = min(1, JOBS_FOR_EQUAL_SHARES / n)
         beams = _search_beams(context)
         yield from interleaved({beams: 1, annealing: share}, until=beams)
@@ -180,7 +176,7 @@ def _stages(
 def _cool_insertions(
     context: ShopContext, order: Ints, timings: float, hot: float, stream: Stream
 ) -> Iterator[int]:
-    """Anneal a makespan for which no machine has a reason to wait."""
+    """Anneal a makespan for which an earlier end is never worse."""
     shop, (n, machines) = context.shop, context.shop.u.shape
     order, best = order.copy(), order.copy()
     heads, tails = np.zeros((2, n + 1, machines), np.int64)
