@@ -86,13 +86,14 @@ def grid(
             f"the objective {objective} has no due dates to draw; add --objective total-tardiness "
             "or --objective tardy-jobs"
         )
-    dues = [dict(zip(due_dates, values, strict=True)) for values in product(*due_dates.values())]
+    combinations: Iterable[tuple[Any, ...]] = product(*due_dates.values())
+    dues = [dict(zip(due_dates, values, strict=True)) for values in combinations]
     cells = list(product(families, sizes, w1s, w2s, dues))
     if len(cells) * count > MAX_GRID:
         raise InputError(f"a grid holds at most {MAX_GRID:,} instances; give a smaller count")
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         instances = [
-            generate(jobs, w1, w2, seed, index=index, family=family, **(problem | due))
+            generate(jobs, w1, w2, seed, index=index, family=family, **due, **problem)
             for family, jobs, w1, w2, due in cells
             for index in range(count)
         ]
