@@ -39,6 +39,7 @@ def main() -> None:
         write_class(Path(folder), options.count)
         gradebook = Path(folder, "grades.csv")
         command = ["grade", folder, "--out", str(gradebook), "--workers", str(options.workers)]
+        command += ["--machines", "2"]  # So that no TASK.md is sought.
         started = time.perf_counter()
         subprocess.run([sys.executable, "-m", "stepshop", *command], check=True)
         minutes = (time.perf_counter() - started) / 60
@@ -46,7 +47,9 @@ def main() -> None:
     passed = sum(row["verdict"] == "passed" for row in rows)
     seconds = [float(row["seconds"]) for row in rows]
     print(f"{passed} of {options.count} passed in {minutes:.1f} min on {options.workers} workers.")
-    print(f"Seconds a submission: median {statistics.median(seconds):.1f}, most {max(seconds):.1f}")
+    print(
+        f"Students' own seconds: median {statistics.median(seconds):.1f}, most {max(seconds):.1f}"
+    )
     sys.exit(passed != options.count)
 
 

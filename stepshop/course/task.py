@@ -2,6 +2,8 @@
 
 import os
 import re
+import sys
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -90,13 +92,13 @@ def stored_task(sheet: Path) -> ValidationSettings:
 
 
 def find_task(hand_ins: Path) -> Path | None:
-    """The TASK.md in or beside the hand-ins or the current folder. A student's is never taken."""
-    folders = hand_ins.resolve(), hand_ins.resolve().parent, Path.cwd().resolve()
-    beside = (x for folder in folders[1:] for x in folder.glob(f"*/{TASK_FILE}"))
-    sheets = [
-        *(x / TASK_FILE for x in folders),
-        *(x for x in beside if folders[0] not in x.parents),
-    ]
+    """A TASK.md in or beside the hand-ins, or near the current folder, but never a student's."""
+    hand_ins, here = hand_ins.resolve(), Path.cwd().resolve()
+    patterns = product((hand_ins.parent, here), (TASK_FILE, f"*/{TASK_FILE}"))
+    nearby = (x for folder, pattern in patterns for x in folder.glob(pattern))
+    sheets = [x for x in nearby if hand_ins not in x.parent.parents]
+    if sys.platform != "win32":  # A task may name code to run, and a folder may be shared.
+        sheets = [x for x in sheets if x.stat().st_uid == os.getuid()]
     by_task = {task_sheet(stored_task(x)): x for x in filter(is_task_sheet, sheets)}
     if len(by_task) > 1:
         raise InputError(
