@@ -53,7 +53,9 @@ class Tightening:
             earliest: dict[int, int] = {}
             latest: dict[int, int] = {}
             for m in mode.time:
-                start, ready = max(windows.earliest[m][k], mode.release[m]), windows.last_free[m][k]
+                by_its_end = windows.first_free[m][k + 1] - mode.time[m]
+                start = max(windows.earliest[m][k], mode.release[m], by_its_end)
+                ready = windows.last_free[m][k]
                 for f in data.feeders[m]:
                     if f in mode.time:
                         start = max(start, earliest[f] + mode.time[f])
