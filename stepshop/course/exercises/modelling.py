@@ -44,14 +44,13 @@ def _shortest_with_a_choice(ticks: Instance, order: tuple[int, ...]) -> int:
             return [start + u, start + v]
         return [start + (u if start < date else v)]
 
-    u1, v1, ld1, u2, v2, ld2 = (column.tolist() for column in ticks.columns)
     states = {(0, 0)}
     for j in order:
         states = {
             (end1, end2)
             for free1, free2 in states
-            for end1 in ends(free1, u1[j], v1[j], ld1[j])
-            for end2 in ends(max(end1, free2), u2[j], v2[j], ld2[j])
+            for end1 in ends(free1, *ticks.job_ticks[j][0])
+            for end2 in ends(max(end1, free2), *ticks.job_ticks[j][1])
         }
     return min(end2 for _, end2 in states)
 

@@ -48,7 +48,6 @@ def makespan_with_waiting(function: Callable[[Instance, tuple[int, ...]], int]) 
 def harmed_by_earlier_dates(sequence: Iterable[str]) -> None:
     shop = example("workshop")
     names = whole_sequence(sequence, shop)
-    u1, v1, ld1, u2, v2, ld2 = shop.columns
-    sooner = Instance(u1, v1, ld1 - 3, u2, v2, ld2 - 3, shop.names)
+    sooner = shop.replace(ld=shop.ld - 3)
     before, after = evaluate(shop, names).makespan, evaluate(sooner, names).makespan
     require(after > before, f"It ends at {before} with the old dates and at {after} with the new.")

@@ -65,8 +65,7 @@ def _subproblems() -> Iterator[tuple[Instance, frozenset[int], dict[State, int]]
     states = [(s1, s1 + lag) for s1, lag in product((0, 2, 3, 6, 9), (0, 1, 4))]
     for _ in range(20):
         columns = [[draw(*ends) for _ in range(3)] for ends in [(4, 9), (1, 3), (0, 9)] * 2]
-        u1, v1, ld1, u2, v2, ld2 = columns
-        instance = Instance(u1, v1, ld1, u2, v2, ld2)
+        instance = Instance.from_arrays(*zip(columns[:3], columns[3:], strict=True))
         for left in [*combinations(range(3), 1), *combinations(range(3), 2)]:
             orders = list(permutations(left))
             ends = {state: min(_end(columns, o, state) for o in orders) for state in states}
@@ -89,8 +88,8 @@ def _in_words(instance: Instance, left: frozenset[int]) -> str:
 def branching_rule(choose: Callable[[dict[str, float]], str]) -> None:
     for fractional in (
         {"learned_1_0": 0.5, "x_0_3": 0.5, "x_2_1": 0.9, "x_4_1": 0.1},
-        {"x_1_11": 0.5, "x_3_2": 0.3, "x_5_4": 0.2, "wait_0": 0.5},
-        {"learned_2_3": 0.4, "wait_1": 0.2},
+        {"x_1_11": 0.5, "x_3_2": 0.3, "x_5_4": 0.2, "queued_1_0": 0.5},
+        {"learned_2_3": 0.4, "queued_1_1": 0.2},
     ):
         chosen = choose(dict(fractional))
         where = f"From {fractional} it chooses {chosen!r}"
