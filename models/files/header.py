@@ -143,7 +143,8 @@ def best_header(rows: Sequence[Row]) -> Header:
         )
         if (words > 1 or is_one_column) and (is_numbering or 2 * numbers < words):
             header = Header(_columns(row, upper if is_numbering or not numbers else _NO_ROW), row)
-            score = header.fit, not row.is_comment, sum(x.label == x.name for x in header.times)
+            clarity = sum((x.machine is not None) * (1 + (x.label == x.name)) for x in header.times)
+            score = header.fit, not row.is_comment, clarity
             if header.fit > row.is_comment + 2 * numbers * (not is_numbering) and score > most:
                 best, depth, most = header, k, score
         is_title = words == 1 and split_heading(row.first)[0] not in (JOB, MACHINE, "machine1")
@@ -208,8 +209,8 @@ def _plain_header(rows: Sequence[Row]) -> Header:
     for k, row in ((k, row) for k, row in enumerate(rows) if usual and not row.is_comment):
         # Machines may have numbers for names, beside a corner that is empty or says "Job".
         corner = min(usual - {0}, default=0) - 1
-        is_corner = corner >= 0 and CORNER.fullmatch(squeezed(row.at(corner)))
-        is_corner = is_corner and any(x.at(corner) for x in rows[k + 1 :])
+        is_above_names = any(below.at(corner) for below in rows[k + 1 :])
+        is_corner = is_above_names and CORNER.fullmatch(squeezed(row.at(corner)))
         is_full = all(map(row.at, usual - {0} or usual))
         if is_full and (is_corner or not usual & numbers[k]):
             return Header(_columns(row, _NO_ROW), row, rows[:k], rows[k + 1 :])

@@ -33,10 +33,12 @@ def grids_of_test_set(text: str, source: str, rows: str | None) -> list[Grid]:
         n, m = map(int, size[:2]) if is_size else (0, 0)
         shape = (len(times), *set(map(len, times)))
         fits = shape in ((m, n), (n, 2 * m), (n, m))
+        width = len(times[0]) if times else 0
+        begins_so = fits or (row.number == 1 and width in {n, 2 * m} - {0, len(size)})
         # The line is rather a job if it is below a header, or as long as the lines below it.
         has_header = any(words for _, words in lines[: block[0][0] - 1])
         is_job = has_header + (len(size) > 2) + (shape[1:] == (len(size),) and not is_split) > 1
-        if not grids and not (is_size and _CAPTION.search(text)) and (is_job or not fits):
+        if not grids and not (is_size and _CAPTION.search(text)) and (is_job or not begins_so):
             return []
         name = names[k] if len(names) == len(blocks) else str(k + 1)
         grids.append(grid := Grid(source, [], name, is_published=True))

@@ -61,8 +61,8 @@ def _visits(rows: list[Row], job: Column, machine: Column, grid: Grid) -> Visits
             grid.fault(f"the job {cited(name)} has this machine twice; keep one {grid.row}", row)
     machines = dict.fromkeys(place for visits in jobs.values() for place in visits)
     for name, visits in jobs.items():
-        if (place := next((x for x in machines if x not in visits), None)) is not None:
-            fault = f"the job {cited(name)} lacks the machine {cited(place)}"
+        if (lacking := next((x for x in machines if x not in visits), None)) is not None:
+            fault = f"the job {cited(name)} lacks the machine {cited(lacking)}"
             grid.fault(f"{fault}; give it a time there, if only 0", next(iter(visits.values())))
     grid.raise_faults()
     return jobs

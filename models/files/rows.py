@@ -25,8 +25,10 @@ def job_rows(header: Header, grid: Grid, are_jobs: bool) -> list[Row]:
             grid.warn(f"{cited(row.first)} was left out as a comment", row)
         elif k in timed:
             rows.append(row)
-            if re.match(r"#(?!\d|N/A|\S+[!?]$)", row.first) and not (is_sure or row.first.is_exact):
-                fix = "put a space after the # if it is one, or give --rows jobs if it is a job"
+            if re.match(r"#(?!\d|N/A|\S+[!?]$)|//|% ", row.first) and not (
+                is_sure or row.first.is_exact
+            ):
+                fix = "begin it with # and a space if it is one, or give --rows jobs if it is a job"
                 grid.fault(f"{cited(row.first)} may be a comment; {fix}", row)
         elif row.is_comment or all(
             _RULING.fullmatch(x.cell(row)) for x in header.columns if x.role

@@ -55,8 +55,9 @@ def rows_written_to(path: Path) -> list[list[Any]]:
     if suffix == ".xlsx":
         from openpyxl import load_workbook
 
-        (sheet,) = load_workbook(path)._sheets  # `worksheets` would leave out the charts.
-        return [list(row) for row in sheet.values]
+        book = load_workbook(path)
+        (name,) = book.sheetnames
+        return [list(row) for row in book[name].values]
     text = path.read_text(encoding="utf-8-sig")
     if suffix == ".json":
         records = json.loads(text)

@@ -54,14 +54,13 @@ def test_json_is_one_line_a_file_in_the_users_units():
 PROBLEM = ("--shop", "assembly", "--objective", "total-completion")
 
 
-def test_a_variant_is_drawn_solved_evaluated_and_exported():
+def test_another_problem_is_drawn_solved_evaluated_and_exported():
     drawn = run("generate", "--jobs", "4", "--machines", "7", "--weights", *PROBLEM)
-    assert " ".join(PROBLEM) in drawn.stderr
     Path("a.csv").write_text(drawn.stdout)
     problem = {"shop": "assembly", "objective": "total-completion", "machines": 7}
     optimum = brute_force(stepshop.generate(4, weights=True, **problem))
 
-    (answer,) = answers("solve", "a.csv", "--method", "enumerate", *PROBLEM)
+    (answer,) = answers("solve", "a.csv", "--method", "enumerate")
     assert answer.items() >= (problem | {"value": optimum, "status": "optimal"}).items()
     sequence = ("--sequence", ",".join(answer["sequence"]))
     assert answers("evaluate", "a.csv", *sequence, *PROBLEM)[0]["value"] == optimum

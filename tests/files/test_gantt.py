@@ -105,3 +105,19 @@ def test_every_machine_has_a_lane_and_the_title_names_the_problem(machines, shop
     assert drawn == [[job[m][:2] for job in schedule.operations] for m in range(machines)]
     assert ax.get_yticklabels()[machines - 1].get_text() == f"Machine {machines}"
     assert ax.get_title().endswith(f"total completion time {schedule.value}")
+
+
+def test_a_late_job_is_shaded_from_its_due_date_to_its_end():
+    jobs = Instance.from_arrays(
+        [4, 3, 2],
+        [5, 6, 2],
+        [0, 9, 0],
+        due=[5, 6, math.inf],
+        objective="tardy-jobs",
+        effect="deterioration",
+    )
+    ax = plot_gantt(evaluate(jobs, "123"), Figure().subplots())
+    (bar,) = ax.containers[0]
+    assert (bar.get_x(), bar.get_width(), round(bar.get_center()[1])) == (6, 2, 1)
+    keys = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert "late (1 of 3 jobs)" in keys and "deteriorated (v)" in keys
