@@ -55,7 +55,8 @@ def _groups_side_by_side(
     columns = {}
     for method, own in by_method.items():
         groups = pd.concat([x.groups for x in own]).groupby("group", sort=False)
-        means = groups.agg(lambda column: column.mean(skipna=False))
+        is_known = groups.count().eq(groups.size(), axis="index")  # No LP ran out of time.
+        means = groups.mean().where(is_known)
         binding = means["binding"].map("{:,.0f} of ".format) + means["rows"].map("{:,.0f}".format)
         without = means[f"{noun}_without"].map(spell)
         columns[method] = without + " (" + binding + ")"
