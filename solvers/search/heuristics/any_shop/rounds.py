@@ -34,6 +34,8 @@ FIRST_SWEEPS, GROWTH, MAX_SWEEPS, SWEEPS_FOR_FULL_HEAT = 20, 1.5, 3000, 1000
 #: Temperatures are shares of `Shop.mean_cost`. A sum's first is multiplied by the job count. A
 #: makespan is annealed with waiting from HOT, and then under the run's idle rule from WARM.
 SUM_HOT, SUM_COLD, HOT, WARM, COLD = 0.05, 0.1, 0.12, 0.08, 0.02
+#: A makespan without dates has no outline to keep, so even its short rounds begin this hot.
+HOT_WITHOUT_DATES = 0.1
 #: The last temperatures under due dates. That for a count of jobs is multiplied by the job count.
 TARDINESS_COLD, TARDY_COLD = 0.004, 0.02
 #: The rounds take turns to be hotter or cooler, and to aim at these heights within the gap.
@@ -137,7 +139,8 @@ def _anneal(context: ShopContext, stream: Stream) -> Iterator[int]:
             order = yield from _cool(context, order, timings / 2, heat * HOT, COLD, stream, height)
             yield from _cool(context, order, timings / 2, heat * WARM, COLD, stream)
         else:
-            yield from _cool_insertions(context, order, timings, heat * HOT, stream)
+            hot = heat * HOT if shop.dates.any() else HOT_WITHOUT_DATES
+            yield from _cool_insertions(context, order, timings, hot, stream)
         sweeps = min(sweeps * GROWTH, MAX_SWEEPS)
 
 
