@@ -15,7 +15,8 @@ def arcs_of(instance: Instance, allow_idle: bool, horizon: int) -> dict[tuple[in
     An arc is left out if each arc into t is its own job's, or that of a job better run after it.
     """
     n, ticks = len(instance), range(horizon + int(instance.longest.max()) + 1)
-    timed = [[operation(t, *job[0], allow_idle) for t in ticks] for job in instance.job_ticks]
+    jobs = (machines[0] for machines in instance.job_ticks)
+    timed = [[operation(t, u, v, date, allow_idle) for t in ticks] for u, v, date in jobs]
     end = np.array([[done.end for done in job] for job in timed])
     # Under the paper's rule, to be free sooner can mean to miss a date that is still to come.
     dates = instance.ld[instance.ld <= horizon]
