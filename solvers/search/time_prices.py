@@ -147,12 +147,12 @@ class TimePrices:
         tardiness = np.maximum(0, horizon - shop.due)
         costs = shop.weights * (tardiness > 0 if shop.counts_tardy_jobs else tardiness)
         self._scale = max(1, TOTAL_COST // (1 + sum(costs.tolist())))
-        self._middles, self._levels = np.zeros(1), np.zeros((shop.u.shape[1], 1))
+        self._middles: Floats = np.zeros(1)
+        self._levels: Floats = np.zeros((shop.u.shape[1], 1))
 
     def at(self, times: Floats) -> Floats:
         """What a tick costs on each machine at these times, in the objective's unit."""
-        levels = [np.interp(times, self._middles, each) for each in self._levels]
-        return np.array(levels) / self._scale
+        return np.array([np.interp(times, self._middles, x) / self._scale for x in self._levels])
 
     def improve(self, memory: int, grids: int = len(GRIDS), seed: int = 0) -> Iterator[int]:
         """Go through the first so many grids, within `memory` bytes. Yields the work."""
@@ -171,7 +171,7 @@ class TimePrices:
             surplus = sum(paid.tolist()) - sum(grid.worth[:, -1].tolist())
             self.bound = max(self.bound, -(-surplus // self._scale))
             self.order = np.argsort(grid.starts[:, -1], kind="stable")
-            self._middles, self._levels = middles, grid.prices
+            self._middles, self._levels = middles, grid.prices.astype(float)
             yield 0
             if grid.shift == 0:
                 return

@@ -104,7 +104,7 @@ def rate_children(
             price, surcharge = prices[machine], surcharges[machine]
             for k in range(len(jobs)):
                 ready = max(free, is_fed * ends[k])
-                end = finish(ready, u[k], v[k], dates[k], may_wait)
+                end = finish(ready, u[k], v[k], dates[k], may_wait)  # type: ignore[arg-type]
                 rating[k] += price * (end - free) + surcharge * (ready - free)
                 ends[k] = max(ends[k], end)
         for k in range(len(jobs)):
@@ -130,15 +130,16 @@ def beam_search(
     (n, machines), last = shop.u.shape, len(guide.prices) - 1
     clocks, paid = np.zeros((1, machines), np.int64), np.zeros(1)
     values, keys = np.zeros((2, 1), np.int64)
-    job_keys = np.random.default_rng(0).integers(2**62, size=n)
+    job_keys = np.random.PCG64(0).random_raw(n).view(np.int64)  # A set's key is their XOR.
     jobs, is_left, steps = guide.order[:reach], np.ones((1, min(n, reach)), bool), []
     for length in range(n):
         if length % GROUP == 0:
             is_open, new = is_left.any(axis=0), guide.order[reach + length :][:GROUP]
             jobs = np.append(jobs[is_open], new)
-            is_left = np.hstack([is_left[:, is_open], np.ones((len(is_left), len(new)), bool)])
-            numbers = (np.array(x[jobs].T, float, order="C") for x in (shop.u, shop.v, shop.dates))
-            choice = Choice(jobs, *numbers, ends=np.empty(len(jobs)))
+            is_left = is_left.compress(is_open, axis=1)
+            is_left = np.hstack([is_left, np.ones((len(is_left), len(new)), bool)])
+            u, v, ld = (np.array(x[jobs].T, float, order="C") for x in (shop.u, shop.v, shop.dates))
+            choice = Choice(jobs, u, v, ld, np.empty(len(jobs)))
         moment = min(clocks[0, -1] // guide.interval, last)
         bills = guide.bills[min(moment + foresight, last), jobs]
         unpaid = np.einsum("pk,k", is_left, bills)  # With `@`, BLAS might start threads.
@@ -146,7 +147,7 @@ def beam_search(
         ratings += (paid + unpaid)[:, None]
         rates = guide.prices[moment], guide.surcharges[moment]
         rate_children(guide.shop, choice, clocks, *rates, ratings)
-        best = _lowest(ratings.ravel(), min(SPARE * width, np.count_nonzero(is_left)))
+        best = _lowest(ratings.ravel(), min(SPARE * width, int(np.count_nonzero(is_left))))
         parents, columns = np.divmod(best, len(jobs))
         keys = keys[parents] ^ job_keys[jobs[columns]]
         kept = np.sort(np.unique(keys, return_index=True)[1])[:width]
