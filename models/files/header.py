@@ -141,7 +141,8 @@ def best_header(rows: Sequence[Row]) -> Header:
             for p, heading in enumerate(upper.cells)
             if heading and (not row.at(p - 1) or role_of(row.at(p - 1)))
         )
-        if (words > 1 or is_one_column) and (is_numbering or 2 * numbers < words):
+        is_wide = words > 1 or is_one_column or upper is not _NO_ROW
+        if is_wide and (is_numbering or 2 * numbers < words):
             header = Header(_columns(row, upper if is_numbering or not numbers else _NO_ROW), row)
             clarity = sum((x.machine is not None) * (1 + (x.label == x.name)) for x in header.times)
             score = header.fit, not row.is_comment, clarity

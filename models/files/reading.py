@@ -120,6 +120,7 @@ def readings_in(path: PathLike, **options: Any) -> list[Reading]:
 
 
 def read_all(path: PathLike, **options: Any) -> list[Instance]:
+    """The instances of `readings_in`."""
     return [reading.instance for reading in readings_in(path, **options)]
 
 
