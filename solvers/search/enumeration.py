@@ -77,12 +77,13 @@ def solve(instance: Instance, run: Run, node_limit: int = FOREVER) -> Claim:
     shop = shop_of(instance, run.allow_idle)
     state, clock = new_enumeration(shop), (run.shared, run.deadline())
     best, nodes, is_done = try_more(shop, state, FOREVER, False, node_limit, *clock)
-    if best == FOREVER:
-        return Claim(nodes=int(nodes))
-    order, bound = state.best_order.tolist(), int(best) if is_done else None
-    run.offer(order, int(best))
+    busiest = int(shop.shortest.sum(axis=0).max()) if instance.problem.goal.is_makespan else None
+    bound = int(best) if is_done else busiest
     run.show(lower_bound=bound)
-    return Claim(order, int(best), bound, int(nodes))
+    if best == FOREVER:
+        return Claim(lower_bound=bound, nodes=int(nodes))
+    run.offer(state.best_order.tolist(), int(best))
+    return Claim(state.best_order.tolist(), int(best), bound, int(nodes))
 
 
 def proofs(context: ShopContext) -> Iterator[int]:

@@ -106,7 +106,7 @@ class Sublimation:
             )
             visits = np.zeros(n, np.int64)
             bound = int(cheapest_walk(graph, rewards, reach, visits, path) + rewards.sum())
-            slope = 1.0 - visits
+            slope = (1 - visits).astype(np.float64)
             if not slope.any():
                 context.incumbent.offer(path)
             if bound > best:
