@@ -94,21 +94,18 @@ def test_no_schedule_lets_a_job_pay_less_than_its_bill_at_any_prices():
 
 
 def test_no_start_on_one_machine_costs_a_job_less_than_its_bill():
-    random = np.random.default_rng(0)
-    for objective, effect, cells in itertools.product(SUMS, EFFECTS, (4, 9, 20, 40) * 3):
-        instance = draw(random, 12, 1, 20, objective=objective, effect=effect)
-        priced, paid = (
-            TimePrices(shop_of(instance, False), instance.horizon),
-            np.zeros(12, np.int64),
-        )
-        grid = priced.new_grid(cells)._replace(scale=1)
-        sell(priced.shop, grid, np.arange(12), 50 * random.random(grid.prices.shape), 0.0, paid)
-        ticks = np.append(grid.prices[0].repeat(2**grid.shift), np.zeros(20, np.int64))
+    """Being late costs so much that no job escapes to the free time past the horizon."""
+    random, scale = np.random.default_rng(0), 10**6
+    for effect, cells in itertools.product(EFFECTS, (10, 20, 40, 80) * 8):
+        instance = draw(random, 12, 1, 20, objective="tardy-jobs", effect=effect)
+        shop, paid = shop_of(instance, False), np.zeros(12, np.int64)
+        grid = TimePrices(shop, instance.horizon).new_grid(cells)._replace(scale=scale)
+        sell(shop, grid, np.arange(12), 1000 * random.random(grid.prices.shape) ** 2, 0.0, paid)
+        prices = grid.prices[0].repeat(2**grid.shift).tolist()
         for job, [(u, v, date)] in enumerate(instance.job_ticks):
-            spans = (
-                (start, start + (u if start < date else v)) for start in range(len(ticks) - 20)
-            )
-            assert paid[job] <= min(instance.cost_of(job, e) + ticks[s:e].sum() for s, e in spans)
+            for start in range(instance.horizon - max(u, v)):
+                end = start + (u if start < date else v)
+                assert paid[job] <= scale * instance.cost_of(job, end) + sum(prices[start:end])
 
 
 @pytest.mark.parametrize("repeats", [1, pytest.param(20, marks=pytest.mark.slow)])
