@@ -130,7 +130,7 @@ def beam_search(
     (n, machines), last = shop.u.shape, len(guide.prices) - 1
     clocks, paid = np.zeros((1, machines), np.int64), np.zeros(1)
     values, keys = np.zeros((2, 1), np.int64)
-    job_keys = np.random.default_rng(0).choice(2**62, n)  # A set's key is their XOR.
+    job_keys = np.random.default_rng(0).choice(2**62, size=(n,))  # A set's key is their XOR.
     jobs, is_left, steps = guide.order[:reach], np.ones((1, min(n, reach)), bool), []
     for length in range(n):
         if length % GROUP == 0:
