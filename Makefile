@@ -22,7 +22,7 @@ test-slow: $(VENV)/.has-test
 test-examples: $(VENV)/.has-test
 	$(BIN)/pytest -m examples $(IN_PARALLEL)
 
-# The notebooks, and the pages in a browser. Needs Chromium on the PATH.
+# The notebooks, the pages in a browser, and the LaTeX tables. Needs Chromium and pdflatex.
 test-course: $(VENV)/.has-test
 	$(BIN)/pytest -m course
 
@@ -48,7 +48,9 @@ benchmark: $(VENV)/.has-test
 	$(BIN)/python benchmarks/large.py --out out/benchmark/large.jsonl
 	$(BIN)/python benchmarks/extremes.py --out out/benchmark/extremes.jsonl
 	$(BIN)/python benchmarks/ablation.py --out out/benchmark/ablation.jsonl
-	$(BIN)/python benchmarks/variants.py --out out/benchmark/variants
+	$(BIN)/python benchmarks/shops.py --out out/benchmark/shops
+	$(BIN)/python benchmarks/formulations.py --out out/benchmark/formulations
+	$(BIN)/python benchmarks/due_dates.py --out out/benchmark/due-dates
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
