@@ -37,16 +37,13 @@ def uncompiled_proof(instance: Instance, method: Method, run: Run) -> tuple[Clai
         or _loads_from_cache(method, instance)
     ):
         return None
-    process = WorkerProcess(serve, ONE_THREAD | {"NUMBA_DISABLE_JIT": "1"})
-    try:
+    with WorkerProcess(serve, ONE_THREAD | {"NUMBA_DISABLE_JIT": "1"}) as process:
         process.send("solve", (instance.in_ticks, method, run.allow_idle, run.time_limit, run.seed))
         with suppress(TimeoutError, WorkerDied):
             claim, seconds = process.receive(PATIENCE_SECONDS)[1]
             if claim.value is not None and claim.value == claim.lower_bound:
                 return replace(claim, note=NOTE), seconds
-        return None
-    finally:
-        process.kill()
+    return None
 
 
 def _loads_from_cache(method: Method, instance: Instance) -> bool:

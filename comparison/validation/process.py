@@ -64,29 +64,24 @@ def sections_from_worker(
 ) -> list[Section]:
     """Validate the pickled method, and return as much as was found within the time limit."""
     watcher, started = Watcher(on_progress), time.monotonic()
-    worker = WorkerProcess(serve)
-    try:
+    with WorkerProcess(serve) as worker:
         deadline = time.time() + (settings.time_limit or math.inf)
         worker.send("validate", (pickled, settings, command, deadline, log.getEffectiveLevel()))
-        while not _is_late(watcher, started, settings.time_limit):
-            try:
-                topic, content = worker.receive(0)
-            except TimeoutError:
-                on_progress(watcher.status)
-                continue
-            if topic == "done":
-                return list(watcher.sections.values())
-            if topic == "raise":
-                raise content
-            if topic == "log":
-                log.log(*content)
-            else:
-                watcher(topic, content)
+        try:
+            for topic, content in worker.watch(
+                until=lambda: _is_late(watcher, started, settings.time_limit)
+            ):
+                if topic == "done":
+                    return list(watcher.sections.values())
+                if topic == "raise":
+                    raise content
+                if topic == "quiet":
+                    on_progress(watcher.status)
+                else:
+                    watcher(topic, content)
+        except WorkerDied as death:
+            return _broken_off(name, command, watcher, settings, death)
         return _broken_off(name, command, watcher, settings, None)
-    except WorkerDied as death:
-        return _broken_off(name, command, watcher, settings, death)
-    finally:
-        worker.kill()
 
 
 def _is_late(watcher: Watcher, started: float, time_limit: float | None) -> bool:

@@ -15,7 +15,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, Self
 
 from .children import ONE_THREAD, Child
 
@@ -37,6 +37,10 @@ getattr(importlib.import_module(module), function)(parent)
 """
 
 Message = tuple[str, Any]
+#: Stands for `POLL_SECONDS` in which a process sent nothing.
+QUIET: Message = "quiet", None
+
+log = logging.getLogger("stepshop")
 
 
 class WorkerDied(Exception):
@@ -76,15 +80,19 @@ class Parent(logging.Handler):
 class WorkerProcess:
     """A process that exchanges pickled (topic, content) messages with us.
 
-    It calls `serve`, which must stand at the top level of a module.
+    It calls `serve`, which must stand at the top level of a module. What it logs goes to `on_log`.
+    As a context manager, it is killed at the end of the block.
     """
 
     def __init__(
-        self, serve: Callable[[Parent], None], environment: Mapping[str, str] = ONE_THREAD
+        self,
+        serve: Callable[[Parent], None],
+        environment: Mapping[str, str] = ONE_THREAD,
+        on_log: Callable[[int, str], None] = log.log,
     ) -> None:
         names = serve.__module__, serve.__name__
         search_path = json.dumps(list(map(str, sys.path)))
-        self._child = Child()
+        self._child, self._on_log = Child(), on_log
         self._last_output = b""
         self._replies: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         self._process = self._child.start(
@@ -98,33 +106,50 @@ class WorkerProcess:
         self._drainer = threading.Thread(target=self._drain, name="stepshop-drainer", daemon=True)
         self._drainer.start()
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.kill()
+
     @property
     def is_alive(self) -> bool:
         """Whether the process still runs."""
         return self._process.poll() is None
 
     def send(self, topic: str, content: object) -> None:
-        """Send a message. If the process has died, `receive` says so."""
+        """Send a message. If the process has died, `watch` says so."""
         assert self._process.stdin is not None
         with suppress(OSError, ValueError):
             self._last_output = b""
             self._process.stdin.write(pickle.dumps((topic, content)))
             self._process.stdin.flush()
 
+    def watch(self, until: Callable[[], bool]) -> Iterator[Message]:
+        """Each message, or QUIET while there is none. Raises WorkerDied once the process has gone.
+
+        `until` is asked before each one, so a stream of messages cannot put off the end.
+        """
+        while not until():
+            was_alive = self.is_alive
+            try:
+                reply = self._replies.get(timeout=POLL_SECONDS)
+            except queue.Empty:  # A process that has forked can die without closing the pipe.
+                reply = QUIET if was_alive else None
+            if reply is None:
+                raise WorkerDied(self._cause_of_death())
+            if reply[0] == "log":
+                self._on_log(*reply[1])
+            else:
+                yield reply
+
     def receive(self, seconds: float) -> Message:
         """The next message. Raises TimeoutError or WorkerDied if there is none."""
         deadline = time.monotonic() + seconds
-        # A process that has forked can die without closing the pipe, so we also look for that.
-        while True:
-            was_alive = self.is_alive
-            with suppress(queue.Empty):
-                if (reply := self._replies.get(timeout=POLL_SECONDS)) is not None:
-                    return reply
-                was_alive = False
-            if not was_alive:
-                raise WorkerDied(self._cause_of_death())
-            if time.monotonic() > deadline:
-                raise TimeoutError
+        for message in self.watch(until=lambda: time.monotonic() >= deadline):
+            if message is not QUIET:
+                return message
+        raise TimeoutError
 
     def kill(self) -> None:
         """End the process and its children, from any thread, and remove their files."""

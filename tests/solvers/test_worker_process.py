@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from stepshop.solvers.runtime.worker_process import WorkerDied, WorkerProcess
+from stepshop.solvers.runtime.worker_process import QUIET, WorkerDied, WorkerProcess
 
 
 def test_a_workers_prints_fill_no_file_and_its_last_line_is_kept(tmp_path, monkeypatch):
@@ -23,3 +23,22 @@ def test_a_workers_prints_fill_no_file_and_its_last_line_is_kept(tmp_path, monke
             worker.receive(60)
     finally:
         worker.kill()
+
+
+def test_a_watch_passes_on_the_log_tells_of_silence_and_ends_amid_messages(tmp_path, monkeypatch):
+    (tmp_path / "endless.py").write_text(
+        "def serve(parent):\n"
+        "    parent.receive()\n"
+        "    parent.send('log', (30, 'noted'))\n"
+        "    while True:\n"
+        "        parent.send('more')\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    logged, topics = [], []
+    with WorkerProcess(__import__("endless").serve, on_log=lambda *x: logged.append(x)) as worker:
+        assert next(worker.watch(until=lambda: False)) is QUIET
+        worker.send("go", None)
+        for topic, _ in worker.watch(until=lambda: topics.count("more") == 3):
+            topics.append(topic)
+    assert (logged, set(topics) - {"quiet"}) == ([(30, "noted")], {"more"})
+    assert not worker.is_alive

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable
 
 from ....solvers.mip.claims import with_note
 from ....solvers.result import Claim
-from ....solvers.runtime.worker_process import Message, WorkerDied, WorkerProcess
+from ....solvers.runtime.worker_process import WorkerDied, WorkerProcess
 from ..storage.records import Failure, Record, failed
 from ..task import LastReport, Task
 from .named_files import by_name, stamps
@@ -75,29 +75,32 @@ class Worker:
 
     def _watch(self, process: WorkerProcess, task: Task, keep: Callable[[Record], None]) -> Record:
         limit, started = task.time_limit or math.inf, time.perf_counter()
-        deadline = started + limit * (1 + GRACE_SHARE) + GRACE_SECONDS
+        allowed = limit * (1 + GRACE_SHARE) + GRACE_SECONDS
         # The process has the method already, and a user's may carry much data.
         process.send("run", task._replace(method=task.method._replace(pickled=b"")))
         best, trace = Claim(), []
         try:
-            while (reply := _reply(process, deadline))[0] in ("reported", "ended"):
-                if reply[0] == "reported":
-                    best, point = reply[1]
+            while True:
+                topic, content = process.receive(started + allowed - time.perf_counter())
+                if topic == "reported":
+                    best, point = content
                     trace.append(point)
-                else:  # The second opinion may work for as long as the method did.
+                elif topic == "ended":  # The second opinion may work for as long as the method did.
                     took = time.perf_counter() - started
-                    deadline = max(deadline, started + took * (2 + GRACE_SHARE) + OPINION_SECONDS)
+                    allowed = max(allowed, took * (2 + GRACE_SHARE) + OPINION_SECONDS)
+                else:
+                    break
         except (TimeoutError, WorkerDied) as error:
             last = LastReport(best, trace, time.perf_counter() - started)
             self._discard(process)
             return self._broken_off(task, last, error)
-        if reply[0] == "measuring":
-            keep(reply[1])
+        if topic == "measuring":
+            keep(content)
             try:
-                reply = _reply(process, time.perf_counter() + MEASURE_SECONDS)
+                topic, content = process.receive(MEASURE_SECONDS)
             except (TimeoutError, WorkerDied):
-                reply = "spoiled", reply[1]
-        record: Record | None = reply[1]
+                topic = "spoiled"
+        record: Record | None = content
         if record is None:  # The next call must not gain from what this one has cached.
             self._discard(process)
             self._give_numbers.add(task.method.identity)
@@ -105,7 +108,7 @@ class Worker:
         is_out_of_memory = record["failure"] == "error" and "MemoryError" in record["message"]
         if is_out_of_memory:
             record["message"] = f"ran out of memory: {record['message']}"
-        if is_out_of_memory or reply[0] == "spoiled":
+        if is_out_of_memory or topic == "spoiled":
             process.kill()
         return record
 
@@ -126,7 +129,7 @@ class Worker:
             if self._process is None or not self._process.is_alive:
                 if self._process is not None:
                     self._process.kill()
-                self._process, self._loaded = WorkerProcess(serve), set()
+                self._process, self._loaded = WorkerProcess(serve, on_log=_warn_once), set()
             return self._process
 
     def _load(self, process: WorkerProcess, task: Task) -> str | None:
@@ -136,7 +139,7 @@ class Worker:
 
         def load() -> str | None:
             process.send("load", (task, log.getEffectiveLevel()))
-            fault: str | None = _reply(process, time.perf_counter() + LOAD_SECONDS)[1]
+            fault: str | None = process.receive(LOAD_SECONDS)[1]
             if fault is None:
                 self._loaded.add(what)
             return fault
@@ -157,14 +160,8 @@ class Worker:
             raise WorkerClosed
 
 
-def _reply(process: WorkerProcess, deadline: float) -> Message:
-    """The next message that is no notice. A stream of messages does not put off the deadline."""
-    while (seconds := deadline - time.perf_counter()) > 0:
-        topic, content = process.receive(seconds)
-        if topic != "log":
-            return topic, content
-        _, notice = content
-        if notice not in _notices_given:
-            _notices_given.add(notice)
-            log.warning("%s", notice)
-    raise TimeoutError
+def _warn_once(level: int, notice: str) -> None:
+    """Every worker gives the same notices."""
+    if notice not in _notices_given:
+        _notices_given.add(notice)
+        log.warning("%s", notice)

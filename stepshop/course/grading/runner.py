@@ -1,7 +1,7 @@
 """Mark several submissions at a time, within limits that do not depend on the computer's load."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from time import monotonic
@@ -10,7 +10,7 @@ import psutil
 
 from ...solvers.registry import METHODS
 from ...solvers.runtime.children import ONE_THREAD
-from ...solvers.runtime.worker_process import POLL_SECONDS, WorkerDied, WorkerProcess
+from ...solvers.runtime.worker_process import POLL_SECONDS, Message, WorkerDied, WorkerProcess
 from .records import DIED, OVER_MEMORY, Grade, Marking, Submission
 from .worker import serve
 
@@ -50,27 +50,24 @@ def grade_all(
 def _grade(submission: Submission, marking: Marking, stopping: threading.Event) -> Grade:
     if submission.main is None:
         return Grade("error", " ".join(submission.faults) or NO_CODE)
-    worker = WorkerProcess(serve, ENVIRONMENT)
     try:
-        worker.send("submission", (submission, marking))
-        return _watch(worker, marking, stopping)
+        with WorkerProcess(serve, ENVIRONMENT) as worker:
+            worker.send("submission", (submission, marking))
+            return _metered(worker.watch(until=stopping.is_set), marking)
     except WorkerDied as death:
         return Grade("error", f"{DIED}: {death}.")
-    finally:
-        worker.kill()
 
 
-def _watch(worker: WorkerProcess, marking: Marking, stopping: threading.Event) -> Grade:
+def _metered(messages: Iterable[Message], marking: Marking) -> Grade:
     """Wait for the grade. Time is counted here, since a thread in the worker could be shut out."""
     process_id, call_began, looked = None, None, monotonic()
     used = cpu = megabytes = asleep = asleep_in_calls = 0.0
-    while not stopping.is_set():
-        try:
-            topic, content = worker.receive(0)
-            if topic == "grade":
-                return Grade(*content)._replace(seconds=used + asleep_in_calls)
+    for topic, content in messages:
+        if topic == "grade":
+            return Grade(*content)._replace(seconds=used + asleep_in_calls)
+        if topic == "time":
             (process_id, used, call_began), in_this_call = content, 0.0
-        except TimeoutError:  # No message is waiting, so a call that began is still going on.
+        else:  # No message is waiting, so a call that began is still going on.
             in_this_call = 0.0 if call_began is None else max(0.0, cpu - call_began)
         if process_id is not None and monotonic() > looked + POLL_SECONDS:
             looked, cpu_before = monotonic(), cpu
