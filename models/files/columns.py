@@ -11,28 +11,38 @@ from .headings import JOB, MACHINE, STEP, UNIT, squeezed
 from .numerals import ANY_UNIT, is_number, unit_named
 from .summaries import LABEL
 
-#: What a column may hold that changes the problem: its headings, and the cells that change nothing.
+_NOT_0, _NOT_1 = r".*[1-9].*", r"(?!1([.,]0*)?$).*\d.*"
+#: What a column may hold that changes the problem: its headings, and a cell that makes it count.
 _NOT_MODELLED = {
     "release dates": (
-        r"release|ready|arriv|availab|earliest|notbefore|freigabe|^(rj?|start(date|time)?)$",
-        r"0|\D*",
+        r"release|reldate|ready|arriv|availab|earliest|notbefore|freigabe"
+        r"|^(rj?|start(date|time|after|from)?)$",
+        _NOT_0,
     ),
-    "deadlines": (r"deadline|latest", r"\D*"),
+    "deadlines": (r"deadline|latest", r".*\d.*"),
     "quantities": (
-        r"quanti|qty|(lot|batch|order)size|menge|anzahl|stück|cantidad"
-        r"|^(units|pieces|pcs|batch(es)?|count|copies|amount|demand|repeats?)$",
-        r"1|\D*",
+        r"quanti|qty|(lot|batch|order)size|menge|anzahl|stück|cantidad|multiplicity|repetitions"
+        r"|^((no|number)of)?(units|pieces|parts|items|pcs|stk|lots|runs|copies)(per.*)?$"
+        r"|^(batch(es)?|count|amount|demand|volume|repeats?)$",
+        _NOT_1,
     ),
-    "set-up times": (r"setup|changeover|cleaning|rüst|^s\d*j?$", r"0|\D*"),
+    "set-up times": (r"setup|changeover|toolchange|cleaning|rüst|^prep|^s\d*j?$", _NOT_0),
     "times between machines": (
-        r"transport|transfer|travel|(cooling|drying|wait|waiting)time|^(time)?lag|^delay",
-        r"0|\D*",
+        r"transport|transfer|travel|^(cooling|drying|wait|waiting)|^(time|min|max)?lag|^delay",
+        _NOT_0,
     ),
-    "precedences": (r"predecess|preced|successor|depends|^after$", r"0|\W*|none"),
+    "precedences": (
+        r"predecess|preced|prerequisite|successor|depends|^(after|(must)?follows?)$",
+        r"(?!(0([.,]0*)?|none)$).*\w.*",
+    ),
+    "another route": (r"rout(e|ing)|machineorder|sequence$", r".*([2-9]\D+1|3\D+2)\b.*"),
+    "units of time that no heading states": (r"unit|uom|einheit", ANY_UNIT),
 }
 #: Headings of columns that change the problem if they put the jobs into several groups.
 _GROUPINGS = {
-    "several instances": r"(instance|scenario|problem|case|run|seed|dataset)(id|no|number|name)?",
+    "several instances": (
+        r"(inst(ance)?|scenario|problem|(test)?case|run|replication|seed|dataset)(id|no|number|name)?"
+    ),
     "different routes": r"machines?|rout(e|ing)",
 }
 
@@ -51,9 +61,8 @@ def used_columns(header: Header, grid: Grid, rows: str | None, ignore: list[str]
     for column in columns:
         if not column.role and (what := _change(column, is_first=column is columns[0])):
             fault = f"this looks like {what}, which would change the problem"
-            grid.fault(
-                f"{fault}; {column.how_to_ignore} to solve without", header.row, column.title
-            )
+            fix = f"{column.how_to_ignore} to solve without"
+            grid.fault(f"{fault}; {fix}", header.row, column.title)
     grid.raise_faults()
     columns = _with_names(columns)
     if not any(x.role in ("v", "ld", MACHINE) and x.label != "V" for x in columns):
@@ -123,9 +132,9 @@ def _change(column: Column, is_first: bool) -> str | None:
     for what, words in _GROUPINGS.items():
         if re.fullmatch(words, column.words) and len(values) > 1 and not may_name_jobs:
             return what
-    for what, (words, harmless) in _NOT_MODELLED.items():
-        is_harmless = all(re.fullmatch(rf"({harmless})([.,]0*)?", x.lower()) for x in values)
-        if re.search(words, column.words) and not is_harmless and column.label not in ("R", "S"):
+    for what, (words, cell) in _NOT_MODELLED.items():
+        is_headed_so = re.search(words, column.words) and column.label not in ("R", "S")
+        if is_headed_so and any(re.fullmatch(cell, value.lower()) for value in values):
             return what
     return None
 

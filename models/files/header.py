@@ -20,7 +20,7 @@ CORNER = re.compile(
     r"((job|machine|part|task|order|item|product|ticket|name|id|no|nr|number|index)s?)*"
 )
 _JOB_NAME = re.compile(r"(j|job)?\W?(\d+|[a-z])", re.IGNORECASE)
-_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])|Err:\d+")
+_ERROR = re.compile(r"#(N/?[ADV]|\S+[!?]|#+)|Err:\d+")
 _NO_ROW = Row(0, ())
 _COULD_BE_A_NAME = re.compile(r"[mpt]\d*|u")
 

@@ -61,7 +61,9 @@ def split_heading(heading: str) -> tuple[str, str]:
         text, remarks = text[: last.start()], [*remarks, last[1]]
     # Of "(normal time)" and "(min)", only the second says anything of the unit.
     units = [x for x in map(unit_named, remarks) if re.fullmatch(ANY_UNIT, x)]
-    units += [unit_named(x) for x in remarks if not meaning_of(squeezed(x)).role]
+    is_named_machine = re.fullmatch(r"(m|machine|stage)\d+", squeezed(text))  # "Machine 1 (Saw)"
+    if not is_named_machine:
+        units += [unit_named(x) for x in remarks if not meaning_of(squeezed(x)).role]
     return squeezed(text), next(iter(units), "")
 
 

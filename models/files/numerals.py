@@ -2,13 +2,14 @@
 
 import math
 import re
+from functools import lru_cache
 
 from .grid import Cell
 
 #: For each unit that is converted, its seconds and its spellings.
 UNITS = {
     "seconds": (1, r"s|sec(ond)?s?|sek(unden?)?|secondes|seg(undos)?|秒"),
-    "minutes": (60, r"m|mins?|minut(es?|en|os|i)|мин|分钟?"),
+    "minutes": (60, r"m|mins?|minut(es?|en|os|[iy])|мин|分钟?"),
     "hours": (3600, r"h|hrs?|hours?|std|stunden?|heures?|horas?|ore|ч|小时|時間"),
     "days": (86_400, r"d|days?|tage?|jours?|d[ií]as?|giorni|дн|天|日"),
 }
@@ -69,6 +70,7 @@ def split_unit(cell: Cell) -> tuple[str, str]:
     return (match[1], match[2]) if match else (text, "")
 
 
+@lru_cache(maxsize=4096)
 def unit_named(text: str) -> str:
     """The key in `UNITS` for a spelling such as "(in Std.)", or else the spelling made plain."""
     text = text.lower().strip(" -.()[]").removeprefix("in ")

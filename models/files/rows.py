@@ -5,9 +5,10 @@ from collections import Counter
 
 from .grid import Grid, Row, cited
 from .header import Header
-from .numerals import ANY_UNIT, is_number
+from .numerals import ANY_UNIT, is_number, unit_named
 
 _RULING = re.compile(r"([-=:+]{2}[-=:+ ]*|```\w*)?")
+_UNIT = re.compile(rf"(?i)(^(?=(min|h)$)|(\bin|:) (?=\w\w))(?P<unit>{ANY_UNIT})\b(?! \d)")
 _SPLIT_NUMBER = re.compile(r"(?<![^,])(?=([1-9]\d{0,2},\d{3})(?![^,.]))")
 
 
@@ -38,11 +39,11 @@ def job_rows(header: Header, grid: Grid, are_jobs: bool) -> list[Row]:
             grid.fault("the cells are not separated as in the header; use one delimiter", row)
         elif header.row and all(x.cell(row) == x.cell(header.row) for x in header.times):
             grid.fault("the header comes again; keep one table in a file", row)
-        elif is_footer or row.first.startswith("#"):
+        elif (is_footer or row.first.startswith("#")) and not _has_placeholders(row, header):
             grid.warn(f"{cited(row.first)} has no times, and was left out as a note", row)
         else:
             rows.append(row)
-    _check_titles(header, grid)
+    _check_other_rows(rows, header, grid)
     _require_shown(rows, header, grid)
     if grid.delimiter and grid.row == "row":
         _require_lined_up(rows, header, grid)
@@ -52,14 +53,22 @@ def job_rows(header: Header, grid: Grid, are_jobs: bool) -> list[Row]:
     return rows
 
 
-def _check_titles(header: Header, grid: Grid) -> None:
+def _has_placeholders(row: Row, header: Header) -> bool:
+    """Whether one word, such as tbd, stands for each of several times."""
+    first, *others = [column.cell(row) for column in header.times] or [""]
+    return bool(first) and set(others) == {first}
+
+
+def _check_other_rows(jobs: list[Row], header: Header, grid: Grid) -> None:
+    """Titles and notes must hold no job, and no units that would have to be converted."""
     for row in header.above if len(header.times) > 1 else ():
         if not row.is_comment and all(is_number(x.cell(row)) for x in header.times):
             grid.fault("this looks like a job, but is above the header; move or delete it", row)
-    titles = " ".join(cell for row in header.above for cell in row.cells).lower()
-    units = set(re.findall(rf"\bin (?=\w\w)({ANY_UNIT})\b", titles))
+    taken = {id(row) for row in jobs}
+    texts = (x for row in (*header.above, *header.below) if id(row) not in taken for x in row.cells)
+    units = {unit_named(found["unit"]) for x in texts for found in _UNIT.finditer(x)}
     if len(units) > 1 and not all(column.unit for column in header.times):
-        grid.fault("the title names several units; put each in its heading, as in u1 (min)")
+        grid.fault("a title or a note names several units; put each in its heading, as in u1 (min)")
 
 
 def _require_shown(rows: list[Row], header: Header, grid: Grid) -> None:

@@ -4,14 +4,16 @@ A row that only might be a summary is refused. A label can be in any language, a
 the others' mean by chance, so both the name and the numbers are looked at.
 """
 
+import math
 import re
 from collections import Counter
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .grid import Cell, Grid, Table, cited
+from .grid import Cell, Grid, Row, Table, cited
 from .headings import JOB
 from .numerals import readings
 
@@ -25,16 +27,28 @@ _MEAN = (
 )
 #: A plain label. The group that matches says which statistic it announces.
 LABEL = re.compile(rf"(?i)\W*(?:(?P<sum>{_SUM})|(?P<mean>{_MEAN}))\W*(?:times?|hours|\(.*\))?")
-_HINT = re.compile(rf"(?i)\b({_SUM}|{_MEAN}|m[eé]dian?|m(in|ax)(imum)?|count|capacity|available)\b")
-_STATISTICS: dict[str, Any] = {
-    "sum": np.sum,
-    "mean": np.mean,
-    "least": np.min,
-    "largest": np.max,
-    "median": np.median,
+
+
+class Statistic(NamedTuple):
+    """What a row may hold, and the words that hint at it."""
+
+    of: Callable[..., Any]
+    words: str
+    #: In how many columns it must hold, in a first or last row with no hint, to be beyond chance.
+    columns: float = math.inf
+
+
+_STATISTICS = {
+    "sum": Statistic(np.sum, _SUM, 1),
+    "mean": Statistic(np.mean, rf"{_MEAN}|m[eé]dia", 2),
+    "least": Statistic(np.min, "min(imum)?", 3),
+    "largest": Statistic(np.max, "max(imum)?", 3),
+    "median": Statistic(np.median, "m[eé]dian"),
+    "count": Statistic(np.size, "count"),
+    "deviation": Statistic(lambda x, axis: x.std(axis, ddof=len(x) > 1), r"sd|std?\W*dev\w*"),
 }
-#: In how many columns a statistic must hold in the first or last row to be more than chance.
-_BEYOND_CHANCE = {"sum": 1, "mean": 2, "least": 3, "largest": 3, "median": 99}
+_WORDS = "|".join(statistic.words for statistic in _STATISTICS.values())
+_HINT = re.compile(rf"(?i)\b({_WORDS}|capacity|available)\b")
 _MOST_AT_THE_END = 4  # As in a sum, a mean, a least and a largest below the jobs.
 _MOST_SUSPECTS = 200
 
@@ -49,42 +63,39 @@ def without_summaries(table: Table, grid: Grid, are_jobs: bool, has_our_headings
     columns = [column for column in table if re.fullmatch(r"(u|v|ld)\d+", column)]
     times = np.fmax.reduce([[readings(x.cell) for x in table[c]] for c in columns], axis=2).T
     is_date = np.array([column.startswith("ld") for column in columns])
-    is_job = np.array([(grid.is_ours and x.is_exact) or not LABEL.fullmatch(x) for x in names])
+    is_marked = np.array([grid.is_ours and name.is_exact for name in names])
+    is_job = is_marked | [not LABEL.fullmatch(name) for name in names]
     is_odd = _are_odd(names) if JOB in table else [True] * len(rows)
-    steps = np.diff([row.number if isinstance(row.number, int) else 0 for row in rows])
-    gaps = np.flatnonzero(steps > steps.min(initial=len(rows))) + 1
-    at_the_end = range(max(len(rows) - _MOST_AT_THE_END, 0), len(rows))
-    subtotals = np.flatnonzero(times[1:, 0] == np.cumsum(times[:-1, 0])) + 1
-    suspects = {k for k in (0, *subtotals.tolist(), *at_the_end) if is_odd[k]}
-    suspects |= {k for k, name in enumerate(names) if _HINT.search(name) or not is_job[k]}
     left_out, everyone = [-1], np.arange(len(rows))
-    for k in sorted(suspects)[-_MOST_SUSPECTS:]:
-        if grid.is_ours and names[k].is_exact:
-            continue
+    for k in (k for k in _suspects(names, is_odd, times[:, 0]) if not is_marked[k]):
+        # It may sum up the jobs since the last summary, all those above it, or all the others.
         blocks = (everyone > left_out[-1]) & (everyone < k), everyone < k, everyone != k
         groups = [times[block & is_job] for block in blocks if (block & is_job).any()]
-        label = LABEL.fullmatch(names[k])
-        # A summary need not cover the dates. Without a label, those that it has must agree too.
-        undated = np.where(is_date, np.nan, times[k])
-        row = (
-            undated
-            if label
-            else np.where(is_date & np.isin(times[k], (0, np.inf)), np.nan, times[k])
-        )
-        statistic = str(label and label.lastgroup)
-        # In a file that we may have written, a job like all the others is no mean.
-        least = int(grid.may_be_ours and (statistic == "mean" or len(rows) < 3 or not times[k, 0]))
-        if label and any(_agreement(row, x, statistic) >= least for x in groups):
-            grid.warn(f"this holds the {statistic} of other jobs, and was left out", rows[k])
-            left_out.append(k)
-            continue
+        undated = np.where(is_date, np.nan, times[k])  # A summary need not cover the dates.
+        if label := LABEL.fullmatch(names[k]):
+            kind = str(label.lastgroup)
+            # In a file that we may have written, a job like all the others is no summary.
+            least = grid.may_be_ours and (kind == "mean" or len(rows) < 3 or not times[k, 0])
+            if any(_agreement(undated, peers, kind) >= least for peers in groups):
+                grid.warn(f"this holds the {kind} of other jobs, and was left out", rows[k])
+                left_out.append(k)
+                continue
         is_job[k] = True
-        doubt = _doubt(names[k], row, undated, groups, k in (0, len(rows) - 1), grid)
+        dated = np.where(is_date & np.isin(times[k], (0, np.inf)), np.nan, times[k])
         is_alone = _HINT.search(names[k]) or (JOB in table and not any(is_odd[:k]))
-        if k in at_the_end and k in gaps and is_alone:
-            doubt = doubt or "is set apart from the jobs"
+        is_at_an_end = k in (0, len(rows) - 1)
+        if held := _held(
+            names[k], undated if label else dated, undated, groups, is_at_an_end, grid
+        ):
+            doubt = f"holds the {held} of other jobs"
+        elif label and any(not grid.may_be_ours or _is_near(undated, x, kind) for x in groups):
+            doubt = "is named like a summary, though its numbers differ"
+        elif is_alone and _is_set_apart(k, rows):
+            doubt = "is set apart from the jobs"
+        else:
+            continue
         # Where --rows had to say how the table lies, it has said nothing of a row called Total.
-        if doubt and not (are_jobs and (has_our_headings or not label)):
+        if not are_jobs or (label and not has_our_headings):
             option = f"give --rows {'jobs' if grid.row == 'row' else 'machines'}"
             fix = f"delete it, or if it is a job, {'rename it' if are_jobs else option}"
             grid.fault(f"{cited(names[k]) if names[k] else 'this'} {doubt}; {fix}", rows[k])
@@ -99,39 +110,53 @@ def _are_odd(names: list[Cell]) -> list[bool]:
     return [form != usual or 2 * members <= len(names) for form in forms]
 
 
-def _doubt(
+def _suspects(names: list[Cell], is_odd: list[bool], times: Times) -> list[int]:
+    """The rows with a hint in their name, and odd ones that stand where a summary would."""
+    subtotals = np.flatnonzero(times[1:] == np.cumsum(times[:-1])) + 1
+    places = (0, *subtotals.tolist(), *range(len(names))[-_MOST_AT_THE_END:])
+    hinted = {k for k, name in enumerate(names) if _HINT.search(name) or LABEL.fullmatch(name)}
+    return sorted(hinted | {k for k in places if is_odd[k]})[-_MOST_SUSPECTS:]
+
+
+def _is_set_apart(k: int, rows: list[Row]) -> bool:
+    """Whether this is one of the last rows, with a wider gap above it than others have."""
+    gaps = np.diff([row.number if isinstance(row.number, int) else 0 for row in rows])
+    return k >= max(len(rows) - _MOST_AT_THE_END, 1) and bool(gaps[k - 1] > gaps.min())
+
+
+def _held(
     name: str, row: Times, undated: Times, groups: list[Times], is_at_an_end: bool, grid: Grid
 ) -> str:
-    """Why the row might sum up one of these groups of jobs, or else ""."""
-    for statistic, needed in _BEYOND_CHANCE.items():
-        is_hinted = _HINT.search(name) and (
-            not grid.may_be_ours or name.lower() == statistic == "median"
-        )
-        needed = 1 if is_hinted else needed if is_at_an_end else 2 * needed
-        numbers = undated if statistic == "sum" else row
-        if any(_agreement(numbers, peers, statistic) >= needed for peers in groups):
-            return f"holds the {statistic} of other jobs"
-    # A summary may be out of date. In a file that we may have written, it must come close.
-    for peers in groups if (label := LABEL.fullmatch(name)) else ():
-        is_near = (abs(row - peers.mean(axis=0)) <= row / 4) & (peers != peers[0])[
-            :, ~np.isnan(row)
-        ].any()
-        is_like = is_near if label and label["mean"] else row > peers.max(axis=0)
-        if (is_like | np.isnan(row)).all() or not grid.may_be_ours:
-            return "is named like a summary, though its numbers differ"
+    """The statistic of one of these groups of jobs that the row holds beyond chance, or else ""."""
+    for kind, (_, words, columns) in _STATISTICS.items():
+        needed = columns if is_at_an_end else 2 * columns
+        if re.search(rf"(?i)\b({words})\b", name) and (columns == math.inf or not grid.may_be_ours):
+            needed = 1
+        numbers = undated if kind == "sum" else row
+        if needed < math.inf and any(_agreement(numbers, x, kind) >= needed for x in groups):
+            return kind
     return ""
 
 
-def _agreement(row: Times, peers: Times, statistic: str) -> int:
+def _is_near(row: Times, peers: Times, kind: str) -> bool:
+    """Whether the row could be a sum or a mean that is out of date."""
+    row, peers = row[~np.isnan(row)], peers[:, ~np.isnan(row)]
+    if kind == "sum":
+        return bool((row > peers.max(axis=0)).all())
+    return bool((peers != peers[0]).any() and (abs(row - peers.mean(axis=0)) <= row / 4).all())
+
+
+def _agreement(row: Times, peers: Times, kind: str) -> int:
     """In how many columns the row holds that statistic of unequal times; -1 if one differs."""
     with np.errstate(all="ignore"):
         # A mean is often rounded, but to no fewer places than its column has.
         places = sum((abs(peers.round(p) - peers) > 1e-9).any(axis=0) * 1 for p in range(6))
-        tolerance = {"sum": 1e-3 * row, "mean": 0.501 / 10.0**places}.get(statistic, 0)
-        agrees = abs(row - _STATISTICS[statistic](peers, axis=0)) <= tolerance
-    has_twin = statistic in ("least", "largest") and (peers == row).all(axis=1).any()
+        rounding = 0.501 / 10.0**places
+        tolerance = {"sum": 1e-3 * row, "mean": rounding, "deviation": rounding}.get(kind, 0)
+        agrees = abs(row - _STATISTICS[kind].of(peers, axis=0)) <= tolerance
+    has_twin = kind in ("least", "largest") and (peers == row).all(axis=1).any()
     if has_twin or not (agrees.any() and (agrees | np.isnan(row)).all()):
         return -1
     low, high = peers.min(axis=0), peers.max(axis=0)
     is_telling = {"sum": (low < high) & (high < row), "mean": (low < row) & (row < high)}
-    return int((agrees & is_telling.get(statistic, low < high)).sum())
+    return int((agrees & is_telling.get(kind, low < high)).sum())

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..constants import DUE, MAX_DECIMALS, MAX_TICKS
 from .grid import Entry, Grid, Table, cited
-from .numerals import ANY_UNIT, PERCENT, UNITS, readings, split_unit, unit_named
+from .numerals import PERCENT, UNITS, readings, split_unit, unit_named
 
 _CALENDAR = re.compile(
     r"\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}(\b|T).*|\d+:\d\d *[ap].*"
@@ -17,8 +17,13 @@ _CALENDAR = re.compile(
     r"[-/., \d]*",
     re.IGNORECASE,
 )
-#: Calendar dates as numbers: a spreadsheet's days of 2000 to 2050, yyyymmdd, and Unix time.
-_SERIAL_DATES = ((36_526, 55_153), (20_000_101, 20_501_231), (1.5e9, 2.1e9))
+#: Calendar dates as numbers: the first, the last, and about three years' worth.
+_SERIAL_DATES = (
+    (36_526, 55_153, 1100),  # A spreadsheet's days of 2000 to 2050.
+    (20_000_101, 20_501_231, 30_000),
+    (1.5e9, 2.1e9, 1e8),  # Unix time.
+)
+_DURATION = "h:mm"
 _DATE_ADVICE = (
     "subtract the start of the plan and multiply by the time units in a day, as in "
     "=(D2-start)*24 for hours, and format the result as a number"
@@ -43,7 +48,9 @@ def times_of(table: Table, grid: Grid) -> dict[str, Floats]:
     values, unit = _in_one_unit(entries, values.copy(), grid)
     grid.facts += [f"in {unit}"] if unit else []
     if not (grid.is_ours or any(":" in entry.cell for entry in table["u1"])):
-        _refuse_other_things(table, typed, grid)
+        _refuse_serial_dates(table, typed, grid)
+        _refuse_fractions(table, typed, grid)
+    grid.raise_faults()
     return dict(zip(table, np.split(_rounded(entries, values, grid), len(table)), strict=True))
 
 
@@ -58,20 +65,18 @@ def _fault(entry: Entry, text: str, grid: Grid) -> None:
 def _numbers(entries: list[Entry], grid: Grid) -> Floats:
     """A number with one reading, such as 0.5 or 1.234,5, settles the decimal mark of its table."""
     point, comma = np.array([readings(entry.cell) for entry in entries]).T
-    needs_point, needs_comma = (
-        np.isnan(comma) & ~np.isnan(point),
-        np.isnan(point) & ~np.isnan(comma),
-    )
+    needs_point = np.isnan(comma) & ~np.isnan(point)
+    needs_comma = np.isnan(point) & ~np.isnan(comma)
     values: Floats = comma if needs_comma.sum() > needs_point.sum() else point
     twofold = [entries[k] for k in np.flatnonzero((point < comma) | (comma < point))]
     if twofold and grid.delimiter == "," and not any("," in entry.cell for entry in twofold):
         # Between commas a point is a decimal point, unless it pads like 1.200 beside a plain 900.
         has_whole = any(entry.cell.isdecimal() and float(entry.cell) for entry in entries)
         twofold = [entry for entry in twofold if has_whole and entry.cell.endswith("0")]
-    for entry in twofold[:1] if not (needs_point | needs_comma).any() else ():
-        whole, decimal = re.sub("[.,]", "", split_unit(entry.cell)[0]), split_unit(entry.cell)[0]
-        fix = f"write all such numbers as {whole} or as {decimal}0"
-        _fault(entry, f"is ambiguous, a fraction or over a thousand; {fix}", grid)
+    if twofold and not (needs_point | needs_comma).any():
+        numeral, _ = split_unit(twofold[0].cell)
+        fix = f"write all such numbers as {re.sub('[.,]', '', numeral)} or as {numeral}0"
+        _fault(twofold[0], f"is ambiguous, a fraction or over a thousand; {fix}", grid)
     dates = []
     for k in np.flatnonzero(np.isnan(values)):
         row, column, cell, _ = entry = entries[k]
@@ -84,103 +89,76 @@ def _numbers(entries: list[Entry], grid: Grid) -> Floats:
             dates.append(entry)
         else:
             _fault(entry, f"is not a number; {fix}", grid)
-    for entry in dates[:1]:
-        _fault(
-            entry, f"is a calendar date or a time of day; in all such cells, {_DATE_ADVICE}", grid
-        )
+    if dates:
+        fix = f"in all such cells, {_DATE_ADVICE}"
+        _fault(dates[0], f"is a calendar date or a time of day; {fix}", grid)
     return values
 
 
 def _in_one_unit(entries: list[Entry], values: Floats, grid: Grid) -> tuple[Floats, str]:
     """The times in the smallest of the stated units. 0 and never need no unit."""
-    spelled: dict[tuple[bool, str], list[int]] = defaultdict(list)
-    for k in np.flatnonzero((values > 0) & (values < math.inf)).tolist():
-        cell = entries[k].cell
-        spelled[":" in cell, split_unit(cell)[1] or entries[k].unit].append(k)
-    durations = [k for (is_duration, _), ks in spelled.items() if is_duration for k in ks]
     places: dict[str, list[int]] = defaultdict(list)
-    for (_, unit), ks in spelled.items():
-        places[unit_named(unit)] += ks
+    for k in np.flatnonzero((values > 0) & (values < math.inf)).tolist():
+        _, _, cell, stated = entries[k]
+        unit = unit_named(split_unit(cell)[1] or stated)
+        places[f"{_DURATION} {unit}".strip() if ":" in cell else unit].append(k)
     first = {unit: entries[ks[0]] for unit, ks in places.items()}
     for unit, (row, column, cell, _) in first.items():
         if re.search(PERCENT, unit):
             fix = "give the time itself, such as =B2*80%, in a cell that is formatted as a number"
             raise grid.refusal(f"{cited(cell)} is a percentage; {fix}", row, column)
-    if durations:
-        return _in_minutes(entries, values, durations, len(places), grid)
-    if len(places) > 1 and places.keys() <= UNITS.keys():
-        smallest = min(places, key=lambda unit: UNITS[unit][0])
-        for unit, ks in places.items():
-            values[ks] *= UNITS[unit][0] // UNITS[smallest][0]
-        return values, smallest
-    # Remarks that differ only from machine to machine, as in "Machine 1 (Saw)", are no units.
-    remarks = {
-        (entries[k].column.lstrip("uvld"), unit)
-        for unit in places
-        for k in places[unit]
-        if entries[k].column != DUE
-    }
-    are_names = len(remarks) == len(dict(remarks)) and not any(
-        re.fullmatch(ANY_UNIT, x) for x in places
-    )
-    if len(places) > 1 and not are_names:
+    if len(places) <= 1:
+        if not any(unit.startswith(_DURATION) for unit in places):
+            return values, ""
+        seconds = values[values < math.inf]
+        return (values, "seconds") if (seconds % 60).any() else (values / 60, "minutes")
+    if not places.keys() <= UNITS.keys():
         odd, *_, usual = sorted(places, key=lambda unit: (unit in UNITS, len(places[unit])))
         here, there = (f"is in {cited(x)}" if x else "states no unit" for x in (odd, usual))
-        fix = f"state for every time one of {', '.join(UNITS)}, or the same unit for all"
+        fix = f"give each time in one of {', '.join(UNITS)}, or all as plain numbers or as h:mm"
         fault = f"this {here}, but {first[usual].column} {there}; {fix}"
         raise grid.refusal(fault, first[odd].row, first[odd].column)
-    return values, ""
+    smallest = min(places, key=lambda unit: UNITS[unit][0])
+    for unit, ks in places.items():
+        values[ks] *= UNITS[unit][0] // UNITS[smallest][0]
+    return values, smallest
 
 
-def _in_minutes(
-    entries: list[Entry], values: Floats, durations: list[int], units: int, grid: Grid
-) -> tuple[Floats, str]:
-    """Durations such as 1:30 become minutes, or stay seconds if some are not whole minutes."""
-    row, column, cell, _ = entries[durations[0]]
-    plain = set(np.flatnonzero((values > 0) & (values < math.inf)).tolist()).difference(durations)
-    if plain or units > 1:
-        other = f"{cited(entries[min(plain)].cell)} is a plain number" if plain else "units differ"
-        fix = "count from 0, and give all times as h:mm or all as numbers"
-        raise grid.refusal(
-            f"{cited(cell)} is a duration or a clock time, but {other}; {fix}", row, column
-        )
-    return (values, "seconds") if (values[durations] % 60).any() else (values / 60, "minutes")
-
-
-def _refuse_other_things(table: Table, columns: dict[str, Floats], grid: Grid) -> None:
-    """Refuse plain numbers that stand for calendar dates, percentages or clock times."""
-    u, v = (np.array([x for name, x in columns.items() if name[0] == q]) for q in "uv")
-    horizon = np.maximum(u, v).sum()
-    for name, dates in columns.items():
-        given = np.flatnonzero((dates > 0) & (dates < math.inf))
-        if not (_is_date(name) and len(given)):
-            continue
-        early, late = dates[given].min(), dates[given].max()
-        is_serial = any(low <= early and late <= high for low, high in _SERIAL_DATES)
+def _refuse_serial_dates(table: Table, columns: dict[str, Floats], grid: Grid) -> None:
+    """Refuse a column of dates that all lie out of reach, just where calendar dates would."""
+    horizon = np.maximum(_all_of("u", columns), _all_of("v", columns)).sum()
+    can_be_marked = grid.may_be_ours and grid.delimiter
+    as_times = 'put quotation marks around the heading "job"' if can_be_marked else "write never"
+    for name in filter(_is_date, columns):
+        given = np.flatnonzero((columns[name] > 0) & (columns[name] < math.inf))
+        dates = columns[name][given]
         # A round number that is out of reach is a common way to say never.
-        if is_serial and early > horizon and (dates[given] % 1000).any():
-            fault = (
-                f"looks like a calendar date, and cannot be reached; write never, or {_DATE_ADVICE}"
-            )
-            _fault(table[name][given[0]], fault, grid)
-    first = table["v1"][0]
-    are_shares = (
-        u.shape[1] > 1 and u.min() >= 5 and v.min() >= 0.3 and v.max() <= 1 and (v % 1).any()
-    )
-    if are_shares and not (first.unit or split_unit(first.cell)[1]):
+        if not (dates % 1000).any() or dates.min() <= horizon:
+            continue
+        for first, last, span in _SERIAL_DATES:
+            is_one_plan = np.ptp(dates) <= span or not grid.may_be_ours
+            if first <= dates.min() and dates.max() <= last and is_one_plan:
+                fault = "looks like a calendar date, and cannot be reached"
+                fix = f"if it is a time, {as_times}; otherwise {_DATE_ADVICE}"
+                _fault(table[name][given[0]], f"{fault}; {fix}", grid)
+
+
+def _refuse_fractions(table: Table, columns: dict[str, Floats], grid: Grid) -> None:
+    """Refuse percentages and clock times that have lost their number format."""
+    u, v, first = _all_of("u", columns), _all_of("v", columns), table["v1"][0]
+    are_shares = u.shape[1] > 1 and u.min() >= 5 and 0.3 <= v.min() <= v.max() <= 1
+    is_stated = grid.may_be_ours or first.unit or split_unit(first.cell)[1]
+    if are_shares and (v % 1).any() and not is_stated:
         fix = "give the time itself; if it is one, state the unit in every heading, as in v1 (min)"
         _fault(first, f"looks like a share of the normal time; {fix}", grid)
-    seconds = 86_400 * u
-    if (
-        u.max() < 1
-        and (abs(u.round(MAX_DECIMALS) - u) > 1e-12).any()
-        and np.allclose(seconds, seconds.round(), rtol=0, atol=0.05)
-    ):
+    are_whole_seconds = np.allclose(86_400 * u, (86_400 * u).round(), rtol=0, atol=0.05)
+    if u.max() < 1 and are_whole_seconds and (abs(u.round(MAX_DECIMALS) - u) > 1e-12).any():
         fix = "format the cells as [h]:mm, or multiply them by 1440 to get minutes"
-        _fault(
-            table["u1"][0], f"looks like a clock time, stored as a fraction of a day; {fix}", grid
-        )
-    grid.raise_faults()
+        _fault(table["u1"][0], f"looks like a clock time, as a fraction of a day; {fix}", grid)
+
+
+def _all_of(quantity: str, columns: dict[str, Floats]) -> Floats:
+    return np.array([times for name, times in columns.items() if name.startswith(quantity)])
 
 
 def _rounded(entries: list[Entry], values: Floats, grid: Grid) -> Floats:

@@ -140,6 +140,14 @@ def test_stated_units_are_converted_to_the_smallest(load, text):
         ("Times in minutes; dates in hours\njob,u,v,ld\nA,4,2,1\n", "several units"),
         ("job,u,v,ld\nA,90,80%,1\n", "is a percentage"),
         ("job,u,v,ld\nA,90,0.8,1\nB,70,0.75,1\n", "looks like a share"),
+        ("job,u1 (uur),u2\nA,4,2\n", "is in 'uur'"),
+        ("job,u,v,ld\nA,4,2,1\n\nTimes: minutes. Dates: hours\n", "several units"),
+        ("job,u,v,ld,ld unit\nA,4,2,1,h\n", "units of time"),
+        ("job,u,v,ld,No. of pieces\nA,4,2,1,3\n", "quantities"),
+        ("job,M1,M2,Route\nA,9,8,M2-M1\n", "another route"),
+        ("job,u,v,ld\nA,9,8,1\n\n#¡REF!,#¡REF!,#¡REF!,#¡REF!\n", "row 4, column u1"),
+        ("job,u,v,ld\nA,9,8,1\n\nB,tbd,tbd,tbd\n", "row 4, column u1"),
+        ("job,u,v,ld\nA,9,8,1\nB,5,4,3\nStd dev,2.8,2.8,1.4\n", "holds the deviation"),
         ("job;u;v;ld\nA;9;8;1\n#B;7;5;1\n", "may be a comment"),
         ("job,u,v,ld\nA,9,8,1\n\n#N/A,#N/A,#N/A,#N/A\n", "row 4, column u1"),
         ("9,4,2,8\njob,u,v,ld\nA,9,8,1\n", "row 1: this looks like a job"),
@@ -262,6 +270,23 @@ def test_our_own_files_are_never_doubted(tmp_path, suffix, last):
     instance = Instance(*columns, names).replace(ld=np.full((2, 5), 46_391))
     write(instance, path := tmp_path / f"own{suffix}")
     assert heard(read, path) == (instance, [])
+
+
+@pytest.mark.parametrize("delimiter", ",\t")
+def test_our_own_form_may_have_short_learned_times_and_scattered_far_dates(load, delimiter):
+    rows = [HEADER[:4], ["A", 90, 0.8, 37_001], ["B", 70, 0.75, 52_345]]
+    instance = load(text_of(rows, delimiter=delimiter))
+    assert (instance.v1.tolist(), instance.ld1.tolist()) == ([0.8, 0.75], [37_001, 52_345])
+
+
+def test_the_remedy_for_times_that_look_like_calendar_dates_keeps_them(load, faults):
+    text = (INPUTS / "serial-dates.csv").read_text()
+    assert 'quotation marks around the heading "job"' in faults(text)[0]
+    assert load(text.replace("job", '"job"')).ld1.tolist() == [46_390, 46_391, 46_390, 46_392]
+
+
+def test_a_machine_may_have_its_name_in_brackets(load):
+    assert load("job,Machine 1 (Saw),Machine 2 (Mill)\nA,1,2\n").u.tolist() == [[1], [2]]
 
 
 def test_a_total_is_found_below_our_own_file_and_in_quotation_marks(load, tmp_path):
