@@ -34,7 +34,7 @@ def short_tables(runs: pd.DataFrame) -> list[pd.DataFrame]:
 
 def _single(runs: pd.DataFrame) -> pd.DataFrame:
     status = runs["status"].mask(runs["timed_out"], "time-out")
-    status = status.mask(runs["proved"], "optimal")
+    status = status.mask(runs["proved"], "optimal").mask(runs["claimed"], "claimed")
     status = status.mask(runs["unscheduled"] & runs["solver_finished"], "no schedule")
     columns = {
         "method": runs["method"],

@@ -12,10 +12,12 @@ import psutil
 import pytest
 
 from stepshop import InputError, InputWarning, Instance, compare, generate
+from stepshop.comparison.report.scoring import score
 from stepshop.comparison.study.execution.packed_method import pack
 from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.storage.folder import StudyFolder
 from stepshop.comparison.study.storage.journal import JournalWriter, read_journal
+from stepshop.comparison.study.storage.results import to_frame
 from stepshop.comparison.study.task import RunSettings
 
 INSTANCES = [generate(3, index=index) for index in range(4)]
@@ -200,6 +202,21 @@ def test_a_model_with_no_order_in_a_version_1_folder_counts_as_finished(version_
         print(json.dumps(run), file=file)
     row = next(StudyFolder(version_1).rows())
     assert (row["makespan"], row["claimed_value"], row["solver_finished"]) == (None, 181, True)
+
+
+def test_an_older_proof_by_a_users_code_is_a_claim_until_another_run_settles_it(version_3):
+    file = version_3 / "runs.jsonl"
+    ours = next(x for x in map(json.loads, file.read_text().splitlines()) if "bnb" in x["method"])
+    note = "the bound rests on your algorithm, and holds only if the algorithm is right"
+    users = ours | {"key": "0", "method": "mine.py:search", "message": note}
+    for runs, is_settled in (([users], False), ([users, ours], True)):
+        file.write_text("".join(json.dumps(run) + "\n" for run in runs))
+        row = (
+            score(to_frame(StudyFolder(version_3).rows())).set_index("method").loc[users["method"]]
+        )
+        assert (row["status"], row["lower_bound"]) == ("optimal", ours["lower_bound"])
+        assert (row["proved"], row["proven"]) == (is_settled, is_settled)
+        assert row["claimed"] != is_settled
 
 
 def test_the_methods_of_version_1_keep_their_identities(tmp_path):

@@ -111,9 +111,12 @@ def upgraded(record: Record) -> Record:
     record = record | {"version": VERSION}
     if "value" not in record:
         record |= {new: record.get(old) for new, old in AS_MAKESPAN.items()} | {"upgraded": True}
+    message = record.get("message") or ""
+    if "the bound rests on your " in message:  # Nothing stored says that our search confirmed it.
+        record["bound_unconfirmed"] = True
     # Version 1 told only in its message that a model gave no order. It had no option for a gap, so
     # a solver that ended before the time limit had proved a value equal to its bound.
-    is_unscheduled = (record.get("message") or "").startswith("the model has no x, so")
+    is_unscheduled = message.startswith("the model has no x, so")
     if is_unscheduled and "repeat" not in record and not record.get("timed_out"):
         record |= {"claimed_value": record.get("lower_bound"), "solver_finished": True}
     return record | _as_once_warm(record)
