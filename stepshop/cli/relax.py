@@ -1,7 +1,6 @@
 """`stepshop relax`."""
 
 import json
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -23,9 +22,7 @@ from .common import (
     require_not_input,
     table,
 )
-
-#: A comma, unless it is inside a list that is an option's value.
-SEPARATOR = re.compile(r",\s*(?![^\[]*\])")
+from .report import items_of
 
 
 def relax(
@@ -79,7 +76,7 @@ def relax(
     from ..models.files.reading import read_all
     from ..models.files.text import visible
 
-    names = [name for given in methods or ["bigm"] for name in SEPARATOR.split(given)]
+    names = [name for given in methods or ["bigm"] for name in items_of(given)]
     settings = problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
     instances = [instance for file in files for instance in read_all(file, **settings)]
     kind = marked("picture of a relaxation")

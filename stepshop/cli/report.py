@@ -49,8 +49,12 @@ def report(
 
 
 def items_of(text: str) -> list[str]:
-    """The items of an option such as --methods A,B."""
-    return [item.strip() for item in text.split(",") if item.strip()]
+    """The items of an option such as --methods A,B. One may hold a list, as in f+sizes=[1,2]."""
+    items: list[str] = []
+    for part in text.split(","):
+        is_open = items and sum(map(items[-1].count, "[(")) > sum(map(items[-1].count, "])"))
+        items.append(f"{items.pop()},{part}" if is_open else part)
+    return [item.strip() for item in items if item.strip()]
 
 
 def print_summaries(found: list["Findings"]) -> None:

@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 
 import stepshop
 from stepshop.cli.app import app
+from stepshop.cli.report import items_of
 from stepshop.comparison.report import figures
 from stepshop.comparison.report.charts import styles_of
 from stepshop.comparison.report.page import publish
@@ -77,6 +78,11 @@ def test_compare_exits_1_when_a_method_fails(tmp_path):
     assert done.exit_code == 1
     assert re.search(r"failed on n3.* and 1 more: .*line 2.*ZeroDivisionError", done.stdout)
     assert "ZeroDivisionError" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_list_of_methods_is_not_split_inside_an_options_value():
+    methods = ["a.py:f+w=[1,2]+v=(3, 4)", "bnb [seed 1]", "b.py:f (2)", "c.py:f+w=[[1,2],[3,4]]"]
+    assert items_of(", ".join(methods)) == methods
 
 
 def test_compare_exits_1_on_a_contradiction(version_1):
