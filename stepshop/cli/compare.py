@@ -7,20 +7,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from ..models.errors import InputError
-from .common import (
-    FAILED,
-    AllowIdle,
-    Effect,
-    Ignore,
-    Machines,
-    Objective,
-    Overwrite,
-    Rows,
-    Shop,
-    Weights,
-    err,
-    problem_given,
-)
+from . import common
 from .generate import FAMILY_NAMES
 from .report import items_of, print_files, print_summaries
 
@@ -64,13 +51,13 @@ def compare(
         int | None,
         typer.Option(metavar="K", help="Instances for each size and each setting.  [default: 1]"),
     ] = None,
-    shop: Shop = None,
-    objective: Objective = None,
-    effect: Effect = None,
-    machines: Machines = None,
-    weights: Weights = False,
-    rows: Rows = None,
-    ignore: Ignore = None,
+    shop: common.Shop = None,
+    objective: common.Objective = None,
+    effect: common.Effect = None,
+    machines: common.Machines = None,
+    weights: common.Weights = False,
+    rows: common.Rows = None,
+    ignore: common.Ignore = None,
     methods: Annotated[
         str | None,
         typer.Option(
@@ -84,7 +71,7 @@ def compare(
         float, typer.Option(metavar="S", help="Seconds for each run; inf for no limit.")
     ] = 60,
     seed: Annotated[int, typer.Option(metavar="N", help="Seeds the generator and methods.")] = 0,
-    allow_idle: AllowIdle = False,
+    allow_idle: common.AllowIdle = False,
     start: Annotated[
         str | None,
         typer.Option(
@@ -104,7 +91,7 @@ def compare(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The study's folder. The same command resumes it.")
     ] = Path("study"),
-    overwrite: Overwrite = False,
+    overwrite: common.Overwrite = False,
 ) -> None:
     """Time several methods on several instances, and check that they agree.
 
@@ -120,13 +107,13 @@ def compare(
         raise InputError("give instance files, or sizes to generate, such as --jobs 6,8")
     settings, out = RunSettings(time_limit, seed, allow_idle, start), out.expanduser()
     lists = {"w1": w1, "w2": w2, "tardiness_factor": tardiness_factor, "due_range": due_range}
-    shaping = problem_given(None, None, machines, family=family, count=count, **lists)
+    shaping = common.problem_given(None, None, machines, family=family, count=count, **lists)
     if jobs is None and (given := [*shaping, *["weights"] * weights]):
         raise InputError(f"{_option(given[0])} shapes generated instances; give --jobs too")
-    reading = problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
+    reading = common.problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
     sources = gather(files or [], **reading)
     if jobs is not None:
-        problem = problem_given(shop, objective, machines, effect=effect) | {"weights": weights}
+        problem = common.problem_given(shop, objective, machines, effect=effect, weights=weights)
         sources += map(InstanceSource, _generated(jobs, family, lists, count, seed, problem))
     try:
         runs = run_study(
@@ -139,7 +126,7 @@ def compare(
             overwrite=overwrite,
         )
     except KeyboardInterrupt:
-        err.print(f"The finished runs are in {out}; the same command resumes the study.")
+        common.err.print(f"The finished runs are in {out}; the same command resumes the study.")
         raise
 
     from ..comparison.report.findings import findings_of
@@ -151,7 +138,7 @@ def compare(
     write_report(study, overwrite=overwrite)
     print_files(out)
     if any(x.runs["disputed"].any() or x.runs["failed"].any() for x in found):
-        raise typer.Exit(FAILED)
+        raise typer.Exit(common.FAILED)
 
 
 def _generated(

@@ -5,36 +5,24 @@ from typing import Annotated
 
 import typer
 
-from .common import (
-    AllowIdle,
-    Effect,
-    Ignore,
-    InstanceFile,
-    Objective,
-    Overwrite,
-    Rows,
-    Shop,
-    err,
-    problem_given,
-    require_not_input,
-)
+from . import common
 
 
 def export(
-    file: InstanceFile,
+    file: common.InstanceFile,
     out: Annotated[
         Path, typer.Option("--out", metavar="MODEL", help="The file to write: .lp or .mps.")
     ],
     method: Annotated[
         str, typer.Option("--method", metavar="M", help="A MIP method, or FILE.py:FUNCTION.")
     ] = "bigm-pyomo-highs",
-    shop: Shop = None,
-    objective: Objective = None,
-    effect: Effect = None,
-    rows: Rows = None,
-    ignore: Ignore = None,
-    allow_idle: AllowIdle = False,
-    overwrite: Overwrite = False,
+    shop: common.Shop = None,
+    objective: common.Objective = None,
+    effect: common.Effect = None,
+    rows: common.Rows = None,
+    ignore: common.Ignore = None,
+    allow_idle: common.AllowIdle = False,
+    overwrite: common.Overwrite = False,
 ) -> None:
     """Write the model that a MIP method solves, for any other solver to read.
 
@@ -47,12 +35,13 @@ def export(
 
     chosen = find_mip(method)
     require_model_file(out)
-    require_not_input(out, [file])
+    common.require_not_input(out, [file])
     require_replaceable(out, MODEL, overwrite)
-    instance = read(file, **problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore))
+    settings = common.problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
+    instance = read(file, **settings)
     waiting = ", with waiting" if allow_idle else ""
     remarks = [f"The problem: {instance.problem}{waiting}.", *about_ticks(instance)]
     if chosen.rests_on != "model":
         remarks.append("Jobs count from 0 in the order of the instance, and so do positions.")
     write_model(compiled_model(chosen, instance, allow_idle).matrix, out, remarks, overwrite)
-    err.print("\n".join([f"Wrote {out}.", *remarks]))
+    common.err.print("\n".join([f"Wrote {out}.", *remarks]))

@@ -6,27 +6,12 @@ from typing import Annotated
 
 import typer
 
-from .common import (
-    FAILED,
-    FORMATS,
-    AllowIdle,
-    Effect,
-    Ignore,
-    Objective,
-    Overwrite,
-    Rows,
-    Shop,
-    err,
-    out,
-    problem_given,
-    require_not_input,
-    table,
-)
+from . import common
 from .report import items_of
 
 
 def relax(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE", help=FORMATS)],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help=common.FORMATS)],
     methods: Annotated[
         list[str] | None,
         typer.Option(
@@ -37,12 +22,12 @@ def relax(
             "or separate several by commas.",
         ),
     ] = None,
-    shop: Shop = None,
-    objective: Objective = None,
-    effect: Effect = None,
-    rows: Rows = None,
-    ignore: Ignore = None,
-    allow_idle: AllowIdle = False,
+    shop: common.Shop = None,
+    objective: common.Objective = None,
+    effect: common.Effect = None,
+    rows: common.Rows = None,
+    ignore: common.Ignore = None,
+    allow_idle: common.AllowIdle = False,
     time_limit: Annotated[
         float,
         typer.Option(
@@ -60,7 +45,7 @@ def relax(
             "--plot", metavar="PICTURE", help="Draw the fractional solution as .png, .svg or .pdf."
         ),
     ] = None,
-    overwrite: Overwrite = False,
+    overwrite: common.Overwrite = False,
 ) -> None:
     """Show a model's LP bound, the rows that earn it, and the fractional solution.
 
@@ -77,12 +62,12 @@ def relax(
     from ..models.files.text import visible
 
     names = [name for given in methods or ["bigm"] for name in items_of(given)]
-    settings = problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
+    settings = common.problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
     instances = [instance for file in files for instance in read_all(file, **settings)]
     kind = marked("picture of a relaxation")
     if picture:
         require_picture(picture)
-        require_not_input(picture, files)
+        common.require_not_input(picture, files)
         require_replaceable(picture, kind, overwrite)
         require_room(len(instances) * len(names))
     found = relax(instances, names, allow_idle=allow_idle, time_limit=time_limit)
@@ -93,12 +78,12 @@ def relax(
     for number, (title, cells) in enumerate(() if as_json else tables_of(found)):
         headers = [visible(str(header)) for header in cells]
         words = 2 if headers[0] == "instance" else 1
-        shown = table(*headers, numeric=tuple(headers[words:]))
+        shown = common.table(*headers, numeric=tuple(headers[words:]))
         shown.columns[words - 1].no_wrap = True
         for row in cells.itertuples(index=False):
             shown.add_row(*(visible(str(cell)) for cell in row))
-        out.print("\n" * (number > 0) + title)
-        out.print(shown)
+        common.out.print("\n" * (number > 0) + title)
+        common.out.print(shown)
     if faults := [relaxation.message for relaxation in found if relaxation.message]:
-        err.print("\n".join(f"error: {fault}" for fault in faults), style="red")
-        raise typer.Exit(FAILED)
+        common.err.print("\n".join(f"error: {fault}" for fault in faults), style="red")
+        raise typer.Exit(common.FAILED)

@@ -1,7 +1,7 @@
 """`stepshop reproduce`: rerun the paper's experiments, and set the results beside its own."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,19 +10,12 @@ from ..models.files.output import require_writable_folder
 from . import common
 from .common import FAILED, Overwrite, err, table
 
-if TYPE_CHECKING:
-    from ..comparison.reproduction.findings import Verdict
-
 MOST_FAULTS = 10
 
 
 def reproduce(
     count: Annotated[
-        int,
-        typer.Option(
-            metavar="K",
-            help="Instances in each of the 54 cells. The paper has 100.",
-        ),
+        int, typer.Option(metavar="K", help="Instances in each of the 54 cells. The paper has 100.")
     ] = DEFAULT_COUNT,
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The study's folder. Runs in it are not repeated.")
@@ -78,16 +71,16 @@ def reproduce(
     """
     design = Design(count, seed, fitness, start, reference, all_readings, sweeps, large_sweep_count)
 
+    from ..comparison.reproduction import page, tables
     from ..comparison.reproduction.experiment import RunsFailed, run_experiment
     from ..comparison.reproduction.findings import judge
     from ..comparison.reproduction.outcome import Outcome
-    from ..comparison.reproduction.page import FILES, PAGE, SUMMARY, write_reproduction
     from ..comparison.study.execution.machine import usable_cores
     from ..comparison.study.storage.outputs import require_outputs
 
     out = out.expanduser()
-    require_writable_folder(out / FILES)
-    require_outputs(out, [PAGE, SUMMARY], overwrite)
+    require_writable_folder(out / page.FILES)
+    require_outputs(out, [page.PAGE, page.SUMMARY], overwrite)
     workers = min(2, usable_cores()) if workers is None else workers
     try:
         runs = run_experiment(design, out, workers, overwrite)
@@ -100,17 +93,11 @@ def reproduce(
         raise typer.Exit(FAILED) from None
     outcome = Outcome(runs, design)
     verdicts = judge(outcome)
-    write_reproduction(outcome, verdicts, out, overwrite)
-    _print_verdicts(design, verdicts)
-    common.out.print(f"\nPage: {out / PAGE}\nSummary: {out / SUMMARY}\nFiles: {out / FILES}")
-
-
-def _print_verdicts(design: Design, verdicts: list["Verdict"]) -> None:
-    from ..comparison.reproduction.page import extent, tally
-    from ..comparison.reproduction.tables import findings
-
+    page.write_reproduction(outcome, verdicts, out, overwrite)
     shown = table("finding", "reproduces")
-    for row in findings(verdicts)[["finding", "reproduces"]].to_numpy():
+    for row in tables.findings(verdicts)[["finding", "reproduces"]].to_numpy():
         shown.add_row(*row)
-    common.out.print(f"{tally(verdicts)}\n{extent(design)}\n")
+    common.out.print(f"{page.tally(verdicts)}\n{page.extent(design)}\n")
     common.out.print(shown)
+    common.out.print(f"\nPage: {out / page.PAGE}\nSummary: {out / page.SUMMARY}")
+    common.out.print(f"Files: {out / page.FILES}")

@@ -90,16 +90,11 @@ def validate(
     """
     from ..comparison.validation.api import ValidationSettings, run_validation
     from ..comparison.validation.plan import require_known
-    from ..models.problem import PAPER, Problem
+    from ..models.problem import Problem
 
     if method and model:
         raise InputError("give --method or --model, not both")
-    problem = Problem(
-        shop or PAPER.shop,
-        PAPER.machines if machines is None else machines,
-        objective or PAPER.objective,
-        effect or PAPER.effect,
-    )
+    problem = Problem(**common.problem_given(shop, objective, machines, effect=effect))
     specs = list(dict.fromkeys(method or model or []))
     for spec in specs:  # A slip in the last one should not cost the time of all the others.
         require_known(spec, bool(model), problem)
