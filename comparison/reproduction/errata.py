@@ -7,10 +7,11 @@ from itertools import product
 from typing import NamedTuple
 
 from ...models.errors import InputError
-from ...models.generator import PAPER_WEIGHTS, generate
+from ...models.generator import PAPER_WEIGHTS
 from ...models.instance import Instance, Time
 from ...models.schedule import Schedule, operations_of, schedule_of
 from ...solvers.solve import solve
+from ..study.sources import grid
 
 MAX_JOBS = 12
 
@@ -79,10 +80,7 @@ def paper_instances(jobs: int, count: int, seed: int) -> list[Instance]:
     """`count` instances in each of the paper's nine (w1, w2) cells."""
     if not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"the paper's search takes from 1 to {MAX_JOBS} jobs, not {jobs}")
-    if count < 1:
-        raise InputError(f"the count must be 1 or more, not {count}")
-    cells = product(range(count), PAPER_WEIGHTS, PAPER_WEIGHTS)
-    return [generate(jobs, w1, w2, seed, index=index) for index, w1, w2 in cells]
+    return grid([jobs], PAPER_WEIGHTS, PAPER_WEIGHTS, count, seed)
 
 
 def find_errors(instances: Iterable[Instance]) -> dict[str, list[float]]:

@@ -1,6 +1,6 @@
 """The paper's findings, each with a criterion that decides it from the data."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...solvers.paper.search import PAPER_NODE_LIMIT
@@ -12,6 +12,7 @@ from .published import GA, HEURISTICS, LARGE, SMALL, Cells
 
 *OTHER_HEURISTICS, J2UV = HEURISTICS
 TOPICS = ("Branch and bound", "Small n", "Large n")
+WNMT = "WNMT at 5%"
 
 
 class Verdict(NamedTuple):
@@ -26,10 +27,10 @@ class Verdict(NamedTuple):
 def judge(outcome: Outcome) -> list[Verdict]:
     """A verdict on each finding."""
     paper = published.cells()
-    from_tables = [
-        Verdict(finding, criterion, check(outcome.cells), check(paper))
-        for finding, criterion, check in _IN_TABLES
-    ]
+    from_tables = (
+        ours._replace(papers=papers.ours)
+        for ours, papers in zip(_from_tables(outcome.cells), _from_tables(paper), strict=True)
+    )
     verdicts = [*from_tables, *_from_runs(outcome, paper)]
     return sorted(verdicts, key=lambda verdict: TOPICS.index(verdict.finding.partition(":")[0]))
 
@@ -71,70 +72,34 @@ def _from_runs(outcome: Outcome, paper: Cells) -> Iterator[Verdict]:
     )
 
 
-_IN_TABLES: list[tuple[str, str, Callable[[Cells], Evidence]]] = [
-    (
+def _from_tables(cells: Cells) -> Iterator[Verdict]:
+    """The findings that Tables 2 and 3 decide, judged on these cells."""
+    yield Verdict(
         "Branch and bound: w2 = 0.75 is hardest",
         "that level has the most nodes at each n",
-        analysis.hardest_w2,
-    ),
-    (
-        "Small n: the GA is best",
-        "its mean AEP is below the best heuristic's at each n",
-        lambda cells: analysis.ga_is_best(cells.aep),
-    ),
-    (
-        "Small n: the GA beats each heuristic significantly",
-        "WNMT at 5%",
-        lambda cells: analysis.beats(cells.aep, GA, HEURISTICS),
-    ),
-    (
-        "Small n: J2UV-pi beats the other three heuristics significantly",
-        "WNMT at 5%",
-        lambda cells: analysis.beats(cells.aep, J2UV, OTHER_HEURISTICS),
-    ),
-    (
-        "Small n: J2LD-pi, J2U-pi and J2V-pi do not differ significantly",
-        "WNMT at 5%",
-        lambda cells: analysis.alike(cells.aep, OTHER_HEURISTICS),
-    ),
-    (
+        analysis.hardest_w2(cells),
+    )
+    sizes = ("Small n", "AEP", "errors", cells.aep), ("Large n", "RPD", "deviations", cells.rpd)
+    for size, measure, _, means in sizes:
+        criterion = f"its mean {measure} is below the best heuristic's at each n"
+        yield Verdict(f"{size}: the GA is best", criterion, analysis.ga_is_best(means))
+        wins = analysis.beats(means, GA, HEURISTICS)
+        yield Verdict(f"{size}: the GA beats each heuristic significantly", WNMT, wins)
+    wins = analysis.beats(cells.aep, J2UV, OTHER_HEURISTICS)
+    yield Verdict("Small n: J2UV-pi beats the other three heuristics significantly", WNMT, wins)
+    ties = analysis.alike(cells.aep, OTHER_HEURISTICS)
+    yield Verdict("Small n: J2LD-pi, J2U-pi and J2V-pi do not differ significantly", WNMT, ties)
+    yield Verdict(
         "Small n: errors rise with n",
         "each method's mean AEP is higher at 12 jobs than at 8",
-        lambda cells: analysis.trend(cells.aep, +1),
-    ),
-    (
-        "Large n: the GA is best",
-        "its mean RPD is below the best heuristic's at each n",
-        lambda cells: analysis.ga_is_best(cells.rpd),
-    ),
-    (
-        "Large n: the GA beats each heuristic significantly",
-        "WNMT at 5%",
-        lambda cells: analysis.beats(cells.rpd, GA, HEURISTICS),
-    ),
-    (
+        analysis.trend(cells.aep, +1),
+    )
+    yield Verdict(
         "Large n: the heuristics' deviations fall with n",
         "each one's mean RPD is lower at 400 jobs than at 100",
-        lambda cells: analysis.trend(cells.rpd[HEURISTICS], -1),
-    ),
-    (
-        "Small n: the errors are not normal",
-        "Kolmogorov-Smirnov at 5%",
-        lambda cells: analysis.rejects(normality(cells.aep)),
-    ),
-    (
-        "Large n: the deviations are not normal",
-        "Kolmogorov-Smirnov at 5%",
-        lambda cells: analysis.rejects(normality(cells.rpd)),
-    ),
-    (
-        "Small n: the five methods differ",
-        "Friedman at 5%",
-        lambda cells: analysis.rejects(statistics.friedman(cells.aep)),
-    ),
-    (
-        "Large n: the five methods differ",
-        "Friedman at 5%",
-        lambda cells: analysis.rejects(statistics.friedman(cells.rpd)),
-    ),
-]
+        analysis.trend(cells.rpd[HEURISTICS], -1),
+    )
+    for size, _, noun, means in sizes:
+        not_normal, differ = map(analysis.rejects, (normality(means), statistics.friedman(means)))
+        yield Verdict(f"{size}: the {noun} are not normal", "Kolmogorov-Smirnov at 5%", not_normal)
+        yield Verdict(f"{size}: the five methods differ", "Friedman at 5%", differ)
