@@ -27,24 +27,26 @@ class Findings(NamedTuple):
     runs: pd.DataFrame
     times: Ranking | None
     errors: Ranking | None
-    headlines: list[tuple[str, str]]
-    verdict: str
     contradictions: list[str]
     cautions: list[str]
 
     @classmethod
     def of(cls, runs: pd.DataFrame, rows: pd.DataFrame, machines: Mapping[str, Record]) -> Self:
         """`runs` may be a selection from `rows`, but contradictions are sought in all."""
-        times, errors = by_time(runs), by_error(runs)
         return cls(
-            runs,
-            times,
-            errors,
-            headlines(times, errors),
-            wording.verdict(runs),
-            contradictions(rows),
-            cautions(runs, machines),
+            runs, by_time(runs), by_error(runs), contradictions(rows), cautions(runs, machines)
         )
+
+    @property
+    def headlines(self) -> list[tuple[str, str]]:
+        """For the exact methods and for the heuristics, a short answer and its figures."""
+        answers = [] if self.times is None else [_of_times(self.times)]
+        return answers + ([] if self.errors is None else [_of_errors(self.errors)])
+
+    @property
+    def verdict(self) -> str:
+        """Whether the exact methods agreed."""
+        return wording.verdict(self.runs)
 
     @property
     def problem(self) -> str:
@@ -94,12 +96,6 @@ def findings_of(
         Findings.of(with_shift(own), all_rows.get_group(problem), machines)
         for problem, own in runs.groupby(PROBLEM, sort=False)
     ]
-
-
-def headlines(times: Ranking | None, errors: Ranking | None) -> list[tuple[str, str]]:
-    """For the exact methods and for the heuristics, a short answer and the figures behind it."""
-    answers = [] if times is None else [_of_times(times)]
-    return answers + ([] if errors is None else [_of_errors(errors)])
 
 
 def _of_times(ranking: Ranking) -> tuple[str, str]:

@@ -211,9 +211,7 @@ def test_an_older_proof_by_a_users_code_is_a_claim_until_another_run_settles_it(
     users = ours | {"key": "0", "method": "mine.py:search", "message": note}
     for runs, is_settled in (([users], False), ([users, ours], True)):
         file.write_text("".join(json.dumps(run) + "\n" for run in runs))
-        row = (
-            score(to_frame(StudyFolder(version_3).rows())).set_index("method").loc[users["method"]]
-        )
+        row = score(to_frame(StudyFolder(version_3).rows())).query("message == @note").iloc[0]
         assert (row["status"], row["lower_bound"]) == ("optimal", ours["lower_bound"])
         assert (row["proved"], row["proven"]) == (is_settled, is_settled)
         assert row["claimed"] != is_settled

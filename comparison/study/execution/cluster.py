@@ -67,7 +67,7 @@ def connect(address: str) -> Iterator[Client]:
         dask_log.removeFilter(_has_no_traceback)
 
 
-def run_on_cluster(tasks: Iterator[Task], client: Client, save: Save) -> None:
+def run_on_cluster(client: Client, tasks: Iterator[Task], save: Save) -> None:
     """Run the tasks. Dask gives those of a worker that dies to another."""
     from distributed import as_completed
 

@@ -34,7 +34,7 @@ def warn_if_crowded(workers: int, cores: int, where: str) -> None:
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
-def run_locally(tasks: Iterator[Task], count: int, save: Save) -> None:
+def run_locally(count: int, tasks: Iterator[Task], save: Save) -> None:
     """Share the tasks among `count` workers. However this ends, no process is left."""
     machine, taking, stopping = this_machine(), threading.Lock(), threading.Event()
 

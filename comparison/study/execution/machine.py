@@ -88,7 +88,7 @@ def _cpu_name() -> str:
     if match := re.search(r"^model name\s*: (.+)$", _text_of("/proc/cpuinfo"), re.MULTILINE):
         return match[1]
     if platform.system() == "Darwin":
-        return _output_of("sysctl", "-n", "machdep.cpu.brand_string").strip()
+        return subprocess.getoutput("/usr/sbin/sysctl -n machdep.cpu.brand_string 2>/dev/null")
     return platform.processor() or platform.machine()
 
 
@@ -97,11 +97,3 @@ def _text_of(path: str) -> str:
         return Path(path).read_text(errors="replace")
     except OSError:
         return ""
-
-
-def _output_of(*command: str) -> str:
-    try:
-        done = subprocess.run(command, input=b"", capture_output=True, timeout=10, check=False)
-    except (OSError, subprocess.TimeoutExpired):
-        return ""
-    return done.stdout.decode(errors="replace")

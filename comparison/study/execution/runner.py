@@ -5,8 +5,9 @@ from __future__ import annotations
 import logging
 import tempfile
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 #: Runs these tasks, here or on a cluster, and saves each outcome.
-Executor = Callable[[Sequence[Task], Save], None]
+Executor = Callable[[Iterator[Task], Save], None]
 
 log = logging.getLogger("stepshop")
 
@@ -50,14 +51,9 @@ def run_study(
     require_workers(workers)
     plan = Plan(parts, settings, repeats)
     with ExitStack() as stack:
-        client = None if scheduler is None else stack.enter_context(connect(scheduler))
-
-        def executor(tasks: Sequence[Task], save: Save) -> None:
-            if client is None:
-                run_locally(mix_sizes(tasks), min(workers, len(tasks)), save)
-            else:
-                run_on_cluster(mix_sizes(tasks), client, save)
-
+        executor: Executor = partial(run_locally, workers)
+        if scheduler is not None:
+            executor = partial(run_on_cluster, stack.enter_context(connect(scheduler)))
         if out is None:
             path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="stepshop-")))
         else:
@@ -116,4 +112,4 @@ def _run(tasks: list[Task], executor: Executor, save: Save, total: int, noun: st
             done.add(run["key"])
             show(len(done))
 
-        executor(tasks, save_and_show)
+        executor(mix_sizes(tasks), save_and_show)

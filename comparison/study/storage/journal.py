@@ -5,6 +5,7 @@ import os
 import time
 import warnings
 from collections.abc import Iterator, Set
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -56,11 +57,9 @@ class JournalWriter:
 
     def close(self) -> None:
         """Close the file. All that could be written has been."""
-        try:
+        with suppress(OSError):
             os.fsync(self._file.fileno())
             self._file.close()
-        except OSError:
-            pass
 
     def _repair_last_line(self) -> None:
         self._file.seek(0)
