@@ -61,7 +61,7 @@ def verdict(runs: pd.DataFrame) -> str:
     proofs = runs[runs["proved"]].groupby(INSTANCE)["method"].nunique()
     if disputed:
         return f"The methods contradict each other on {disputed:,} of {count(total, 'instance')}."
-    claims = int(instances["claimed"].any().sum())
+    claims = int((instances["claimed"].any() & ~instances["proved"].any()).sum())
     if proofs.empty and not claims:
         return "No optimum was proved, so there is none to agree on."
     if methods > 1 and runs.loc[runs["exact"], "proved"].all() and proofs.min() >= methods:

@@ -131,6 +131,9 @@ def test_a_claim_is_finished_and_counted_apart_unless_another_run_settles_it():
     assert contradictions(runs) == ["b: mine claims an optimum of 9, but A found a schedule of 8"]
     assert summary(runs)["mine", "claimed"].tolist() == [2]
     assert wording.verdict(scored(claims[0])).endswith("1 only claimed.")
+    no_order = run("a", "model", None, 9, claimed_value=9, solver_finished=True)
+    both = scored(no_order, no_order | {"method": "older", "bound_unconfirmed": True})
+    assert wording.verdict(both).endswith("Of 1 instance: 1 proved by one method only.")
 
 
 def test_build_times_are_paired_by_instance():
