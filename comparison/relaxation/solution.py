@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -91,11 +92,13 @@ def _timing_variables(model: CompiledModel, values: Vector) -> dict[str, Vector]
 
 
 def _grid(family: dict[tuple[int, ...], float], machines: int, n: int) -> Vector | None:
-    """The values as [machine, row], if there is one for each. On a tie, the machine comes first."""
-    if len(family) != machines * n or len(set(map(len, family))) != 1:
+    """The values as [machine, row], if the indices fit. On a tie, the machine comes first."""
+    if set(map(len, family)) not in ({1}, {2}):
         return None
-    shape = tuple(len(set(labels)) for labels in zip(*family, strict=True))
-    values = np.array([family[key] for key in sorted(family)])
+    axes = [sorted(set(labels)) for labels in zip(*family, strict=True)]
+    shape = tuple(map(len, axes))
+    # A variable that cancels out of all its rows is not in the matrix, and counts as 0.
+    values = np.array([family.get(key, 0.0) for key in product(*axes)])
     if shape == (machines, n) or (shape == (n,) and machines == 1):
         return values.reshape(machines, n)
     return values.reshape(n, machines).T if shape == (n, machines) else None

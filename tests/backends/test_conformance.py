@@ -168,7 +168,7 @@ def test_the_solver_itself_receives_the_warm_start(solver):
 @each_solver
 def test_a_seed_repeats_its_run_and_reaches_the_solver(solver):
     def course(seed):
-        heard, model = [], flow_shop(5, seed=2)[1]
+        heard, model = [], flow_shop(5, seed=3)[1]  # CBC has to branch on it.
         options = {"on_objective": heard.append, "on_bound": heard.append}
         outcome = solve_matrix(model, solver, Run(seed=seed), **options)
         return outcome, heard

@@ -156,7 +156,8 @@ def test_sense_constants_bounds_names_and_expressions_are_read(library):
     assert solve_matrix(matrix.relaxed(), "highs", Run()).objective == pytest.approx(11.5)
     assert reading.linear(m.a + m.a - 3 * m.b + 1).at(outcome.values) == pytest.approx(10)
     assert reading.linear(m.b).at(outcome.values) == pytest.approx(-1)
-    assert reading.linear(m.a + m.unused) is None
+    assert reading.linear(m.unused) is None
+    assert reading.linear(m.a + m.unused) == reading.linear(m.a)
     for wrong in (m.a + m.b <= 1, m.model, None):
         with pytest.raises(NotLinear):
             reading.linear(wrong)
