@@ -214,10 +214,11 @@ class Instance:
         >>> stepshop.Instance.from_frame(jobs.assign(ld1=0), "early")
         <Instance 'early' of 6 jobs>
         """
-        from .files.frames import instance_of_frame
+        from .files.frames import grid_of_frame
+        from .files.table import Options, instance_of
 
-        options = {"shop": shop, "objective": objective, "effect": effect}
-        return instance_of_frame(frame, cls.from_arrays, name, **options, rows=rows, ignore=ignore)
+        options = Options(shop, objective, effect, rows, ignore)
+        return instance_of(grid_of_frame(frame), cls.from_arrays, name, options)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a job, with the columns of an instance file."""

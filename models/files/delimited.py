@@ -71,20 +71,13 @@ def _split(text: str, way: str) -> Iterator[Row]:
     if way == "&":
         text = _LATEX_SPAN.sub(lambda span: span[2] + "&" * (int(span[1]) - 1), text)
         text = re.sub(r"(?m)^[ \t]*% ?", "# ", _LATEX_MARKUP.sub("", text))
-    lines: Iterator[str] = io.StringIO(text, newline="")
+    lines = io.StringIO(text, newline="").readlines()
     if way[0] == " ":
-        lines = (_spaced(line.strip(), way) + "\n" for line in lines)
-    record: list[str] = []
-
-    def noted() -> Iterator[str]:
-        for line in lines:
-            record.append(line)
-            yield line
-
-    reader = csv.reader(noted(), delimiter="\t" if way == "  " else way, skipinitialspace=True)
+        lines = [_spaced(line.strip(), way) + "\n" for line in lines]
+    reader = csv.reader(lines, delimiter="\t" if way == "  " else way, skipinitialspace=True)
+    start = 0
     for number, texts in enumerate(reader, start=1):
-        written = "".join(record)
-        record.clear()
+        written, start = "".join(lines[start : reader.line_num]), reader.line_num
         if way == " " and texts[:1] == ["#"]:
             texts[:2] = [" ".join(texts[:2])]
         yield Row(number, [_cell(x, written) if '"' in written else Cell(x.strip()) for x in texts])

@@ -1,24 +1,15 @@
 """A DataFrame as a table of jobs."""
 
-from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError
 from .grid import Cell, Grid, Row, cell_of, filled
 from .headings import JOB, role_of
-from .table import Built, Options, instance_of
 
 _SOURCE = "the DataFrame"
 
 
-def instance_of_frame(
-    frame: object, build: Callable[..., Built], name: str, **options: Any
-) -> Built:
-    """The one instance in a DataFrame, made by `build`."""
-    return instance_of(_grid_of(frame), build, name, Options(**options))
-
-
-def _grid_of(frame: object) -> Grid:
+def grid_of_frame(frame: object) -> Grid:
     """A DataFrame's cells, with its index if that holds names. A row's number is its label."""
     import pandas as pd
 

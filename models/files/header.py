@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from itertools import count
 
 from ..constants import QUANTITIES
 from .grid import MAX_TITLE_ROWS, Cell, Grid, Row, cited, transposed
@@ -25,7 +25,8 @@ _NO_ROW = Row(0, ())
 _COULD_BE_A_NAME = re.compile(r"[mpt]\d*|u")
 
 
-class Column(NamedTuple):
+@dataclass(eq=False)
+class Column:
     """A column and its heading. `words` are those of the `label`, squeezed and with no unit."""
 
     position: int
@@ -51,8 +52,16 @@ class Column(NamedTuple):
         return f"give --ignore {name if name.isalnum() else quoted(visible(name))}"
 
     @property
+    def values(self) -> set[Cell]:
+        return set(filter(None, self.cells))
+
+    @property
     def is_distinct(self) -> bool:
-        return len(set(self.cells) - {""}) == len(self.cells)
+        return len(self.values) == len(self.cells)
+
+    @property
+    def is_numeric(self) -> bool:
+        return all(map(is_number, self.cells))
 
     @property
     def counts(self) -> bool:
@@ -62,8 +71,8 @@ class Column(NamedTuple):
     def is_called(self, name: str) -> bool:
         return squeezed(name) in {squeezed(self.label or self.title), self.words, self.name} - {""}
 
-    def without_role(self) -> "Column":
-        return self._replace(role="", machine=None)
+    def ignore(self) -> None:
+        self.role, self.machine = "", None
 
     def cell(self, row: Row) -> Cell:
         return row.at(self.position)
@@ -78,14 +87,23 @@ class Header:
     above: Sequence[Row] = ()
     below: Sequence[Row] = ()
 
+    def having(self, *roles: str) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
     @cached_property
     def times(self) -> list[Column]:
-        return [column for column in self.columns if column.role in QUANTITIES]
+        return self.having(*QUANTITIES)
+
+    @property
+    def last_machine(self) -> int:
+        """Up to which number the machines have no gap."""
+        machines = {column.machine for column in self.columns}
+        return next(m for m in count() if m + 1 not in machines)
 
     @property
     def fit(self) -> int:
         """How many of our columns of times it names, the dates counting most."""
-        return len({x.name for x in self.times}) + 2 * sum(x.role == "ld" for x in self.times)
+        return len({x.name for x in self.times}) + 2 * len(self.having("ld"))
 
     @property
     def is_unmistakable(self) -> bool:
@@ -103,9 +121,7 @@ class Header:
 def header_of(grid: Grid, rows: str | None) -> Header:
     """The header. If the jobs run across the grid, its rows are the grid's columns."""
     if not grid.rows:
-        raise grid.refusal(
-            f"there are no jobs, as it is empty; the header should be {CLEAN_HEADER}"
-        )
+        raise grid.refusal(f"there are no jobs; give a table with the header {CLEAN_HEADER}")
     is_short = rows == "machines" or len(grid.rows) <= 2 * MAX_TITLE_ROWS
     across = transposed(row for row in grid.rows if is_short and not row.is_comment)
     lines = {"jobs": grid.rows, "machines": across}
@@ -134,24 +150,27 @@ def best_header(rows: Sequence[Row]) -> Header:
     best, depth, most, upper = Header([]), 0, (0, True, 0), _NO_ROW
     is_one_column = all(sum(map(bool, row.cells)) == 1 for row in rows[:MAX_TITLE_ROWS])
     for k, row in enumerate(rows[: MAX_TITLE_ROWS + 1]):
-        numbers, words = sum(map(is_number, row.cells)), sum(map(bool, row.cells))
-        # As in 1 and 2 below "Machine". In any other row, many numbers mean a job, even job M1.
-        is_numbering = any(
-            (row.at(p), row.at(p + 1)) == ("1", "2") and upper.at(p + 1) in ("", heading)
-            for p, heading in enumerate(upper.cells)
-            if heading and (not row.at(p - 1) or role_of(row.at(p - 1)))
-        )
-        is_wide = words > 1 or is_one_column or upper is not _NO_ROW
-        if is_wide and (is_numbering or 2 * numbers < words):
-            header = Header(_columns(row, upper if is_numbering or not numbers else _NO_ROW), row)
+        numbers, filled = sum(map(is_number, row.cells)), sum(map(bool, row.cells))
+        times = 0 if _numbers_machines(row, upper) else numbers  # Times mean a job, even job M1.
+        if (filled > 1 or is_one_column or upper is not _NO_ROW) and 2 * times < filled:
+            header = Header(_columns(row, _NO_ROW if times else upper), row)
             clarity = sum((x.machine is not None) * (1 + (x.label == x.name)) for x in header.times)
             score = header.fit, not row.is_comment, clarity
-            if header.fit > row.is_comment + 2 * numbers * (not is_numbering) and score > most:
+            if header.fit > row.is_comment + 2 * times and score > most:
                 best, depth, most = header, k, score
-        is_title = words == 1 and split_heading(row.first)[0] not in (JOB, MACHINE, "machine1")
+        is_title = filled == 1 and split_heading(row.first)[0] not in (JOB, MACHINE, "machine1")
         is_lower = best.row is row and upper is not _NO_ROW
         upper = _NO_ROW if numbers or is_title or is_lower or row.is_comment else row
     return replace(best, above=rows[:depth], below=rows[depth + 1 :])
+
+
+def _numbers_machines(row: Row, upper: Row) -> bool:
+    """Whether the row has 1 and 2 below one heading, such as "Machine", and no job's name."""
+    return any(
+        (row.at(p), row.at(p + 1)) == ("1", "2") and upper.at(p + 1) in ("", heading)
+        for p, heading in enumerate(upper.cells)
+        if heading and (not row.at(p - 1) or role_of(row.at(p - 1)))
+    )
 
 
 def _columns(row: Row, upper: Row) -> list[Column]:
@@ -168,10 +187,8 @@ def _columns(row: Row, upper: Row) -> list[Column]:
         is_complete = meaning.machine is not None and not words.startswith(("m", "stage"))
         if row.at(k) and not is_complete and (joined := meaning_of(span_words + words)).machine:
             label, words, meaning = f"{span} {lower}".strip(), span_words + words, joined
-        elif not row.at(k) and meaning.role in QUANTITIES:  # It spans a column with no heading.
-            meaning = meaning_of("")
-        if words == "d" and "d" not in label:  # As in machines A to D.
-            meaning = meaning_of("")
+        elif (not row.at(k) and meaning.role in QUANTITIES) or (words == "d" and "d" not in label):
+            meaning = meaning_of("")  # It has no heading of its own, or is one of machines A to D.
         is_known = re.fullmatch(ANY_UNIT, span_unit) or meaning_of(span_words).machine
         columns.append(Column(k, label, words, unit or (span_unit if is_known else ""), *meaning))
     return columns
@@ -226,10 +243,9 @@ def _with_units(header: Header) -> Header:
     k, row = next(((k, x) for k, x in enumerate(header.below) if "--" not in x.first), (0, None))
     if row is None or row.is_comment or header.has_times(row):
         return header
-    names = (
-        x.cell(row) for x in header.columns if x.role == JOB or (x.position, x.role) == (0, "")
-    )
+    names = (x.cell(row) for x in header.having(JOB, "") if x.role or x.position == 0)
     if any(squeezed(name) not in ("", "unit", "units", "name", "text") for name in names):
         return header
-    columns = [x._replace(unit=unit_named(x.cell(row)) or x.unit) for x in header.columns]
-    return replace(header, columns=columns, below=header.below[k + 1 :])
+    for column in header.columns:
+        column.unit = unit_named(column.cell(row)) or column.unit
+    return replace(header, below=header.below[k + 1 :])

@@ -28,6 +28,7 @@ _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _INDEX = re.compile(r"(machine|[\Wijm])*\d[\W\dij]*")  # In brackets, but no unit: (2,j).
 # A lone letter is a unit only after a number: "u1 h" has one, but not "Line H" or "u_m".
 _LAST_WORD = re.compile(rf"(?:(?<![a-z])(?:in )?(?![a-z]$)|(?<=\d)[ _/]*)({ANY_UNIT})\.?$")
+_LIKE_A_UNIT = re.compile(rf"[%:]|[(\[]x? ?\d|\b({ANY_UNIT})\b")
 _LONGEST_HEADING = 80
 
 
@@ -61,9 +62,9 @@ def split_heading(heading: str) -> tuple[str, str]:
         text, remarks = text[: last.start()], [*remarks, last[1]]
     # Of "(normal time)" and "(min)", only the second says anything of the unit.
     units = [x for x in map(unit_named, remarks) if re.fullmatch(ANY_UNIT, x)]
-    is_named_machine = re.fullmatch(r"(m|machine|stage)\d+", squeezed(text))  # "Machine 1 (Saw)"
-    if not is_named_machine:
-        units += [unit_named(x) for x in remarks if not meaning_of(squeezed(x)).role]
+    if re.fullmatch(r"(m|machine|stage)\d+", squeezed(text)):  # "Machine 1 (Saw)" has no unit.
+        remarks = [x for x in remarks if _LIKE_A_UNIT.search(x)]
+    units += [unit_named(x) for x in remarks if not meaning_of(squeezed(x)).role]
     return squeezed(text), next(iter(units), "")
 
 

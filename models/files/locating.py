@@ -29,6 +29,8 @@ def split_choice(path: PathLike) -> tuple[str, str | None]:
 
 def bytes_of(path: Path | None, source: str) -> bytes:
     """The content of a file, or of standard input if there is no path."""
+    if path and os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"{source}: this is a folder; name a file in it")
     try:
         if path is None:
             data = sys.stdin.buffer.read(MAX_BYTES + 1) if sys.stdin else b""
@@ -38,18 +40,11 @@ def bytes_of(path: Path | None, source: str) -> bytes:
     except FileNotFoundError:
         data = _example_for(path or Path(), source).read_bytes()
     except (OSError, ValueError) as error:
-        # Windows does not raise IsADirectoryError, but denies permission.
-        if isinstance(error, IsADirectoryError | PermissionError) and _is_folder(path):
-            raise InputError(f"{source}: this is a folder; name a file in it") from None
         cause = getattr(error, "strerror", None) or str(error)
         raise InputError(f"{source}: the file cannot be read: {cause.lower()}") from None
     if len(data) > MAX_BYTES:
         raise over_limit(source, f"{MAX_BYTES >> 20} MB")
     return data
-
-
-def _is_folder(path: Path | None) -> bool:
-    return path is not None and os.path.isdir(path)  # noqa: PTH112  `is_dir` may raise too.
 
 
 def _example_for(path: Path, source: str) -> Path:

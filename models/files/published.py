@@ -61,7 +61,8 @@ def grids_of_test_set(text: str, source: str, rows: str | None) -> list[Grid]:
 
 def _is_numbers(words: list[str]) -> bool:
     """A label does not hide a line of numbers, as in "weights: 3 1 2"."""
-    return 2 * sum(bool(_NUMBER.fullmatch(word)) for word in words) > len(words)
+    is_labelled = re.fullmatch(r"\D+:( \d+){2,}", " ".join(words))
+    return bool(is_labelled) or 2 * sum(bool(_NUMBER.fullmatch(x)) for x in words) > len(words)
 
 
 def _without_machine_numbers(pairs: Lines, grid: Grid, row: Row) -> Lines:

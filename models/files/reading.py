@@ -182,7 +182,7 @@ def _grids_of(
 def _summary(instance: Instance, grid: Grid) -> str:
     first, last = cited(instance.names[0]), cited(instance.names[-1])
     jobs = (
-        f"1 job ({first})" if len(instance) == 1 else f"{len(instance):,} jobs ({first} to {last})"
+        f"{len(instance):,} jobs ({first} to {last})" if len(instance) > 1 else f"1 job ({first})"
     )
     machines = "1 machine" if instance.machines == 1 else f"{instance.machines} machines"
     extras = ["weights"] * instance.has_weights + ["due dates"] * (instance.due is not None)

@@ -6,7 +6,9 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
 
+from ..constants import DUE, WEIGHT
 from ..errors import InputError
+from .columns import NOT_MODELLED
 from .grid import MAX_CELLS, Grid, Row, cell_of, cited, filled, over_limit
 from .headings import CLEAN_HEADER, JOB, SETTINGS, role_of, squeezed
 
@@ -31,9 +33,7 @@ def grid_of_json(text: str, source: str) -> Grid:
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except (RecursionError, ArithmeticError):
-        raise InputError(
-            f"{source}: the JSON is nested too deeply, or has a huge exponent"
-        ) from None
+        raise InputError(f"{source}: it is nested too deeply, or has a huge exponent") from None
     cells = (Row(k or "of headings", [*map(cell_of, row)]) for k, row in rows)
     grid = Grid(source, list(filled(cells, source)), is_ours=text.startswith(_OUR_OPENING))
     outer = top.items() if isinstance(top, dict) else ()
@@ -64,6 +64,7 @@ def _rows_of(table: Any) -> list[list[Any]]:
         return _rows_of([fields["columns"], *fields["data"]])
     inner = fields.get("jobs", fields.get("data"))
     if isinstance(inner, list | dict) and not any(role_of(key) == "u" for key in table):
+        _refuse_beside({key: value for key, value in table.items() if value is not inner})
         return _rows_of(inner)
     if objects := {key: value for key, value in table.items() if isinstance(value, dict)}:
         labels = list(dict.fromkeys(label for value in objects.values() for label in value))
@@ -72,5 +73,16 @@ def _rows_of(table: Any) -> list[list[Any]]:
             return _rows_of({key: [*map(x.get, labels)] for key, x in objects.items()})
         return [[corner, *labels], *([key, *map(x.get, labels)] for key, x in objects.items())]
     if lists := {key: value for key, value in table.items() if isinstance(value, list)}:
+        _refuse_beside({key: value for key, value in table.items() if key not in lists})
         return [[*lists], *map(list, zip_longest(*lists.values()))]
     return _rows_of([table])
+
+
+def _refuse_beside(fields: dict[str, Any]) -> None:
+    """Keys beside the table are passed over, so none may say more of the jobs."""
+    for key, value in fields.items():
+        changes = any(re.search(words, squeezed(key)) for words, _ in NOT_MODELLED.values())
+        has_numbers = value and not isinstance(value, str)
+        if has_numbers and (changes or role_of(key) in ("v", "ld", WEIGHT, DUE)):
+            fix = "give it for each job inside the table, or remove it"
+            raise InputError(f"the key {cited(key)} would change the problem; {fix}")

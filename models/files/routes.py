@@ -18,7 +18,7 @@ Route = tuple[Cell, ...]
 def table_of(rows: list[Row], header: Header, grid: Grid) -> Table:
     """For each of our columns, one entry a job."""
     named = {column.name: column for column in header.columns if column.role}
-    kept = [x for x in named.values() if x.role in (JOB, *QUANTITIES, WEIGHT, DUE, *SETTINGS)]
+    kept = header.having(JOB, *QUANTITIES, WEIGHT, DUE, *SETTINGS)
 
     def entry(row: Row, column: Column) -> Entry:
         unit = column.unit or (named[UNIT].cell(row) if UNIT in named else "")
@@ -53,10 +53,8 @@ def _visits(rows: list[Row], job: Column, machine: Column, grid: Grid) -> Visits
     name = place = EMPTY
     spellings: dict[str, Cell] = {}  # macOS stores an accent apart from its letter.
     for row in rows:  # An empty cell repeats the one above it, as if the two were merged.
-        name, place = job.cell(row) or name, machine.cell(row) or place
-        name, place = (
-            spellings.setdefault(unicodedata.normalize("NFC", x), x) for x in (name, place)
-        )
+        cells = job.cell(row) or name, machine.cell(row) or place
+        name, place = (spellings.setdefault(unicodedata.normalize("NFC", x), x) for x in cells)
         if jobs.setdefault(name, {}).setdefault(place, row) is not row:
             grid.fault(f"the job {cited(name)} has this machine twice; keep one {grid.row}", row)
     machines = dict.fromkeys(place for visits in jobs.values() for place in visits)
@@ -79,11 +77,11 @@ def _route(jobs: Visits, header: Header, grid: Grid) -> Route:
         return {tuple(x[step] for step in sorted(x)) for x in steps}
 
     machines = list(next(iter(jobs.values())))
-    step = next((column for column in header.columns if column.role == STEP), None)
+    step = header.having(STEP)
     numbers = sorted(map(_number, machines))
     is_series = len({re.sub(r"\d+|\b[A-Za-z]$", "", x) for x in machines}) == 1
     if step:
-        routes = routes_by(step)
+        routes = routes_by(step[0])
     elif is_series and numbers[0] in (0, 1):
         if numbers != list(range(numbers[0], numbers[0] + len(numbers))):
             fix = f"number the machines from 1, or add a {grid.column} {STEP}"
@@ -94,7 +92,7 @@ def _route(jobs: Visits, header: Header, grid: Grid) -> Route:
     if len(routes) != 1:
         fix = f"in a flow shop they do, and a {grid.column} {STEP} numbers every job's steps alike"
         raise grid.refusal(f"the jobs do not all visit the machines in one order; {fix}")
-    for column in (x for x in header.columns if not (step or x.role) and routes_by(x) - routes):
+    for column in (x for x in header.having("") if not step and routes_by(x) - routes):
         fault = f"this may give the route; head it {STEP}, or {column.how_to_ignore}"
         raise grid.refusal(fault, header.row, cited(column.label))
     return routes.pop()

@@ -8,7 +8,10 @@ from .header import Header
 from .numerals import ANY_UNIT, is_number, unit_named
 
 _RULING = re.compile(r"([-=:+]{2}[-=:+ ]*|```\w*)?")
-_UNIT = re.compile(rf"(?i)(^(?=(min|h)$)|(\bin|:) (?=\w\w))(?P<unit>{ANY_UNIT})\b(?! \d)")
+_MAY_BE_COMMENT = re.compile(r"#(?!\d|N/A|\S+[!?]$)|//|% ")
+_UNIT = re.compile(
+    rf"(?i)(^(?=(min|h)$)|\bin (?=\w\w)|: (?=\w+s\b|min))(?P<unit>{ANY_UNIT})\b(?! \d)"
+)
 _SPLIT_NUMBER = re.compile(r"(?<![^,])(?=([1-9]\d{0,2},\d{3})(?![^,.]))")
 
 
@@ -26,22 +29,10 @@ def job_rows(header: Header, grid: Grid, are_jobs: bool) -> list[Row]:
             grid.warn(f"{cited(row.first)} was left out as a comment", row)
         elif k in timed:
             rows.append(row)
-            if re.match(r"#(?!\d|N/A|\S+[!?]$)|//|% ", row.first) and not (
-                is_sure or row.first.is_exact
-            ):
+            if _MAY_BE_COMMENT.match(row.first) and not (is_sure or row.first.is_exact):
                 fix = "begin it with # and a space if it is one, or give --rows jobs if it is a job"
                 grid.fault(f"{cited(row.first)} may be a comment; {fix}", row)
-        elif row.is_comment or all(
-            _RULING.fullmatch(x.cell(row)) for x in header.columns if x.role
-        ):
-            continue
-        elif len(re.findall(r"[,;|\s]\d", row.first)) >= max(len(header.times), 2):
-            grid.fault("the cells are not separated as in the header; use one delimiter", row)
-        elif header.row and all(x.cell(row) == x.cell(header.row) for x in header.times):
-            grid.fault("the header comes again; keep one table in a file", row)
-        elif (is_footer or row.first.startswith("#")) and not _has_placeholders(row, header):
-            grid.warn(f"{cited(row.first)} has no times, and was left out as a note", row)
-        else:
+        elif _is_unfinished_job(row, header, grid, is_footer):
             rows.append(row)
     _check_other_rows(rows, header, grid)
     _require_shown(rows, header, grid)
@@ -53,10 +44,21 @@ def job_rows(header: Header, grid: Grid, are_jobs: bool) -> list[Row]:
     return rows
 
 
-def _has_placeholders(row: Row, header: Header) -> bool:
-    """Whether one word, such as tbd, stands for each of several times."""
-    first, *others = [column.cell(row) for column in header.times] or [""]
-    return bool(first) and set(others) == {first}
+def _is_unfinished_job(row: Row, header: Header, grid: Grid, is_footer: bool) -> bool:
+    """Whether a row with no times is a job all the same, so that its cells are faults."""
+    if row.is_comment or all(_RULING.fullmatch(x.cell(row)) for x in header.columns if x.role):
+        return False
+    cells = [column.cell(row) for column in header.times]
+    has_placeholders = len(cells) > 1 and all(cells) and len(set(cells)) == 1  # Such as tbd.
+    if len(re.findall(r"[,;|\s]\d", row.first)) >= max(len(cells), 2):
+        grid.fault("the cells are not separated as in the header; use one delimiter", row)
+    elif header.row and cells == [column.cell(header.row) for column in header.times]:
+        grid.fault("the header comes again; keep one table in a file", row)
+    elif (is_footer or row.first.startswith("#")) and not has_placeholders:
+        grid.warn(f"{cited(row.first)} has no times, and was left out as a note", row)
+    else:
+        return True
+    return False
 
 
 def _check_other_rows(jobs: list[Row], header: Header, grid: Grid) -> None:
@@ -98,10 +100,8 @@ def _require_lined_up(rows: list[Row], header: Header, grid: Grid) -> None:
         is_short &= grid.delimiter == " " or 2 * numbers > len(rows)
         is_pushed = spare and numbers < len(rows) and is_number(spare.cell(row))
         line = ",".join(row.cells[: used + 1]) if grid.delimiter == "," else ""
-        split = (
-            min(_SPLIT_NUMBER.findall(line), key=len, default="") if is_long or is_pushed else ""
-        )
-        if split and (is_long or len(split) < len("100,000")):
+        split = min(_SPLIT_NUMBER.findall(line), key=len, default="")
+        if split and (is_long or (is_pushed and len(split) < len("100,000"))):
             fix = "write it without" + (f", or {spare.how_to_ignore}" if spare else "")
             grid.fault(f"{cited(split)} may be one number that its comma cuts in two; {fix}", row)
         elif is_long or is_short:

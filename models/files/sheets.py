@@ -3,14 +3,14 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from .grid import MAX_CELLS, Cell, Row, cell_of, over_limit
+from .grid import EMPTY, MAX_CELLS, Cell, Row, cell_of, over_limit
 
 _LAST_ROW = 2**20
 _NO_RESULT = "the formula has no stored result; recalculate the workbook and save it"
@@ -32,6 +32,13 @@ class Sheet(NamedTuple):
 
 def _error(text: str) -> Cell:
     return Cell(text).but(fault=f"the cell holds the error {text}; mend its formula")
+
+
+def _row(number: int, cells: list[Cell], is_hidden: bool, hidden_columns: Container[int]) -> Row:
+    for k, cell in enumerate(cells, start=1):
+        if cell and (is_hidden or k in hidden_columns):
+            cell.is_hidden = True
+    return Row(number, cells)
 
 
 def _formatted(cell: Cell, number_format: str) -> Cell:
@@ -80,10 +87,7 @@ def xlsx_sheets(data: bytes, source: str) -> list[Sheet]:
             hidden[kind].update(range(min(ends, default=1), max(ends, default=0) + 1))
         for n, stored in enumerate(cells(sheet), start=1):
             row = [_xlsx_cell(x, (n, k) in unknown) for k, x in enumerate(stored, start=1)]
-            for k, cell in enumerate(row, start=1):
-                if n in hidden[b"row"] or k in hidden[b"col"]:
-                    cell.is_hidden = True
-            yield Row(n, row)
+            yield _row(n, row, n in hidden[b"row"], hidden[b"col"])
 
     book = load(results=True)
     is_unedited = book.properties.lastModifiedBy is None
@@ -112,11 +116,10 @@ def xls_sheets(data: bytes) -> list[Sheet]:
     def cell(stored: Any) -> Cell:
         if stored.ctype == xlrd.XL_CELL_ERROR:
             return _error(xlrd.error_text_from_code[stored.value])
-        if stored.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-            return cell_of(
-                str(stored.value == 1) if stored.ctype == xlrd.XL_CELL_BOOLEAN else stored.value,
-                False,
-            )
+        if stored.ctype == xlrd.XL_CELL_BOOLEAN:
+            return cell_of(stored.value == 1)
+        if isinstance(stored.value, str):
+            return Cell(stored.value.strip())
         form = book.format_map[book.xf_list[stored.xf_index].format_key].format_str or "General"
         if stored.ctype == xlrd.XL_CELL_NUMBER:
             return _formatted(cell_of(stored.value), form)
@@ -124,67 +127,55 @@ def xls_sheets(data: bytes) -> list[Sheet]:
         return cell_of(from_excel(stored.value, epoch, is_timedelta_format(form)))
 
     def rows(sheet: Any) -> Iterator[Row]:
-        for n in range(sheet.nrows):
-            infos = ((sheet.rowinfo_map.get(n), sheet.colinfo_map.get(k)) for k in range(256))
-            hidden = (any(info and info.hidden for info in pair) for pair in infos)
-            yield Row(n + 1, [cell(x).but(is_hidden=next(hidden)) for x in sheet.row(n)])
+        hidden_rows = {n for n, info in sheet.rowinfo_map.items() if info.hidden}
+        hidden_columns = {k + 1 for k, info in sheet.colinfo_map.items() if info.hidden}
+        for n, stored in enumerate(sheet.get_rows()):
+            yield _row(n + 1, list(map(cell, stored)), n in hidden_rows, hidden_columns)
 
-    quiet = io.StringIO()
-    book = xlrd.open_workbook(
-        file_contents=data, formatting_info=True, ragged_rows=True, logfile=quiet
-    )
+    log = io.StringIO()
+    book = xlrd.open_workbook(None, log, file_contents=data, formatting_info=True, ragged_rows=True)
     return [Sheet(x.name, not x.visibility, partial(rows, x)) for x in book.sheets()]
 
 
-def ods_sheets(content: bytes, source: str) -> list[Sheet]:
+def ods_sheets(content: bytes, source: str) -> Iterator[Sheet]:
     """The libraries for ods give no errors or formats, and unpack a million repeated rows."""
     tree, parser = TreeBuilder(), expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = tree.start, tree.end
     parser.CharacterDataHandler = tree.data
     parser.Parse(content, True)
     root = tree.close()
+    styles = ((x.get("style:name"), part) for x in root.iter("style:style") for part in x)
+    unseen = {name for name, part in styles if part.get("table:display") == "false"}
+    for table in root.iter("table:table"):
+        is_visible = table.get("table:style-name", "") not in unseen
+        yield Sheet(table.get("table:name", ""), is_visible, partial(_ods_rows, table, source))
 
-    def repeats(element: Element, what: str) -> int:
-        return min(int(element.get(f"table:number-{what}-repeated", 1)), _LAST_ROW)
 
-    def is_hidden(element: Element) -> bool:
-        return element.get("table:visibility", "visible") != "visible"
+def _ods_rows(table: Element, source: str) -> Iterator[Row]:
+    columns = _repeated(table.iter("table:table-column"), "columns")
+    hidden = {k for column, numbers in columns if _is_hidden(column) for k in numbers}
+    for row, numbers in _repeated(table.iter("table:table-row"), "rows"):
+        cells: list[Cell] = []
+        for stored, span in _repeated(row, "columns"):
+            if cell := _ods_cell(stored):
+                if numbers.start * span[-1] > MAX_CELLS:
+                    place = f"{source}, row {numbers.start}, column {span[-1]}"
+                    raise over_limit(place, f"{MAX_CELLS:,} cells up to this filled one")
+                cells += [EMPTY] * (span.start - 1 - len(cells)) + [cell] * len(span)
+        yield from (_row(n, cells, _is_hidden(row), hidden) for n in (numbers if cells else ()))
 
-    def rows(table: Element) -> Iterator[Row]:
-        hidden = [
-            is_hidden(x)
-            for x in table.iter("table:table-column")
-            for _ in range(repeats(x, "columns"))
-        ]
-        number = 1
-        for row in table.iter("table:table-row"):
-            cells: list[Cell] = []
-            end = 0
-            for stored in row:
-                start, end = end, end + repeats(stored, "columns")
-                if _ods_cell(stored):
-                    if end * number > MAX_CELLS:
-                        raise over_limit(
-                            f"{source}, row {number}, column {end}",
-                            f"{MAX_CELLS:,} cells up to this filled one",
-                        )
-                    cell = _ods_cell(stored).but(is_hidden=is_hidden(row) or any(hidden[start:end]))
-                    cells += [Cell()] * (start - len(cells)) + [cell] * (end - start)
-            count = repeats(row, "rows")
-            yield from (Row(n, cells) for n in range(number, number + count * bool(cells)))
-            number += count
 
-    unseen = {
-        x.get("style:name")
-        for x in root.iter("style:style")
-        if any(y.get("table:display") == "false" for y in x)
-    }
-    return [
-        Sheet(
-            x.get("table:name", ""), x.get("table:style-name", "") not in unseen, partial(rows, x)
-        )
-        for x in root.iter("table:table")
-    ]
+def _repeated(elements: Iterable[Element], what: str) -> Iterator[tuple[Element, range]]:
+    """Each element, and the numbers of the equal rows or columns that it stands for."""
+    end = 1
+    for element in elements:
+        count = min(int(element.get(f"table:number-{what}-repeated", 1)), _LAST_ROW)
+        yield element, range(end, end + count)
+        end += count
+
+
+def _is_hidden(element: Element) -> bool:
+    return element.get("table:visibility", "visible") != "visible"
 
 
 def _ods_cell(cell: Element) -> Cell:

@@ -4,11 +4,9 @@ A row that only might be a summary is refused. A label can be in any language, a
 the others' mean by chance, so both the name and the numbers are looked at.
 """
 
-import math
 import re
 from collections import Counter
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,27 +25,18 @@ _MEAN = (
 )
 #: A plain label. The group that matches says which statistic it announces.
 LABEL = re.compile(rf"(?i)\W*(?:(?P<sum>{_SUM})|(?P<mean>{_MEAN}))\W*(?:times?|hours|\(.*\))?")
-
-
-class Statistic(NamedTuple):
-    """What a row may hold, and the words that hint at it."""
-
-    of: Callable[..., Any]
-    words: str
-    #: In how many columns it must hold, in a first or last row with no hint, to be beyond chance.
-    columns: float = math.inf
-
-
-_STATISTICS = {
-    "sum": Statistic(np.sum, _SUM, 1),
-    "mean": Statistic(np.mean, rf"{_MEAN}|m[eé]dia", 2),
-    "least": Statistic(np.min, "min(imum)?", 3),
-    "largest": Statistic(np.max, "max(imum)?", 3),
-    "median": Statistic(np.median, "m[eé]dian"),
-    "count": Statistic(np.size, "count"),
-    "deviation": Statistic(lambda x, axis: x.std(axis, ddof=len(x) > 1), r"sd|std?\W*dev\w*"),
+#: For each statistic: its function, the words that hint at it, and in how many columns it must hold
+#: to be beyond chance in a first or last row that has no hint.
+_STATISTICS: dict[str, tuple[Any, str, float]] = {
+    "sum": (np.sum, _SUM, 1),
+    "mean": (np.mean, rf"{_MEAN}|m[eé]dia", 2),
+    "least": (np.min, "min(imum)?", 3),
+    "largest": (np.max, "max(imum)?", 3),
+    "median": (np.median, "m[eé]dian", np.inf),
+    "count": (np.size, "count", np.inf),
+    "deviation": (lambda x, axis: x.std(axis, ddof=len(x) > 1), r"sd|std?\W*dev\w*", np.inf),
 }
-_WORDS = "|".join(statistic.words for statistic in _STATISTICS.values())
+_WORDS = "|".join(words for _, words, _ in _STATISTICS.values())
 _HINT = re.compile(rf"(?i)\b({_WORDS}|capacity|available)\b")
 _MOST_AT_THE_END = 4  # As in a sum, a mean, a least and a largest below the jobs.
 _MOST_SUSPECTS = 200
@@ -130,10 +119,10 @@ def _held(
     """The statistic of one of these groups of jobs that the row holds beyond chance, or else ""."""
     for kind, (_, words, columns) in _STATISTICS.items():
         needed = columns if is_at_an_end else 2 * columns
-        if re.search(rf"(?i)\b({words})\b", name) and (columns == math.inf or not grid.may_be_ours):
+        if re.search(rf"(?i)\b({words})\b", name) and (columns == np.inf or not grid.may_be_ours):
             needed = 1
         numbers = undated if kind == "sum" else row
-        if needed < math.inf and any(_agreement(numbers, x, kind) >= needed for x in groups):
+        if needed < np.inf and any(_agreement(numbers, x, kind) >= needed for x in groups):
             return kind
     return ""
 
@@ -148,12 +137,13 @@ def _is_near(row: Times, peers: Times, kind: str) -> bool:
 
 def _agreement(row: Times, peers: Times, kind: str) -> int:
     """In how many columns the row holds that statistic of unequal times; -1 if one differs."""
+    statistic, _, _ = _STATISTICS[kind]
     with np.errstate(all="ignore"):
         # A mean is often rounded, but to no fewer places than its column has.
         places = sum((abs(peers.round(p) - peers) > 1e-9).any(axis=0) * 1 for p in range(6))
         rounding = 0.501 / 10.0**places
         tolerance = {"sum": 1e-3 * row, "mean": rounding, "deviation": rounding}.get(kind, 0)
-        agrees = abs(row - _STATISTICS[kind].of(peers, axis=0)) <= tolerance
+        agrees = abs(row - statistic(peers, axis=0)) <= tolerance
     has_twin = kind in ("least", "largest") and (peers == row).all(axis=1).any()
     if has_twin or not (agrees.any() and (agrees | np.isnan(row)).all()):
         return -1

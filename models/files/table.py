@@ -61,8 +61,8 @@ def instance_of(grid: Grid, build: Callable[..., Built], name: str, options: Opt
     problem = _problem(table, options, grid)
     machines = range(1, problem.machines + 1)
     used = {entry.row.number for m in machines for entry in table[f"u{m}"]}
-    first, last = (next(x.number for x in xs if x.number in used) for xs in (rows, rows[::-1]))
-    span = f"{grid.row}s {first} to {last}" if first != last else f"{grid.row} {first}"
+    first, *others = (row.number for row in rows if row.number in used)
+    span = f"{grid.row}s {first} to {others[-1]}" if others else f"{grid.row} {first}"
     grid.facts.append(f"from row {first}" if grid.is_published else span)
     for column in header.columns if problem.goal.is_weighted and WEIGHT not in table else ():
         if re.search("weight|priorit|penalt|importan|gewicht", column.words):

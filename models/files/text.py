@@ -9,9 +9,7 @@ from contextlib import suppress
 from .output import quoted
 
 # Control codes, line separators, overrides of the writing direction, and what is no character.
-_UNSEEN = re.compile(
-    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]",
-)
+_UNSEEN = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _NAME = re.compile(r'\s*"([^"]*(?:""[^"]*)*)"\s*(?:,|\Z)|([^,]*)(?:,|\Z)')
 _NEEDS_QUOTES = re.compile(r'[",]|^[\s\[]|\s$')
 

@@ -101,6 +101,8 @@ def _in_one_unit(entries: list[Entry], values: Floats, grid: Grid) -> tuple[Floa
     for k in np.flatnonzero((values > 0) & (values < math.inf)).tolist():
         _, _, cell, stated = entries[k]
         unit = unit_named(split_unit(cell)[1] or stated)
+        if cell.count(":") == 1 and re.match(r"minutes|seconds|m+(in)?:s", unit):
+            _fault(entries[k], "may be minutes and seconds; write it as h:mm:ss", grid)
         places[f"{_DURATION} {unit}".strip() if ":" in cell else unit].append(k)
     first = {unit: entries[ks[0]] for unit, ks in places.items()}
     for unit, (row, column, cell, _) in first.items():

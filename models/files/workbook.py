@@ -44,14 +44,13 @@ def _sheets(data: bytes, source: str) -> list[Sheet]:
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise over_limit(source, f"{MAX_UNPACKED_BYTES >> 20} MB when unpacked")
     if "content.xml" in archive.namelist():
-        return ods_sheets(archive.read("content.xml"), source)
+        return list(ods_sheets(archive.read("content.xml"), source))
     return xlsx_sheets(data, source)
 
 
 def _grid_of(sheet: Sheet, source: str, most: int | None = None) -> Grid:
     grid = unpacked(Grid(source, list(islice(filled(sheet.rows(), source), most))))
-    corner = grid.rows[0].at(0) if grid.rows else None
-    is_ours = sheet.is_unedited and corner == JOB and bool(corner and corner.is_exact)
+    is_ours = sheet.is_unedited and any(x.at(0) == JOB and x.at(0).is_exact for x in grid.rows[:1])
     return replace(grid, name=sheet.name, facts=[f"sheet {cited(sheet.name)}"], is_ours=is_ours)
 
 
@@ -72,7 +71,7 @@ def _content(sheet: Sheet, source: str) -> tuple[bool, bool]:
     rows = _grid_of(sheet, source, MAX_TITLE_ROWS + 3).rows
     for header in map(best_header, (rows, transposed(rows))):
         cells = (column.cell(row) for row in header.below for column in header.times)
-        has_company = header.fit > 1 or any(x.role == JOB for x in header.columns)
+        has_company = header.fit > 1 or header.having(JOB)
         if has_company and any(is_number(cell) or cell.fault for cell in cells):
             return True, True
     return False, sum(sum(map(is_number, row.cells)) > 1 for row in rows) > 1

@@ -6,7 +6,7 @@ import json
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,39 +18,28 @@ from .delimited import grid_of_text
 from .grid import Cell, cited
 from .headings import JOB
 from .numerals import readings
-from .output import (
-    JOBS,
-    Kind,
-    PathLike,
-    Quoted,
-    csv_text,
-    replacing,
-    require_replaceable,
-    require_writable,
-    write_csv,
-)
+from .output import JOBS, Kind, PathLike, Quoted, csv_text, replacing, require_writable, write_csv
 from .table import Options, instance_of
 
 _MISLEADING_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".parquet", ".gz", ".zip")
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|x005F_|_x000D_")
 _LONGEST_TEXT = 32_767
+_SCHEDULE_HEADER = re.compile(r"job(,start\d+,end\d+,(learned|deteriorated)\d+)+(,due,tardiness)?")
+
+Rows = Iterable[Sequence[Any]]
 
 
-def table_kind(noun: str, is_header: Callable[[list[str]], bool]) -> Kind:
-    """A kind of table that is known by its header. A further sheet or cell is not ours."""
-
-    def recognises(path: Path) -> bool:
-        try:
-            header, *rows = rows_written_to(path)
-        except Exception:  # Whatever keeps a library from reading it, we did not write it.
-            return False
-        return is_header(header) and all(len(row) == len(header) for row in rows)
-
-    return Kind(noun, recognises)
+def _is_schedule(path: Path) -> bool:
+    """A schedule of ours is known by its header. One with a further sheet or cell is not ours."""
+    try:
+        header, *rows = _rows_written_to(path)
+    except Exception:  # Whatever keeps a library from reading it, we did not write it.
+        return False
+    has_our_header = _SCHEDULE_HEADER.fullmatch(",".join(map(str, header)))
+    return bool(has_our_header) and all(len(row) == len(header) for row in rows)
 
 
-def rows_written_to(path: Path) -> list[list[Any]]:
-    """The header and the rows of a file from `write_table`. For other files, this may raise."""
+def _rows_written_to(path: Path) -> list[list[Any]]:
     suffix = path.suffix.lower()
     if suffix == ".xlsx":
         from openpyxl import load_workbook
@@ -65,10 +54,7 @@ def rows_written_to(path: Path) -> list[list[Any]]:
     return list(csv.reader(io.StringIO(text), delimiter="\t" if suffix == ".tsv" else ","))
 
 
-_SCHEDULE_HEADER = re.compile(r"job(,start\d+,end\d+,(learned|deteriorated)\d+)+(,due,tardiness)?")
-SCHEDULE = table_kind(
-    "schedule", lambda header: bool(_SCHEDULE_HEADER.fullmatch(",".join(map(str, header))))
-)
+SCHEDULE = Kind("schedule", _is_schedule)
 
 
 def write(instance: Instance, path: PathLike, *, overwrite: bool = False) -> None:
@@ -90,12 +76,12 @@ def write(instance: Instance, path: PathLike, *, overwrite: bool = False) -> Non
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}, and then a path")
-    write_table(path, *_table_of(instance), JOBS, overwrite)
+    _write_table(path, *_table_of(instance), JOBS, overwrite)
 
 
 def write_schedule(schedule: Schedule, path: PathLike, overwrite: bool = False) -> None:
     """Write one row a job, first to last."""
-    write_table(path, schedule.jobs[0]._fields, schedule.jobs, SCHEDULE, overwrite)
+    _write_table(path, schedule.jobs[0]._fields, schedule.jobs, SCHEDULE, overwrite)
 
 
 def csv_of(instance: Instance) -> str:
@@ -103,17 +89,14 @@ def csv_of(instance: Instance) -> str:
     return csv_text(*_table_of(instance))
 
 
-def require_table(path: PathLike, kind: Kind | None = None, overwrite: bool = False) -> None:
+def require_table(path: PathLike) -> None:
     """Raise InputError unless a table can be written to `path`."""
     if Path(path).suffix.lower() in _MISLEADING_SUFFIXES:
         raise InputError(f"cannot write {path}: end its name in .csv, .tsv, .xlsx or .json")
-    if kind:
-        require_replaceable(path, kind, overwrite)
-    else:
-        require_writable(path)
+    require_writable(path)
 
 
-def _table_of(instance: Instance) -> tuple[list[str], list[tuple[object, ...]]]:
+def _table_of(instance: Instance) -> tuple[list[str], Rows]:
     """The header and the rows. Where the reader would doubt them, quotation marks mark the jobs."""
     settings = instance.own_settings
     header = [JOB, *instance.named_columns, *settings]
@@ -133,12 +116,8 @@ def _tidy(time: float) -> object:
     return int(time) if time == int(time) else time
 
 
-def write_table(
-    path: PathLike,
-    header: Sequence[str],
-    rows: Iterable[Sequence[object]],
-    kind: Kind | None = None,
-    overwrite: bool = False,
+def _write_table(
+    path: PathLike, header: Sequence[str], rows: Rows, kind: Kind, overwrite: bool
 ) -> None:
     """Write rows in the format that the suffix names. Text stays text in a spreadsheet."""
     require_table(path)
@@ -155,7 +134,7 @@ def write_table(
             write_csv(draft, header, rows)
 
 
-def _workbook_of(rows: Iterable[Sequence[Any]], path: PathLike) -> Any:
+def _workbook_of(rows: Rows, path: PathLike) -> Any:
     """One sheet, in which text is text whatever it looks like."""
     from openpyxl import Workbook
 
