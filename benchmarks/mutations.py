@@ -68,6 +68,8 @@ class MutantSubject(ModelSubject):
         self.mutant = mutant
 
     def examine(self, case, checks):
+        if not FORMULATIONS[self.mutant.formulation].fits(case.instance):
+            return
         shipped = original(self.mutant.formulation, case.scope, case.jobs)
         is_untouched = mutated(self.mutant, case.jobs) is shipped
         key, before = (self.mutant.formulation, case, tuple(checks)), self.budget.work
