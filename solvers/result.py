@@ -169,15 +169,19 @@ def check(
     claim: Claim, instance: Instance, method: str, allow_idle: bool, seconds: float
 ) -> Result:
     """Put a claim through the evaluator. A contradiction is an error, never a correction."""
-    error = claim.error or _contradiction(claim, instance, allow_idle)
-    schedule = bound = None
-    status: Status = "error" if error else "no_solution"
-    if not error and claim.lower_bound is not None:
-        bound = instance.value_from_ticks(int(claim.lower_bound))
+    error, schedule, bound = claim.error, None, None
     if not error and claim.order is not None:
-        schedule = schedule_of(instance, claim.order, allow_idle)
-        status = "feasible"
-        if schedule.value_in_ticks == claim.lower_bound:
+        if sorted(claim.order) == list(range(len(instance))):
+            schedule = schedule_of(instance, claim.order, allow_idle)
+            error = _contradiction(claim, schedule)
+        else:
+            error = "the method's sequence does not hold every job exactly once"
+    status: Status = "no_solution" if schedule is None else "feasible"
+    if error:
+        status, schedule = "error", None
+    elif claim.lower_bound is not None:
+        bound = instance.value_from_ticks(int(claim.lower_bound))
+        if schedule is not None and schedule.value_in_ticks == claim.lower_bound:
             status = "optimal" if claim.is_trusted else "claimed"
     return Result(
         instance=instance.name,
@@ -199,15 +203,9 @@ def check(
     )
 
 
-def _contradiction(claim: Claim, instance: Instance, allow_idle: bool) -> str | None:
-    if claim.order is None:
-        return None
-    if sorted(claim.order) != list(range(len(instance))):
-        return "the method's sequence does not hold every job exactly once"
-    true, noun = (
-        schedule_of(instance, claim.order, allow_idle).value_in_ticks,
-        instance.problem.goal.noun,
-    )
+def _contradiction(claim: Claim, schedule: Schedule) -> str | None:
+    instance, true = schedule.instance, schedule.value_in_ticks
+    noun = instance.problem.goal.noun
     verdict = f"but the evaluator gives its sequence a {noun} of {instance.value_from_ticks(true)}"
     claimed = claim.value
     if claimed is not None and (claimed < true or (claimed > true and not claim.may_have_slack)):
