@@ -15,10 +15,13 @@ REASONS = {
     r".*/cut/horizon of a schedule/": "no optimum is longer than a given schedule",
     r"(bigm|tight)/.*/(drop row|flip sense)/one_(job|position)/": _ASSIGNMENT,
     r"successor/.*/(drop row|flip sense)/one_(successor|predecessor)/": _ASSIGNMENT,
-    r"tight/.*/drop (row|group)/(one_mode|takes_v_by_\w+|released|johnson)/": _ONLY_STRENGTHENS,
-    r"tight/.*/flip sense/takes_v_by_position/": _ONLY_STRENGTHENS,
+    r"tight/.*/drop (row|group)/(takes_v_by_mode|released|johnson)/": _ONLY_STRENGTHENS,
+    r"tight/.*/flip sense/mode_by_position/": _ONLY_STRENGTHENS,
     r"tight/.*/relax/(takes_v|mode|makespan)/": _ONLY_STRENGTHENS,
-    r"tight/.*/relax/y/": "y lies below x and adds up to the binary `takes_v`, so it is whole",
+    r"tight/.*/waiting/constant \+1/date_not_reached/": _LONGER,
+    r"tight/flow[23]-.*/waiting/drop row/job_free/0": (
+        "in the first position, each mode's earliest starts already follow one another"
+    ),
     r"disjunctive/flow2-makespan/paper/halve M/no_circle/": (
         "no job that takes no time need wait behind another such job, so equal ranks will do"
     ),
