@@ -27,13 +27,13 @@ def command(*arguments):
 
 def bound_by_pulp(without=None):
     model = build(JOBS, "bigm-pulp").model
-    part = pulp.LpProblem("part")
-    part += model.objective
-    for row in model.constraints():
-        if row.name.rstrip("_0123456789") != without:
-            part += row, row.name
-    part.solve(pulp.HiGHS(msg=False, mip=False))
-    return part.solverModel.getObjectiveValue()
+    model.solve(pulp.HiGHS(msg=False, mip=False))
+    highs = model.solverModel
+    for i, row in enumerate(model.constraints()):
+        if row.name.rstrip("_0123456789") == without:
+            highs.changeRowBounds(i, -np.inf, np.inf)
+    highs.run()
+    return highs.getObjectiveValue()
 
 
 def test_the_bound_and_each_groups_part_in_it_are_those_that_pulp_finds():
@@ -57,7 +57,8 @@ def test_both_libraries_have_the_same_groups_and_variables(name):
     columns = ["rows", "bound_without"]
     assert np.allclose(first.groups[columns], second.groups.loc[first.groups.index, columns])
     for library in ("pyomo", "pulp"):
-        variables = build(JOBS, f"{name}-{library}").variables
+        built = build(JOBS, f"{name}-{library}")  # PuLP 4's variables die with their model.
+        variables = built.variables
         assert "start" in variables.start[2, 0].name and "x" in variables.x[2, 0].name
 
 
