@@ -20,11 +20,13 @@ from stepshop.models.generator import PAPER_WEIGHTS
 SUM = {"objective": "total-completion"}
 #: By name: the jobs for the LP gaps, the jobs for the proofs, and the problem.
 ROWS = {
+    "one-makespan": (12, 20, {"machines": 1}),
     "one-sum": (16, 20, {"machines": 1, **SUM}),
     "one-weighted": (12, 15, {"machines": 1, "weights": True, **SUM}),
     "two-sum": (12, 14, SUM),
     "three-flow": (12, 12, {"machines": 3}),
     "three-assembly": (12, 12, {"machines": 3, "shop": "assembly"}),
+    "assembly-sum": (10, 10, {"machines": 3, "shop": "assembly", **SUM}),
     "paper": (12, 20, {}),
 }
 HEADER = [

@@ -53,16 +53,16 @@ PROOFS = [
     (ASSEMBLY, 30, 10),
     (ASSEMBLY_SUM, 16, 60),
 ]
-#: `cpsat` climbs these sizes for as long as it proves most of a pilot sample within the limit.
-LADDER, SOLVER_SECONDS = (6, 8, 10, 12, 15, 18, 22, 27, 35, 50, 70, 100), 4
-GAP_JOBS, GAP_SECONDS, LARGEST = 100, 10, 2000
+GAP_JOBS, GAP_SECONDS = 100, 10
 
 
 class ShopBenchmark(Benchmark):
-    def draw(self, kind: Kind, jobs: int, indices: range = range(PER_W)) -> list[Instance]:
+    def draw(self, kind: Kind, jobs: int) -> list[Instance]:
         settings: dict[str, Any] = {"seed": self._arguments.seed, "weights": kind.weights}
         settings |= {key: getattr(kind.problem, key) for key in ("shop", "machines", "objective")}
-        return [generate(jobs, w, w, index=i, **settings) for w in PAPER_WEIGHTS for i in indices]
+        return [
+            generate(jobs, w, w, index=i, **settings) for w in PAPER_WEIGHTS for i in range(PER_W)
+        ]
 
     @property
     def rules(self) -> list[bool]:
@@ -108,39 +108,6 @@ class ShopBenchmark(Benchmark):
                 rows.append([kind, GAP_JOBS, RULES[rule], proved(runs), *figures])
         print_table(["problem", "jobs", "idle rule", "proved", "mean gap", "largest gap"], rows)
 
-    def large(self) -> None:
-        """One instance for each w, to show that `auto` takes this size."""
-        rows = []
-        for kind in KINDS:
-            runs = self.run(self.draw(kind, LARGEST, range(1)), ["auto"], GAP_SECONDS)
-            rows.append(
-                [kind, LARGEST, f"{gaps(runs).mean():.1f}%", f"{runs['seconds'].max():.3g}"]
-            )
-        print_table(["problem", "jobs", "mean gap", "longest (s)"], rows)
-
-    def solvers(self) -> None:
-        """Each method has its default start. A run that reaches the limit counts as the limit."""
-        methods, rows = ["bnb", "cpsat", "bigm-pyomo-highs"], []
-        for kind in KINDS:
-            for rule in self.rules:
-                jobs = self._reach_of_cpsat(kind, rule)
-                runs = self.run(self.draw(kind, jobs), methods, SOLVER_SECONDS, rule)
-                each = [runs[runs["method"] == method] for method in methods]
-                ours, *others = totals = [own["seconds"].sum() for own in each]
-                cells = [f"{proved(own)}, {x:.3g} s" for own, x in zip(each, totals, strict=True)]
-                rows.append([kind, jobs, RULES[rule], *cells, f"{min(others) / ours:.0f}"])
-        header = ["problem", "jobs", "idle rule", *(f"`{method}`" for method in methods)]
-        print_table([*header, "the better one's time over `bnb`'s"], rows)
-
-    def _reach_of_cpsat(self, kind: Kind, rule: bool) -> int:
-        reach = LADDER[0]
-        for jobs in LADDER[1:]:
-            pilot = self.draw(kind, jobs, range(PER_W, PER_W + 1))
-            if self.run(pilot, ["cpsat"], SOLVER_SECONDS, rule)["proved"].mean() < 0.5:
-                break
-            reach = jobs
-        return reach
-
 
 def proved(runs: pd.DataFrame) -> str:
     return f"{runs['proved'].sum()} of {len(runs)}"
@@ -151,7 +118,7 @@ def gaps(runs: pd.DataFrame) -> "pd.Series[float]":
 
 
 def main() -> None:
-    tables = ["proofs", "taillard", "gaps", "solvers", "large"]
+    tables = ["proofs", "taillard", "gaps"]
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
     parser.add_argument("--out", required=True, help="the study's folder")
     parser.add_argument("--only", choices=tables)
