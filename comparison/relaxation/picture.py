@@ -12,7 +12,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from ...models.errors import InputError
 from ..style import BLACK, BLUE, LIGHT_GREY, VERMILION, plain
-from .result import Relaxation
+from .measured import Measured
 from .tables import MOST_JOBS_SHOWN, MOST_MACHINES_SHOWN
 
 MOST_PANELS = 12
@@ -27,7 +27,7 @@ def require_room(relaxations: int) -> None:
         raise InputError(f"a picture holds at most {MOST_PANELS} relaxations; draw fewer at a time")
 
 
-def draw(relaxations: Sequence[Relaxation], figure: Figure) -> Figure:
+def draw(relaxations: Sequence[Measured], figure: Figure) -> Figure:
     """Fill the figure, with a row of panels for each relaxation."""
     require_room(len(relaxations))
     rows = min(max(len(x.instance) for x in relaxations), MOST_JOBS_SHOWN)
@@ -48,7 +48,7 @@ def draw(relaxations: Sequence[Relaxation], figure: Figure) -> Figure:
     return figure
 
 
-def _last_time(relaxation: Relaxation) -> float:
+def _last_time(relaxation: Measured) -> float:
     """All relaxations of one instance share a time axis, which must reach this far."""
     instance, times = relaxation.instance, relaxation.operations
     last = relaxation.best_value if instance.problem.goal.is_makespan else 0
@@ -57,7 +57,7 @@ def _last_time(relaxation: Relaxation) -> float:
     return last or 1
 
 
-def _draw_band(relaxation: Relaxation, band: SubFigure, first_width: float, last: float) -> None:
+def _draw_band(relaxation: Measured, band: SubFigure, first_width: float, last: float) -> None:
     order, operations = relaxation.order, relaxation.operations
     machines = 0 if operations is None else min(relaxation.instance.machines, MOST_MACHINES_SHOWN)
     widths = [first_width, *[1] * machines]
@@ -94,7 +94,7 @@ def _draw_order(order: pd.DataFrame, ax: Axes) -> None:
         ax.text(job, row, text, ha="center", va="center", color=colour, fontsize=8)
 
 
-def _draw_machine(relaxation: Relaxation, machine: int, times: Any, last: float, ax: Axes) -> None:
+def _draw_machine(relaxation: Measured, machine: int, times: Any, last: float, ax: Axes) -> None:
     instance, order, rows = relaxation.instance, relaxation.order, np.arange(len(times))
     end, saved = times["start"] + times["time"], (times["true_time"] - times["time"]).clip(lower=0)
     cause = "learning before the date" if instance.problem.learns else "ignoring the date"

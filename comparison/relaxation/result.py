@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import html
 import json
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ...models.instance import Instance, Time
+from .measured import Measured
 from .tables import tables_of
 
 if TYPE_CHECKING:
@@ -18,8 +18,7 @@ if TYPE_CHECKING:
 TABLES = ("groups", "solution", "order", "operations")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Relaxation:
+class Relaxation(Measured):
     """One model's LP relaxation on one instance. All but `solution` is in the user's units.
 
     Attributes
@@ -43,24 +42,6 @@ class Relaxation:
     operations
         The LP's `start` and `time` of each operation, and its `true_time` at that start; or None.
     """
-
-    instance: Instance
-    method: str
-    allow_idle: bool
-    lp_bound: float
-    best_value: Time
-    best_is_optimal: bool
-    lp_gap: float
-    variables: int
-    binaries: int
-    constraints: int
-    nonzeros: int
-    fractional: int
-    message: str | None
-    groups: pd.DataFrame
-    solution: pd.DataFrame
-    order: pd.DataFrame | None
-    operations: pd.DataFrame | None
 
     def to_frame(self) -> pd.DataFrame:
         """One row with all but the tables."""
@@ -129,8 +110,10 @@ class Relaxations(list[Relaxation]):
         return figure
 
     def _stacked(self, table: str) -> pd.DataFrame:
-        keys = [(x.instance.name, x.method) for x in self]
-        tables = [getattr(x, table) for x in self]
+        keys, tables = (
+            [(x.instance.name, x.method) for x in self],
+            [getattr(x, table) for x in self],
+        )
         stacked: pd.DataFrame = pd.concat(tables, keys=keys, names=["instance", "method"])
         return stacked.reset_index().drop(columns="level_2", errors="ignore")
 

@@ -1,21 +1,17 @@
 """The tables in which the terminal and a notebook show relaxations. Their cells are text."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from .result import Relaxation
+from .measured import Measured
 
 MOST_JOBS_SHOWN, MOST_MACHINES_SHOWN, MOST_VARIABLES_SHOWN = 16, 4, 20
 
 
-def tables_of(relaxations: Sequence[Relaxation]) -> Iterator[tuple[str, pd.DataFrame]]:
+def tables_of(relaxations: Sequence[Measured]) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each table with its title. Several instances get means, and no solutions."""
     is_single = len({id(x.instance) for x in relaxations}) == 1
     by_method = defaultdict(list)
@@ -30,7 +26,7 @@ def tables_of(relaxations: Sequence[Relaxation]) -> Iterator[tuple[str, pd.DataF
         yield from _solution_tables(relaxation)
 
 
-def _heading(relaxations: Sequence[Relaxation], is_single: bool) -> str:
+def _heading(relaxations: Sequence[Measured], is_single: bool) -> str:
     first = relaxations[0]
     problems = "; ".join(dict.fromkeys(str(x.instance.problem) for x in relaxations))
     waiting = ", with waiting" if first.allow_idle else ""
@@ -39,7 +35,7 @@ def _heading(relaxations: Sequence[Relaxation], is_single: bool) -> str:
     )
 
 
-def _summary(relaxations: Sequence[Relaxation], is_single: bool) -> pd.DataFrame:
+def _summary(relaxations: Sequence[Measured], is_single: bool) -> pd.DataFrame:
     best = "optimum" if all(x.best_is_optimal for x in relaxations) else "best known"
     sizes = ("variables", "binaries", "constraints", "nonzeros", "fractional")
     return pd.DataFrame(
@@ -52,7 +48,7 @@ def _summary(relaxations: Sequence[Relaxation], is_single: bool) -> pd.DataFrame
 
 
 def _groups_side_by_side(
-    by_method: dict[str, list[Relaxation]], is_single: bool
+    by_method: dict[str, list[Measured]], is_single: bool
 ) -> tuple[str, pd.DataFrame]:
     """One method has two columns. Each of several has one, so that the table stays narrow."""
     noun, spell = ("bound", _number) if is_single else ("gap", _percent)
@@ -73,7 +69,7 @@ def _groups_side_by_side(
     return title, table.reset_index(allow_duplicates=True)
 
 
-def _solution_tables(relaxation: Relaxation) -> Iterator[tuple[str, pd.DataFrame]]:
+def _solution_tables(relaxation: Measured) -> Iterator[tuple[str, pd.DataFrame]]:
     method, order, operations = relaxation.method, relaxation.order, relaxation.operations
     if order is None or len(order) > MOST_JOBS_SHOWN:
         fractions = relaxation.solution.query("fractional").head(MOST_VARIABLES_SHOWN)
