@@ -189,6 +189,7 @@ def test_totals_and_notes_are_left_out_aloud(load, content):
         assert load(content) == EXPECTED
 
 
+@pytest.mark.slow
 def test_the_limits_are_reached_and_no_further(load, faults):
     jobs = "u1,v1,ld1,u2,v2,ld2\n" + "4,2,8,3,1,21\n" * MAX_JOBS
     assert len(load(jobs)) == MAX_JOBS
