@@ -29,10 +29,10 @@ from stepshop.models.generator import FAMILIES
 from stepshop.solvers.runtime.run import FOREVER, Run
 from stepshop.solvers.search.heuristics.two_machines.parameters import HeuristicParameters
 from stepshop.solvers.search.heuristics.two_machines.search import Search
+from stepshop.solvers.search.nogoods import new_nogoods
 from stepshop.solvers.search.two_machines import rounds, solve
 from stepshop.solvers.search.two_machines.bounds.one_machine import Knapsack
 from stepshop.solvers.search.two_machines.decomposition.subproblem import Subproblems
-from stepshop.solvers.search.two_machines.nogoods import new_table
 from stepshop.solvers.search.two_machines.rounds import DEFAULTS, Portfolio
 
 #: Times are compared after adding this many seconds, so that the very shortest count for little.
@@ -86,8 +86,8 @@ def switches() -> dict[str, list[Any]]:
     one_cell = Knapsack(np.empty((2, 1), np.int64), np.zeros(1, np.int64))
     only_annealing = partial(Search, parameters=HeuristicParameters(min_smoothed_work=FOREVER))
 
-    def one_bucket(_entries: int, key_length: int, _max_bytes: int) -> Any:
-        return new_table(0, key_length, 0)
+    def one_entry(_entries: int, width: int, memory: Any) -> Any:
+        return new_nogoods(0, width, memory)
 
     def in_both(first: str, second: str, name: str, replacement: object) -> list[Any]:
         return replaced(f"{first}.{name}", replacement) + replaced(f"{second}.{name}", replacement)
@@ -125,11 +125,12 @@ def switches() -> dict[str, list[Any]]:
         "forward tree": without_tree(backward=False),
         "backward tree": without_tree(backward=True),
         "nogoods": in_both(
-            "search.two_machines.tree",
+            "search.nogoods",
             "search.two_machines.decomposition.sequencing",
-            "new_table",
-            one_bucket,
-        ),
+            "new_nogoods",
+            one_entry,
+        )
+        + replaced("search.two_machines.tree.new_nogoods", one_entry),
         "decomposition": tuned(max_jobs_for_decomposition=0),
         "its low target": decomposition(max_step=0),
         "its one-machine frontier": decomposition(head_start=FOREVER),

@@ -10,13 +10,14 @@ from .context import SearchContext
 from .evaluator import Ints
 from .incumbent import Incumbent
 from .memory import DEFAULT_MEGABYTES, MemoryBudget
+from .nogoods import Nogoods, grown
 from .shop import shop_of, value_of
-from .stack import FOUND, NODES, REFUTED, Nogoods, Stack, new_nogoods
+from .stack import FOUND, NODES, REFUTED, Stack
 
 #: A tree's first round has this much work, times the squared job count and the machine count.
 FIRST_WORK = 400
-#: A table of nogoods has an entry for so much work, and grows by this factor when it is too small.
-WORK_PER_NOGOOD, NOGOOD_GROWTH = 500, 16
+#: A table of nogoods has an entry for so much work.
+WORK_PER_NOGOOD = 500
 
 
 class ShopContext(SearchContext):
@@ -81,10 +82,7 @@ class ShopContext(SearchContext):
 
     def grown(self, table: Nogoods, work: int, memory: MemoryBudget) -> Nogoods:
         """The table, or an empty and larger one if it is too small for a round of this work."""
-        if len(table.heads) >= work // WORK_PER_NOGOOD:
-            return table
-        entries, width = NOGOOD_GROWTH * work // WORK_PER_NOGOOD, table.entries.shape[1] - 1
-        return max(table, new_nogoods(entries, width, memory), key=lambda each: len(each.heads))
+        return grown(table, work // WORK_PER_NOGOOD, memory)
 
 
 def interleaved(

@@ -14,9 +14,10 @@ from stepshop.solvers.search.early_jobs import by_fractions, by_knapsack
 from stepshop.solvers.search.job_sets import all_jobs
 from stepshop.solvers.search.makespan.prover import MakespanProver
 from stepshop.solvers.search.makespan.tree import front_without
+from stepshop.solvers.search.nogoods import new_nogoods
 from stepshop.solvers.search.shop import advance, cost_of, shop_of
 from stepshop.solvers.search.shop_context import ShopContext
-from stepshop.solvers.search.stack import FOUND, REFUTED, new_nogoods
+from stepshop.solvers.search.stack import FOUND, REFUTED
 from stepshop.solvers.search.sums import tree
 from stepshop.solvers.search.sums.dual import Dual
 from stepshop.solvers.search.sums.graph import has_fixed_end

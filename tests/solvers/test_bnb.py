@@ -8,15 +8,15 @@ from stepshop.models.generator import FAMILIES
 from stepshop.models.problem import PAPER
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import FOREVER, Run, WarmStart
+from stepshop.solvers.search import nogoods
 from stepshop.solvers.search.context import MAX_JOBS_FOR_TREE, SearchContext
 from stepshop.solvers.search.dispatch import search_for
 from stepshop.solvers.search.incumbent import Incumbent
 from stepshop.solvers.search.memory import MemoryBudget
-from stepshop.solvers.search.two_machines import nogoods
+from stepshop.solvers.search.stack import FOUND, REFUTED
 from stepshop.solvers.search.two_machines.bounds.dual import LagrangianDual
 from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
 from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
-from stepshop.solvers.search.two_machines.depth_first import FOUND, REFUTED
 from stepshop.solvers.search.two_machines.parameters import BnbParameters
 from stepshop.solvers.search.two_machines.rounds import Portfolio
 from stepshop.solvers.search.two_machines.tree import Tree
@@ -197,17 +197,19 @@ def test_a_node_limit_is_refused_where_it_could_never_be_reached():
         solve(generate(MAX_JOBS_FOR_TREE + 1), "bnb", node_limit=1)
 
 
-def test_the_memory_has_a_ceiling():
-    assert nogoods.new_table(10**12, 3, 10**6).nbytes <= 10**6
+def test_a_table_of_nogoods_keeps_to_its_memory():
+    memory = MemoryBudget(10**6)
+    table = nogoods.grown(nogoods.new_nogoods(10, 3, memory), 10**12, memory)
+    assert 0.9e6 < table.heads.nbytes + table.entries.nbytes <= 1e6
 
 
-def test_the_memory_answers_only_for_its_own_key_and_room():
-    table, key = nogoods.new_table(2, 3, 10**6), np.array([1, 2, 3])
-    nogoods.remember(table, key, (10, 5), 0)
-    assert nogoods.is_dominated(table, key, (10, 4))
-    assert not nogoods.is_dominated(table, key, (11, 5))
-    assert not nogoods.is_dominated(table, key, (10, 6))
-    assert not nogoods.is_dominated(table, np.array([1, 2, 4]), (0, 0))
+def test_a_nogood_dominates_only_its_own_key_with_no_lower_number():
+    table, key = nogoods.new_nogoods(2, 5, MemoryBudget.of()), np.array([1, 2, 3])
+    nogoods.remember(table, key, np.array([10, 5]))
+    assert nogoods.is_dominated(table, key, np.array([10, 6]))
+    assert not nogoods.is_dominated(table, key, np.array([9, 5]))
+    assert not nogoods.is_dominated(table, key, np.array([10, 4]))
+    assert not nogoods.is_dominated(table, np.array([1, 2, 4]), np.array([99, 99]))
 
 
 @given(tiny_instances(), st.booleans(), st.integers(-3, 3))

@@ -17,6 +17,7 @@ from stepshop.solvers.search.heuristics.two_machines.first_jobs import vary_firs
 from stepshop.solvers.search.incumbent import Incumbent
 from stepshop.solvers.search.memory import MemoryBudget
 from stepshop.solvers.search.random_numbers import random_stream
+from stepshop.solvers.search.stack import FOUND, REFUTED, UNDECIDED
 from stepshop.solvers.search.two_machines.bounds.parameters import BoundParameters
 from stepshop.solvers.search.two_machines.bounds.windows import presort, presort_instance
 from stepshop.solvers.search.two_machines.decomposition import node
@@ -36,7 +37,6 @@ from stepshop.solvers.search.two_machines.decomposition.surrogate import (
     solve_relaxation,
     tightest_rows,
 )
-from stepshop.solvers.search.two_machines.depth_first import FOUND, REFUTED, UNDECIDED
 from stepshop.solvers.search.two_machines.parameters import BnbParameters
 from support import brute_force, tiny_instances
 

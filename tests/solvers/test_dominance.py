@@ -10,9 +10,9 @@ from stepshop.solvers.search.evaluator import advance
 from stepshop.solvers.search.incumbent import Incumbent
 from stepshop.solvers.search.job_sets import all_jobs, toggle
 from stepshop.solvers.search.memory import MemoryBudget
+from stepshop.solvers.search.stack import FOUND
 from stepshop.solvers.search.two_machines.bounds.windows import presort_instance
 from stepshop.solvers.search.two_machines.branching import NODE, forced_job
-from stepshop.solvers.search.two_machines.depth_first import FOUND
 from stepshop.solvers.search.two_machines.parameters import BnbParameters
 from stepshop.solvers.search.two_machines.tree import Tree
 from support import brute_force

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..early_jobs import by_fractions, by_knapsack
 from ..job_sets import all_jobs
+from ..nogoods import new_nogoods
 from ..shop_context import ShopContext
-from ..stack import FOUND, REFUTED, WORK, new_nogoods, new_stack
+from ..stack import FOUND, REFUTED, WORK, new_stack
 from .prices import fill_reduced_costs, new_market
 from .tree import Tree, decide, expand
 from .window import new_window

@@ -11,20 +11,9 @@ from ...runtime.compiled import expired, kernel
 from ...runtime.run import FOREVER
 from ..evaluator import ZERO, Ints, copy_into
 from ..job_sets import contains, toggle
+from ..nogoods import Nogoods, is_dominated, remember
 from ..shop import Shop, advance, is_next_twin, least_time, makes_parts, retreat, value_of
-from ..stack import (
-    FOUND,
-    NODES,
-    REFUTED,
-    UNDECIDED,
-    WORK,
-    Nogoods,
-    Stack,
-    is_dominated,
-    job_on_path,
-    push,
-    remember,
-)
+from ..stack import FOUND, NODES, REFUTED, UNDECIDED, WORK, Stack, job_on_path, push
 from .prices import Market
 from .window import BACKWARD, FORWARD, Window, list_jobs, slack_after, slack_in
 

@@ -8,22 +8,9 @@ from ...runtime.compiled import expired, kernel
 from ..evaluator import ZERO, Ints, copy_into
 from ..job_sets import all_jobs, contains, toggle
 from ..memory import MemoryBudget
+from ..nogoods import Nogoods, is_dominated, new_nogoods, remember
 from ..shop import Shop, advance, cost_of, is_next_twin
-from ..stack import (
-    FOUND,
-    NODES,
-    REFUTED,
-    UNDECIDED,
-    WORK,
-    Nogoods,
-    Stack,
-    is_dominated,
-    job_on_path,
-    new_nogoods,
-    new_stack,
-    push,
-    remember,
-)
+from ..stack import FOUND, NODES, REFUTED, UNDECIDED, WORK, Stack, job_on_path, new_stack, push
 from .walks import Walks, value_after
 
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from ...runtime.compiled import kernel
 from ..evaluator import ZERO, Floats, Ints, Jobs
 from ..job_sets import contains, toggle
+from ..nogoods import Nogoods, is_dominated, remember
+from ..stack import FOUND, REFUTED, UNDECIDED
 from .bounds.lagrangian import LagrangianBound, longest_walk
 from .bounds.windows import PresortedJobs, may_fit
 from .branching import (
@@ -16,17 +18,14 @@ from .branching import (
     misses_deadline,
     prepend_job,
 )
-from .nogoods import is_dominated, remember
-
-REFUTED, FOUND, UNDECIDED = range(3)
 
 # The slots of `Workspace.tally`. Work is in the units of `BnbParameters`. The last two say where a
 # search stands: the nodes `path[:depth]` are open, and `stack[top]` is next.
 NODES, TESTS, WORK, TOP, DEPTH = range(5)
 NODE_WORK, VISIT_WORK, TEST_WORK_PER_JOB = 15, 150, 30
 
-# A key is the set of jobs left, after this many other numbers.
-KEY_PREFIX = 2
+# A nogood has two numbers, and then its key: two times that must be equal, and the jobs left.
+KEY, JOBS_LEFT = 2, 4
 
 
 class Decision(NamedTuple):
@@ -46,23 +45,23 @@ class Workspace(NamedTuple):
     twins: Ints
     stack: Nodes
     path: Ints
-    work_before: Ints
-    key: Ints
-    nogoods: Ints
+    nogood: Ints
+    nogoods: Nogoods
     tally: Ints
 
 
 @kernel
-def set_key(key: Ints, node: Node, decision: Decision, allow_idle: bool) -> tuple[int, int]:
-    """Complete the node's key, and return its room; nogoods.py explains both.
+def describe(nogood: Ints, node: Node, decision: Decision, allow_idle: bool) -> None:
+    """Fill in the node's numbers and times. A time that is no number must be equal in a nogood.
 
     Forward keys start above 0 and backward keys below, so both directions can share one table.
     """
     if decision.backward:
-        key[0], key[1] = -1 - node.high1, node.low2
-        return node.high2, -node.low1
-    key[0], key[1] = 1 + node.high1, 0 if allow_idle else node.high2
-    return decision.target, -node.high2
+        nogood[0], nogood[1] = -node.high2, node.low1
+        nogood[KEY], nogood[KEY + 1] = -1 - node.high1, node.low2
+    else:
+        nogood[0], nogood[1] = -decision.target, node.high2
+        nogood[KEY], nogood[KEY + 1] = 1 + node.high1, 0 if allow_idle else node.high2
 
 
 @kernel
@@ -95,7 +94,7 @@ def push_children(
     Returns the new top, or -1 if the tally would pass `most` nodes.
     """
     jobs, twins, stack, tally = workspace.jobs, workspace.twins, workspace.stack, workspace.tally
-    left, parent, first = workspace.key[KEY_PREFIX:], stack[top], top + 1
+    left, parent, first = workspace.nogood[JOBS_LEFT:], stack[top], top + 1
     new = stack[len(stack) - MAX_CHILDREN_PER_JOB :]
     start, stop = candidates(jobs, left, parent, decision, presorted.allow_idle)
     for j in range(start, stop):
@@ -132,15 +131,15 @@ def descend(
 
     A search that stopped for want of work can be resumed.
     """
-    stack, path, key, tally = workspace.stack, workspace.path, workspace.key, workspace.tally
-    left, n = key[KEY_PREFIX:], len(presorted.jobs)
+    stack, path, nogood, tally = workspace.stack, workspace.path, workspace.nogood, workspace.tally
+    numbers, key, left, n = nogood[:KEY], nogood[KEY:], nogood[JOBS_LEFT:], len(presorted.jobs)
     top, depth = tally[TOP], tally[DEPTH]
     while top >= 0:
         node = stack[top]
-        room = set_key(key, node, decision, presorted.allow_idle)
+        describe(nogood, node, decision, presorted.allow_idle)
         if depth > 0 and path[depth - 1] == top:  # All of its children have failed.
             depth -= 1
-            remember(workspace.nogoods, key, room, tally[WORK] - workspace.work_before[depth])
+            remember(workspace.nogoods, key, numbers)
         else:
             if tally[WORK] >= work:
                 tally[TOP], tally[DEPTH] = top, depth
@@ -152,19 +151,18 @@ def descend(
             if depth == n:
                 if not decision.backward or node.low1 == node.low2 == 0:
                     return FOUND
-            elif not is_dominated(workspace.nogoods, key, room):
+            elif not is_dominated(workspace.nogoods, key, numbers):
                 tally[TESTS] += 1
                 presorted.knapsack.cells[0] = 0
                 passes = passes_bounds(presorted, left, node, decision)
                 tally[WORK] += TEST_WORK_PER_JOB * n + presorted.knapsack.cells[0]
                 if passes:
-                    workspace.work_before[depth] = tally[WORK]
                     depth += 1
                     top = push_children(presorted, decision, workspace, top, nodes)
                     if top < 0:
                         return UNDECIDED
                     continue
-                remember(workspace.nogoods, key, room, ZERO)
+                remember(workspace.nogoods, key, numbers)
         if depth > 0:
             toggle(left, node.job)
         top -= 1

@@ -43,6 +43,3 @@ class BnbParameters:
     tree_share: float = 0.4
     #: Past this size, the decomposition's inequalities would take too much memory.
     max_jobs_for_decomposition: int = 500
-
-    #: A table of nogoods that is half full is swapped for one with this many times its entries.
-    nogood_growth: int = 16

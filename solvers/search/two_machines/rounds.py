@@ -18,6 +18,7 @@ from ..evaluator import Jobs, jobs_of
 from ..heuristics.two_machines.search import Search, for_each
 from ..incumbent import Incumbent
 from ..memory import DEFAULT_MEGABYTES
+from ..stack import FOUND, REFUTED, UNDECIDED
 from .bounds.dual import LagrangianDual
 from .bounds.lagrangian import Multipliers
 from .bounds.modes import mode_bound
@@ -26,7 +27,6 @@ from .bounds.root import machine1_binds, window_bound
 from .bounds.state_space import has_room
 from .bounds.windows import presort
 from .decomposition.search import Decomposition
-from .depth_first import FOUND, REFUTED, UNDECIDED
 from .long_times import decide_long_times
 from .parameters import BnbParameters
 from .tree import Tree

@@ -6,6 +6,8 @@ from ..context import SearchContext
 from ..evaluator import Jobs
 from ..job_sets import all_jobs
 from ..memory import MemoryBudget
+from ..nogoods import grown, new_nogoods
+from ..stack import FOUND, UNDECIDED
 from .bounds.lagrangian import (
     Multipliers,
     bound_after_prefix,
@@ -15,20 +17,7 @@ from .bounds.lagrangian import (
 from .bounds.one_machine import new_knapsack
 from .bounds.windows import PresortedJobs
 from .branching import MAX_CHILDREN_PER_JOB, NODE, twins_of
-from .depth_first import (
-    DEPTH,
-    FOUND,
-    KEY_PREFIX,
-    NODES,
-    TESTS,
-    TOP,
-    UNDECIDED,
-    WORK,
-    Decision,
-    Workspace,
-    descend,
-)
-from .nogoods import new_table
+from .depth_first import DEPTH, JOBS_LEFT, NODES, TESTS, TOP, WORK, Decision, Workspace, descend
 from .parameters import BnbParameters
 
 
@@ -50,16 +39,15 @@ class Tree:
         n, jobs = len(presorted.jobs), presorted.jobs if jobs is None else jobs
         # Trees may run side by side, so each has a knapsack of its own.
         self._presorted = presorted._replace(knapsack=new_knapsack(n))
-        self._context, self._parameters, self._max_bytes = context, parameters, memory.bytes
-        self._entries, key_length = n**2, KEY_PREFIX + len(all_jobs(n))
+        self._context, self._parameters, self._memory = context, parameters, memory
+        width = JOBS_LEFT + len(all_jobs(n))
         self._workspace = Workspace(
             jobs=jobs,
             twins=twins_of(jobs),
             stack=np.empty(1 + MAX_CHILDREN_PER_JOB * (n * (n + 1) // 2 + 1), NODE),
             path=np.empty(n + 1, np.int64),
-            work_before=np.empty(n + 1, np.int64),
-            key=np.empty(key_length, np.int64),
-            nogoods=new_table(self._entries, key_length, self._max_bytes),
+            nogood=np.empty(width, np.int64),
+            nogoods=new_nogoods(n**2, width, memory),
             tally=np.zeros(5, np.int64),
         )
 
@@ -101,7 +89,9 @@ class Tree:
         while verdict == UNDECIDED and self.work < until and not context.should_stop():
             if decision.target > context.highest_target:
                 break
-            self._grow_table()
+            # Nearly every tested node is remembered.
+            nogoods = grown(self._workspace.nogoods, 2 * int(tally[TESTS]), self._memory)
+            self._workspace = self._workspace._replace(nogoods=nogoods)
             tally[NODES], pause = 0, min(until, self.work + self._parameters.work_between_pauses)
             verdict = descend(self._presorted, decision, self._workspace, context.nodes_left, pause)
             context.count_nodes(int(tally[NODES]))
@@ -111,13 +101,5 @@ class Tree:
         """Put the empty prefix on the stack, or the empty suffix."""
         workspace, high = self._workspace, decision.target if decision.backward else 0
         workspace.stack[0] = (0, 0, high, 0, high, decision.lagrangian.lengths.sum(), 0)
-        workspace.key[KEY_PREFIX:] = all_jobs(len(workspace.jobs))
+        workspace.nogood[JOBS_LEFT:] = all_jobs(len(workspace.jobs))
         workspace.tally[TOP] = workspace.tally[DEPTH] = 0
-
-    def _grow_table(self) -> None:
-        """Swap the table for a larger, empty one, while it is cheap to lose what it holds."""
-        stored = int(self._workspace.tally[TESTS])  # Nearly every tested node is remembered.
-        if 2 * stored > self._entries and 2 * self._workspace.nogoods.nbytes <= self._max_bytes:
-            self._entries = self._parameters.nogood_growth * stored
-            table = new_table(self._entries, len(self._workspace.key), self._max_bytes)
-            self._workspace = self._workspace._replace(nogoods=table)

@@ -13,8 +13,9 @@ from ....runtime.run import FOREVER
 from ...evaluator import ZERO, Ints, johnson_order
 from ...job_sets import all_jobs, contains, toggle
 from ...memory import MemoryBudget
-from ..depth_first import FOUND, KEY_PREFIX, REFUTED, UNDECIDED
-from ..nogoods import is_dominated, new_table, remember
+from ...nogoods import Nogoods, is_dominated, new_nogoods, remember
+from ...stack import FOUND, REFUTED, UNDECIDED
+from ..depth_first import JOBS_LEFT, KEY
 from .preemptive import FixedJob, FixedJobList, may_finish
 
 #: The work units of a node, for each job.
@@ -40,8 +41,8 @@ class Workspace(NamedTuple):
     children: Ints
     counts: Ints
     tried: Ints
-    key: Ints
-    nogoods: Ints
+    nogood: Ints
+    nogoods: Nogoods
     tally: Ints
 
 
@@ -65,12 +66,12 @@ def sequence(
 ) -> Sequenced:
     """Place `suffix` jobs from the end and the others from the start. Each job has one task."""
     n = len(listed.tasks)
-    tasks, key = listed.tasks, np.append(np.zeros(KEY_PREFIX, np.int64), all_jobs(n))
+    tasks, nogood = listed.tasks, np.append(np.zeros(JOBS_LEFT, np.int64), all_jobs(n))
     windows, children = np.empty((n + 1, 4), np.int64), np.empty((n + 1, n), np.int64)
     end1 = target if may_wait else tasks["p1"].sum()
     windows[0] = 0, target - tasks["p2"].sum(), end1, target
     counts, tried = np.zeros((2, n + 1), np.int64)
-    nogoods = new_table(work // (NODE_WORK_PER_JOB * n), len(key), memory.bytes)
+    nogoods = new_nogoods(2 + work // (NODE_WORK_PER_JOB * n), len(nogood), memory)
     johnson, tally = johnson_order(tasks["p1"], tasks["p2"]), np.zeros(2, np.int64)
     latest1, latest2 = (np.argsort(-tasks[date], kind="stable") for date in ("r1", "r2"))
     workspace = Workspace(
@@ -83,7 +84,7 @@ def sequence(
         children,
         counts,
         tried,
-        key,
+        nogood,
         nogoods,
         tally,
     )
@@ -96,7 +97,7 @@ def sequence(
 
 @kernel
 def passes_johnson(workspace: Workspace, window: Ints) -> bool:
-    left, end1, end2 = workspace.key[KEY_PREFIX:], window[START1], window[START2]
+    left, end1, end2 = workspace.nogood[JOBS_LEFT:], window[START1], window[START2]
     for k in workspace.johnson:
         task, is_left = workspace.listed.tasks[k], contains(left, k)
         end1 += is_left * task.p1
@@ -107,7 +108,7 @@ def passes_johnson(workspace: Workspace, window: Ints) -> bool:
 @kernel
 def passes_releases(workspace: Workspace, window: Ints) -> bool:
     """Whether, on each machine, the work released from any time on fits before the suffix."""
-    tasks, left = workspace.listed.tasks, workspace.key[KEY_PREFIX:]
+    tasks, left = workspace.listed.tasks, workspace.nogood[JOBS_LEFT:]
     start1, start2 = window[END1], window[END2]
     for place in range(len(tasks)):
         first, second = workspace.latest1[place], workspace.latest2[place]
@@ -122,7 +123,7 @@ def passes_releases(workspace: Workspace, window: Ints) -> bool:
 
 @kernel
 def passes_preemptive(workspace: Workspace, window: Ints) -> bool:
-    (tasks, scale, pool), left, size = workspace.listed, workspace.key[KEY_PREFIX:], ZERO
+    (tasks, scale, pool), left, size = workspace.listed, workspace.nogood[JOBS_LEFT:], ZERO
     for k in range(len(tasks)):
         if contains(left, k):
             pool[size] = tasks[k]
@@ -155,7 +156,7 @@ def may_swap(first: FixedJob, second: FixedJob, start1: int) -> bool:
 @kernel
 def list_next_jobs(workspace: Workspace, window: Ints, children: Ints) -> int:
     """Write the jobs that can be next and are not dominated, by falling ratio. Returns how many."""
-    tasks, left, start1 = workspace.listed.tasks, workspace.key[KEY_PREFIX:], window[START1]
+    tasks, left, start1 = workspace.listed.tasks, workspace.nogood[JOBS_LEFT:], window[START1]
     # One job may as well go in front of each that starts on machine 1 from `too_late` on.
     count, in_front, too_late = ZERO, -1, FOREVER
     for k in range(len(tasks)):
@@ -179,7 +180,7 @@ def list_next_jobs(workspace: Workspace, window: Ints, children: Ints) -> int:
 @kernel
 def list_last_jobs(workspace: Workspace, window: Ints, children: Ints) -> int:
     """Write the jobs that can be last, by rising ratio. Returns how many."""
-    tasks, left, count = workspace.listed.tasks, workspace.key[KEY_PREFIX:], ZERO
+    tasks, left, count = workspace.listed.tasks, workspace.nogood[JOBS_LEFT:], ZERO
     for k in range(len(tasks) - 1, -1, -1):
         if contains(left, k) & can_be_last(tasks[k], window, workspace.may_wait):
             children[count] = k
@@ -190,13 +191,14 @@ def list_last_jobs(workspace: Workspace, window: Ints, children: Ints) -> int:
 @kernel
 def expand(workspace: Workspace, depth: int, suffix: int) -> int:
     """Write the children of the node at this depth, and return how many. A failed node has none."""
-    window, children, key = workspace.windows[depth], workspace.children[depth], workspace.key
-    key[0], key[1] = 1 + window[END2], 0 if workspace.may_wait else window[START1]
-    room = window[END1], -window[START1]
-    if is_dominated(workspace.nogoods, key, room):
+    window, children = workspace.windows[depth], workspace.children[depth]
+    numbers, key = workspace.nogood[:KEY], workspace.nogood[KEY:]
+    numbers[0], numbers[1] = -window[END1], window[START1]
+    key[0], key[1] = window[END2], 0 if workspace.may_wait else window[START1]
+    if is_dominated(workspace.nogoods, key, numbers):
         return ZERO
     # It is a nogood from now on, since the whole search ends if it holds a sequence.
-    remember(workspace.nogoods, key, room, len(children) - depth)
+    remember(workspace.nogoods, key, numbers)
     workspace.tally[WORK] += NODE_WORK_PER_JOB * len(children)
     workspace.tally[NODES] += 1
     if depth <= suffix and not passes_releases(workspace, window):
@@ -213,7 +215,7 @@ def expand(workspace: Workspace, depth: int, suffix: int) -> int:
 @kernel
 def descend(workspace: Workspace, suffix: int, nodes: int, work: int) -> int:
     """If a sequence is FOUND, it is the child that was tried last at each depth."""
-    tasks, left = workspace.listed.tasks, workspace.key[KEY_PREFIX:]
+    tasks, left = workspace.listed.tasks, workspace.nogood[JOBS_LEFT:]
     children, counts, tried = workspace.children, workspace.counts, workspace.tried
     depth = ZERO
     while depth < len(tasks):

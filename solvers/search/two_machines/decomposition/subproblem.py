@@ -9,9 +9,9 @@ from ...context import SearchContext
 from ...evaluator import Ints, Jobs
 from ...heuristics.two_machines.first_jobs import vary_first_jobs
 from ...random_numbers import random_stream
+from ...stack import FOUND, REFUTED, UNDECIDED
 from ..bounds.modes import LEARNS
 from ..bounds.windows import PresortedJobs, presort
-from ..depth_first import FOUND, REFUTED, UNDECIDED
 from ..parameters import BnbParameters
 from ..tree import Tree
 from .knapsack import passes_knapsack
