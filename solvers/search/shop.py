@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.instance import Instance
+from ...models.instance import COLUMNS, Instance
 from ..runtime.compiled import kernel
 from ..runtime.run import FOREVER
-from .evaluator import ZERO, Ints, finish
+from .evaluator import ZERO, Ints, Jobs, finish
 from .job_sets import contains
 
 
@@ -67,6 +67,11 @@ def shop_of(instance: Instance, allow_idle: bool) -> Shop:
         learns=problem.learns,
         allow_idle=bool(allow_idle) and problem.learns,
     )
+
+
+def shop_of_jobs(jobs: Jobs) -> Shop:
+    """The paper's problem under the paper's rule."""
+    return shop_of(Instance(*(jobs[column] for column in COLUMNS)), allow_idle=False)
 
 
 @kernel

@@ -10,10 +10,11 @@ from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import Run, WarmStart
 from stepshop.solvers.search.dispatch import search_for
 from stepshop.solvers.search.evaluator import jobs_of
-from stepshop.solvers.search.heuristics.two_machines.annealing import END2, anneal, new_chain
+from stepshop.solvers.search.heuristics.annealing import anneal, new_chain
 from stepshop.solvers.search.heuristics.two_machines.search import find
 from stepshop.solvers.search.incumbent import Incumbent
 from stepshop.solvers.search.random_numbers import random_stream
+from stepshop.solvers.search.shop import shop_of
 from stepshop.solvers.solve import execute
 from support import brute_force, tiny_instances
 
@@ -25,11 +26,22 @@ def searched(instance, work, allow_idle=False, seed=0, threads=1):
 
 @given(tiny_instances(20))
 def test_annealing_keeps_true_makespans(instance):
-    chain = new_chain(jobs_of(instance), np.arange(len(instance)))
-    anneal(chain, 300, 3.0, random_stream(0))
+    shop = shop_of(instance, allow_idle=False)
+    chain = new_chain(shop, np.arange(len(instance)), 0.2 * (shop.u - shop.v))
+    anneal(shop, chain, 3000, 3.0, random_stream(0))
     assert sorted(chain.order) == sorted(chain.best_order) == list(range(len(instance)))
     best = schedule_of(instance, chain.best_order).makespan
-    assert best <= chain.states[-1, END2] == schedule_of(instance, chain.order).makespan
+    assert best <= chain.values[-1] == schedule_of(instance, chain.order).makespan
+
+
+def test_annealing_fills_the_wait_of_an_outlier():
+    """Job 0 learns only after all the others, and the true makespan gives no hint of that."""
+    times, zeros = [9] * 11, [0] * 12
+    instance = Instance([10**6, *times], [1, *times], [99, *zeros[1:]], zeros, zeros, zeros)
+    shop = shop_of(instance, allow_idle=False)
+    chain = new_chain(shop, np.arange(12), np.zeros(shop.u.shape), outlier_saving=1000)
+    anneal(shop, chain, 3000, 0.1, random_stream(0))
+    assert schedule_of(instance, chain.order).makespan == 100
 
 
 @settings(max_examples=40)

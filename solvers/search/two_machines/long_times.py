@@ -11,9 +11,10 @@ import numpy as np
 from ..context import SearchContext
 from ..early_jobs import by_knapsack
 from ..evaluator import Floats, Ints, Jobs
-from ..heuristics.two_machines.annealing import anneal, new_chain
+from ..heuristics.annealing import anneal, new_chain
 from ..heuristics.two_machines.parameters import DEFAULTS as HEURISTIC
 from ..random_numbers import random_stream
+from ..shop import Shop
 from .decomposition.inequalities import Inequalities, presolve
 from .decomposition.surrogate import solve_relaxation, tightest_rows
 
@@ -25,11 +26,11 @@ NARROWEST = 0.25
 MAX_COLUMNS, MAX_ROWS = 2**14, 128
 #: Each round tries to lower the ceiling of the targets by one of these shares of the gap.
 CEILING_STEPS = (0.7, 0.2)
-#: Annealing looks at the clock after so many moves.
-MOVES_A_STAGE = 20_000
+#: Annealing looks at the clock after so much work.
+STAGE_WORK = 14_000_000
 
 
-def decide_long_times(jobs: Jobs, context: SearchContext, work: float) -> None:
+def decide_long_times(jobs: Jobs, shop: Shop, context: SearchContext, work: float) -> None:
     """Raise the bound to a time u above it, or find a schedule in which all those are avoided."""
     incumbent, bound = context.incumbent, int(context.incumbent.bound)
     normal, learned = (np.array([jobs[f"{name}1"], jobs[f"{name}2"]]) for name in "uv")
@@ -43,7 +44,7 @@ def decide_long_times(jobs: Jobs, context: SearchContext, work: float) -> None:
     else:
         _lower_ceiling(jobs, bound, context)
         for order in (alone, together):
-            _anneal(jobs, order, int((normal - learned)[is_too_long].min()), context, work)
+            _anneal(shop, order, int((normal - learned)[is_too_long].min()), context, work)
 
 
 def _lower_ceiling(jobs: Jobs, bound: int, context: SearchContext) -> None:
@@ -54,15 +55,16 @@ def _lower_ceiling(jobs: Jobs, bound: int, context: SearchContext) -> None:
             return
 
 
-def _anneal(jobs: Jobs, order: Ints, saving: int, context: SearchContext, work: float) -> None:
+def _anneal(shop: Shop, order: Ints, saving: int, context: SearchContext, work: float) -> None:
     """An operation may wait for a date with this `saving`, at a price that slows the others."""
     context.incumbent.offer(order)
-    chain = new_chain(jobs, order)._replace(waits_to_save=saving - 1)
-    unit, stream = np.median([jobs["u1"], jobs["u2"]]), random_stream(context.seed)
-    for progress in np.linspace(0, 1, int(work / HEURISTIC.move_work / MOVES_A_STAGE)):
+    chain = new_chain(shop, order, HEURISTIC.work_penalty * (shop.u - shop.v), 0, saving - 1)
+    unit, stream = np.median(shop.u), random_stream(context.seed)
+    for progress in np.linspace(0, 1, int(work / STAGE_WORK)):
         if context.should_stop():
             return
-        anneal(chain, MOVES_A_STAGE, unit * HEURISTIC.annealing_temperature.at(progress), stream)
+        temperature = unit * HEURISTIC.annealing_temperature.at(progress)
+        anneal(shop, chain, STAGE_WORK // HEURISTIC.timing_work, temperature, stream)
         context.incumbent.offer(chain.order)
 
 

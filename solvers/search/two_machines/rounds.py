@@ -164,7 +164,7 @@ class Portfolio:
     def _decide_long_times(self) -> None:
         if self._decomposition and self.search and not self._run.allow_idle:
             work = self._parameters.decomposition_share * self._work
-            decide_long_times(self._presorted.jobs, self._context, work)
+            decide_long_times(self._presorted.jobs, self.search.shop, self._context, work)
 
     @property
     def _lagrangian_work(self) -> float:

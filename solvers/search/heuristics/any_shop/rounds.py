@@ -11,8 +11,8 @@ from ...random_numbers import Stream, random_stream
 from ...shop import value_of
 from ...shop_context import ShopContext, interleaved
 from ...time_prices import TimePrices
+from ..annealing import anneal, new_chain
 from . import beam
-from .annealing import anneal, new_chain
 from .insertion import reinsert
 
 #: The first sequence is the best of the sorts by the dates before each of so many horizons.
@@ -211,7 +211,7 @@ def _cool(
         if height is not None:
             makespan = min(makespan, value_of(waiting, best, free))
             target = max(1, int(min(makespan - 1, lowest + height * (makespan - 1 - lowest))))
-        chain = new_chain(shop, order[::way], target, PENALTY_WEIGHT * context.reduced_costs)
+        chain = new_chain(shop, order[::way], PENALTY_WEIGHT * context.reduced_costs, target)
         anneal(shop, chain, timed, temperature, stream)
         order, best = chain.order[::way], chain.best_order[::way].copy()
         context.incumbent.offer(best)

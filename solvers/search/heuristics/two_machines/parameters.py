@@ -29,10 +29,9 @@ class HeuristicParameters(NamedTuple):
     #: The share of the time left that the warm start may take at most.
     warm_start_share: float = 0.1
 
-    #: Scoring one gap for a job costs the first. An annealing move costs the other two together.
+    #: The work of scoring one gap for a job, and that of timing one job while annealing.
     gap_work: int = 50
-    move_work: int = 700
-    move_work_per_job: int = 3
+    timing_work: int = 30
 
     #: The first round can move each job about this often. Rounds then double, up to the second.
     first_sweeps: int = 10
@@ -54,6 +53,10 @@ class HeuristicParameters(NamedTuple):
     #: Where the width cannot fall, every other round takes dates as so many widths earlier.
     discount: float = 2
     annealing_temperature: Cooling = Cooling(0.35, 0.017)
+    #: The makespan sees only the critical machine, so annealing also pays for each tick of work.
+    work_penalty: float = 0.2
+    #: Learning saves an outlier more than this many times the median time.
+    outlier_saving: float = 50
 
 
 DEFAULTS = HeuristicParameters()

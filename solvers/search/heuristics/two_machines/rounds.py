@@ -15,16 +15,18 @@ import numpy as np
 from ....runtime.run import FOREVER
 from ...evaluator import Ints, Jobs
 from ...random_numbers import Stream
-from .annealing import anneal, new_chain
+from ...shop import Shop
+from ..annealing import anneal, new_chain
 from .iterated_greedy import Records, iterate, record
 from .parameters import Cooling, HeuristicParameters
 from .smoothing import MAX_WIDTHS, MODES, new_paths
 
 
 def first_plan(jobs: Jobs) -> Ints:
-    """Let the dates count that come before any schedule could end, and sort the jobs by them."""
+    """Sort the jobs by the dates that count: those within reach, or surely worth waiting for."""
     horizon = max(jobs["v1"].sum(), jobs["v2"].sum())
-    learns1, learns2 = jobs["ld1"] < horizon, jobs["ld2"] < horizon
+    learns1 = jobs["ld1"] < np.maximum(horizon, jobs["u1"] - jobs["v1"])
+    learns2 = jobs["ld2"] < np.maximum(horizon, jobs["u2"] - jobs["v2"])
     order = np.argsort(np.maximum(learns1 * jobs["ld1"], learns2 * jobs["ld2"]), kind="stable")
     plan: Ints = MODES * order + (learns1 + 2 * learns2)[order]
     return plan
@@ -34,14 +36,18 @@ class Rounds:
     """An endless search that is run one short stage at a time."""
 
     def __init__(
-        self, jobs: Jobs, order: Ints, stream: Stream, parameters: HeuristicParameters
+        self, jobs: Jobs, shop: Shop, order: Ints, stream: Stream, parameters: HeuristicParameters
     ) -> None:
         self._jobs, self._stream, self._parameters = jobs, stream, parameters
         self.records = Records(np.full(2, FOREVER), np.empty((2, len(jobs)), np.int64))
         record(self.records, jobs, order)
         #: The jobs in order, with their modes.
         self._plan = first_plan(jobs)
-        self._outliers_wait = itertools.cycle((True, False))
+        self._shop, self._penalties = shop, parameters.work_penalty * (shop.u - shop.v)
+        # The rounds take turns at letting the outliers wait, if there are any.
+        saving = int(parameters.outlier_saving * np.median(shop.u))
+        has_outliers = (shop.u - shop.v).max() > saving
+        self._outlier_savings = itertools.cycle((saving if has_outliers else FOREVER, FOREVER))
 
     def stages(self) -> Iterator[int]:
         """Run the next stage, and yield the work that it took."""
@@ -80,13 +86,13 @@ class Rounds:
             yield units
 
     def _anneal(self, order: Ints, work: float) -> Iterator[int]:
-        chain, tuning = new_chain(self._jobs, order, next(self._outliers_wait)), self._parameters
-        move_work = tuning.move_work + tuning.move_work_per_job * len(order)
+        shop, tuning, saving = self._shop, self._parameters, next(self._outlier_savings)
+        chain = new_chain(shop, order, self._penalties, outlier_saving=saving)
         for progress, units in self._divide(work):
             temperature = self._unit * tuning.annealing_temperature.at(progress)
-            anneal(chain, units // move_work, temperature, self._stream)
+            anneal(shop, chain, 1 + units // tuning.timing_work, temperature, self._stream)
             record(self.records, self._jobs, chain.best_order)
-            if chain.waits_to_save < FOREVER:  # Its best sequence may still need a wait.
+            if saving < FOREVER:  # Its best sequence may still need a wait.
                 record(self.records, self._jobs, chain.order)
             yield units
 

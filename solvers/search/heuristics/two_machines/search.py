@@ -12,6 +12,7 @@ from ....result import Claim
 from ....runtime.run import Run, WarmStart
 from ...incumbent import Incumbent
 from ...random_numbers import random_stream
+from ...shop import shop_of_jobs
 from ...two_machines.bounds.modes import mode_bound
 from ...two_machines.bounds.root import window_bound
 from ...two_machines.bounds.windows import PresortedJobs, presort_instance
@@ -49,8 +50,9 @@ class Search:
         self._jobs, self._incumbent, self._run = presorted.jobs, incumbent, run
         incumbent.offer(presorted.johnson)
         streams = [random_stream(run.seed + thread * 2**32) for thread in range(threads)]
+        self.shop = shop = shop_of_jobs(presorted.jobs)
         self._rounds = [
-            Rounds(presorted.jobs, presorted.johnson, each, parameters) for each in streams
+            Rounds(presorted.jobs, shop, presorted.johnson, each, parameters) for each in streams
         ]
         self._stages = [rounds.stages() for rounds in self._rounds]
         self._work_left = [0.0] * threads

@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....runtime.compiled import kernel
-from ...evaluator import ZERO, Floats, Ints, copy_into
-from ...random_numbers import Stream, random_below, random_fraction
-from ...shop import Shop, advance, makes_parts, retreat, with_job
-from ..moves import move
+from ...runtime.compiled import kernel
+from ...runtime.run import FOREVER
+from ..evaluator import ZERO, Floats, Ints, copy_into, finish
+from ..random_numbers import Stream, random_below, random_fraction
+from ..shop import Shop, advance, makes_parts, retreat, with_job
+from .moves import move
 
 #: A delay of every machine is expected to keep at least this share of its size until the end.
 LASTING_SHARE = 0.5
+#: The penalty for each tick that an outlier waits.
+WAIT_PENALTY = 5
 
 
 class Chain(NamedTuple):
@@ -34,29 +37,47 @@ class Chain(NamedTuple):
     penalties: Floats
     paid: Floats
     trial_paid: Floats
+    #: An *outlier* is an operation that saves more than this by learning. It may wait for its date,
+    #: at a penalty. That draws other jobs in to fill the wait, whereas the true makespan stays the
+    #: same until all of it is filled.
+    outlier_saving: int
 
 
-def new_chain(shop: Shop, order: Ints, target: int, penalties: Floats) -> Chain:
+def new_chain(
+    shop: Shop, order: Ints, penalties: Floats, target: int = 0, outlier_saving: int = FOREVER
+) -> Chain:
     n, machines = shop.u.shape
     clocks, values = np.zeros((2, n + 1, machines), np.int64), np.zeros((2, n + 1), np.int64)
     clocks[0, 0] = target
     tables = (clocks[0], values[0], clocks[1], values[1])
-    return Chain(order.copy(), *tables, order.copy(), target, penalties, *np.zeros((2, n)))
+    paid = np.zeros((2, n))
+    return Chain(order.copy(), *tables, order.copy(), target, penalties, *paid, outlier_saving)
 
 
 @kernel
-def penalty_of(shop: Shop, chain: Chain, job: int, before: Ints, after: Ints) -> float:
-    """The penalties of a job that has taken the clocks from `before` to `after`."""
-    total, done = 0.0, ZERO
-    for machine in range(len(before)):
-        ready = before[machine] if makes_parts(shop, machine) else max(before[machine], done)
-        done = max(done, after[machine])
-        if chain.target:
-            is_normal = after[machine] < shop.dates[job, machine]
-        else:
-            is_normal = after[machine] == ready + shop.u[job, machine]
-        total += is_normal * chain.penalties[job, machine]
-    return total
+def time_forward(shop: Shop, chain: Chain, job: int, free: Ints, ends: Ints) -> tuple[int, float]:
+    """Run a job as `advance` does, but for the outliers. Returns its end and its penalties."""
+    done, paid = ZERO, 0.0
+    for machine in range(len(free)):
+        ready = free[machine] if makes_parts(shop, machine) else max(free[machine], done)
+        u, v, date = shop.u[job, machine], shop.v[job, machine], shop.dates[job, machine]
+        is_outlier = u - v > chain.outlier_saving
+        end = ends[machine] = finish(ready, u, v, date, shop.allow_idle or is_outlier)
+        if end == ready + u:
+            paid += chain.penalties[job, machine]
+        elif is_outlier:
+            paid += WAIT_PENALTY * (end - v - ready)
+        done = max(done, end)
+    return done, paid
+
+
+@kernel
+def time_backward(shop: Shop, chain: Chain, job: int, due: Ints, starts: Ints) -> tuple[int, float]:
+    """Start a job as late as it can. Returns the time left to the target, and its penalties."""
+    needed, paid = chain.target - retreat(shop, job, due, starts), 0.0
+    for machine in range(len(due)):
+        paid += (starts[machine] < shop.dates[job, machine]) * chain.penalties[job, machine]
+    return needed, paid
 
 
 @kernel
@@ -71,14 +92,16 @@ def retime(shop: Shop, chain: Chain, first: int, last: int, allowance: float) ->
     copy_into(clocks[k], chain.clocks[k])
     values[k] = chain.values[k]
     while k < n:
-        if chain.target:
-            values[k + 1] = chain.target - retreat(shop, order[k], clocks[k], clocks[k + 1])
-        else:
+        if shop.is_sum:
             end = advance(shop, order[k], clocks[k], clocks[k + 1], shop.allow_idle)
             values[k + 1] = with_job(shop, values[k], order[k], end)
-        if not shop.is_sum:
-            chain.trial_paid[k] = penalty_of(shop, chain, order[k], clocks[k], clocks[k + 1])
-            penalty += chain.trial_paid[k] - chain.paid[k]
+        else:
+            if chain.target:
+                values[k + 1], paid = time_backward(shop, chain, order[k], clocks[k], clocks[k + 1])
+            else:
+                values[k + 1], paid = time_forward(shop, chain, order[k], clocks[k], clocks[k + 1])
+            chain.trial_paid[k] = paid
+            penalty += paid - chain.paid[k]
         k += 1
         if k > last:
             least = most = clocks[k, 0] - chain.clocks[k, 0]
@@ -92,7 +115,8 @@ def retime(shop: Shop, chain: Chain, first: int, last: int, allowance: float) ->
             if shop.is_sum:  # The later jobs' cost per tick of the makespan stands for their slope.
                 so_far = values[k] - chain.values[k]
                 rate = (chain.values[n] - chain.values[k]) / (1 + chain.clocks[n, -1])
-            if least >= 0 and so_far + penalty + LASTING_SHARE * least * rate > allowance:
+            is_delay = least >= 0 and chain.outlier_saving == FOREVER  # It may shorten a wait.
+            if is_delay and so_far + penalty + LASTING_SHARE * least * rate > allowance:
                 return False, k - first
     change = values[k] - chain.values[k]
     if change + penalty > allowance:
