@@ -67,9 +67,10 @@ class MutantSubject(ModelSubject):
         super().__init__(str(mutant), build, settings)
         self.mutant = mutant
 
+    def can_take(self, case):
+        return super().can_take(case) and FORMULATIONS[self.mutant.formulation].fits(case.instance)
+
     def examine(self, case, checks):
-        if not FORMULATIONS[self.mutant.formulation].fits(case.instance):
-            return
         shipped = original(self.mutant.formulation, case.scope, case.jobs)
         is_untouched = mutated(self.mutant, case.jobs) is shipped
         key, before = (self.mutant.formulation, case, tuple(checks)), self.budget.work

@@ -10,10 +10,13 @@ from validation.other_models import dropping, positional, precedence, time_index
 import stepshop
 from stepshop.comparison.validation.checks import model_subject
 from stepshop.comparison.validation.checks.confirmed_solve import ConfirmedSolver
+from stepshop.comparison.validation.checks.own_models import OwnModelSubject
 from stepshop.comparison.validation.checks.subject import WorkBudget
 from stepshop.comparison.validation.explain import rows_at_fault
 from stepshop.comparison.validation.instances import shrinking
 from stepshop.comparison.validation.instances import stages as suites
+from stepshop.comparison.validation.settings import ValidationSettings
+from stepshop.models.problem import Problem
 from stepshop.solvers.mip.compiled import compile_formulation
 
 
@@ -103,6 +106,23 @@ def test_max_jobs_sets_the_largest_size(small_suites, monkeypatch):
     assert stepshop.validate(bounded_ranks, allow_idle=True, max_jobs=3).passed
     (failure,) = stepshop.validate(bounded_ranks, allow_idle=True, max_jobs=5).failures
     assert len(failure.instance) == 5
+
+
+@pytest.mark.parametrize(("formulation", "grows"), [("timeindexed", True), ("tight", False)])
+def test_a_flow_over_the_reachable_times_is_seen_to_grow_with_them(monkeypatch, formulation, grows):
+    monkeypatch.setattr(model_subject, "PROBE_WORK", 0)
+    settings = ValidationSettings(False, problem=Problem("flow", 1, "total-completion"))
+    subject = OwnModelSubject(formulation, settings, 1)
+    assert subject.prepare() is None
+    assert subject.can_take(suites.uneven_case(subject.scope, 8, 101)) is not grows
+
+
+@pytest.mark.slow
+def test_the_flow_passes_where_it_cannot_be_built_for_long_times(monkeypatch):
+    monkeypatch.setattr(suites, "ALONE", 0.3)
+    settings = {"machines": 1, "objective": "total-completion", "allow_idle": False}
+    report = stepshop.validate("timeindexed-pyomo-highs", max_jobs=3, **settings)
+    assert report.passed, report
 
 
 @pytest.mark.slow

@@ -245,10 +245,12 @@ class ModelSubject(Subject):
         large = small.with_numbers(scaled(small.jobs, lambda time: 10 * time))
         with if_possible():  # The checks will report it.
             second = self.program(large).matrix.rows
-            self.grows_with_time = second.nnz > 3 * first.matrix.rows.nnz
             largest = abs(second.data).max(initial=0)
             if largest == abs(first.matrix.rows.data).max(initial=0) > large.work:
                 self.doubts[CONSTANT_M.format(m=largest)] += 1
+            # A flow over the reachable times grows only if the times are uneven as well.
+            uneven = (suites.uneven_case(self.scope, self.settings.max_jobs, x) for x in (1, 101))
+            self.grows_with_time = self._grows(small, large) or self._grows(*uneven)
         probes = self._probes(fixed=False)
         if first.kind != "none":
             if mistake := misread_order(probes):
@@ -258,6 +260,9 @@ class ModelSubject(Subject):
         self.has_order = self.infers_order = self.inferred is not None
         self.checker.may_exclude = True
         self.doubts[self._inference_in_words] += 1
+
+    def _grows(self, short: Case, long: Case) -> bool:
+        return bool(3 * self.program(short).matrix.rows.nnz < self.program(long).matrix.rows.nnz)
 
     @property
     def _inference_in_words(self) -> str:

@@ -27,9 +27,11 @@ class OwnModelSubject(ModelSubject):
         settings = replace(settings, cuts=settings.cuts or self.entry.has_cuts(settings.problem))
         super().__init__(f"{formulation} formulation", self._compiled_in, settings, budget_multiple)
 
-    def examine(self, case: Case, checks: Collection[Check]) -> Iterator[Finding]:
-        if self.entry.fits(case.instance):  # A model over ticks refuses very long times.
-            yield from super().examine(case, checks)
+    def can_take(self, case: Case) -> bool:
+        return super().can_take(case) and self.entry.fits(case.instance)
+
+    def advice_on_exclusions(self) -> str:
+        return "docs/model.md says why they may." if self.entry.has_cuts(self.scope.problem) else ""
 
     def repeat(self, case: Case, check: Check) -> Finding | None:
         return super().repeat(case, check) or next(self.examine(case, [Check.KEPT]), None)

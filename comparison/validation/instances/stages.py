@@ -33,7 +33,7 @@ from .twins import twin_jobs, twin_machines
 ALONE, SEARCH, FORMULATION, ROUTE = 1.0, 0.08, 0.05, 0.01
 #: With cuts, the costliest general stages keep this share of their budgets, to leave time for more.
 SHARE_WITH_CUTS = 0.4
-FEW_JOBS = 5
+FEW_JOBS, UNEVEN_JOBS = 5, 8
 SAMPLE_INSTANCES, SAMPLE_JOBS = 20, 6
 PAPER_MAGNITUDES = "the paper's magnitudes"
 
@@ -49,6 +49,15 @@ def trial_case(scope: Scope) -> Case:
     jobs = (
         Job.of((pair[m % 2] for m in scope.machines), weight=j, due=7 - j)
         for j, pair in enumerate(operations, start=1)
+    )
+    return Case.of("", list(map(scope.adapted, jobs)), scope)
+
+
+def uneven_case(scope: Scope, max_jobs: int, unit: int) -> Case:
+    """The same jobs for any `unit`, but with a large one, few sets of them take equally long."""
+    jobs = (
+        Job.of([(2 * unit + 2**j % unit, unit + 3**j % unit, j * unit)] * len(scope.machines))
+        for j in range(min(max_jobs, UNEVEN_JOBS))
     )
     return Case.of("", list(map(scope.adapted, jobs)), scope)
 
