@@ -50,7 +50,7 @@ def tiny_instances(draw, max_jobs=5, max_times=(2, 6, 30)):
 
 
 #: Every kind of shop under both objectives, but for the paper's own problem.
-VARIANTS = [
+SHOPS_THAT_LEARN = [
     Problem(shop, machines, objective)
     for shop, machines in [
         ("flow", 1),
@@ -75,7 +75,7 @@ DUE_OR_DETERIORATING = [
 ]
 
 
-def reference_variants(max_jobs=9, file="variants.jsonl"):
+def reference_shops(max_jobs=9, file="shops.jsonl"):
     """(instance, allow_idle, optimum) for each reference instance of another problem."""
     cases = []
     for line in (FOLDER / file).read_text().splitlines():
@@ -95,11 +95,11 @@ def reference_variants(max_jobs=9, file="variants.jsonl"):
 
 def reference_problems(max_jobs=11):
     """The same for the reference instances with due dates or deterioration."""
-    return reference_variants(max_jobs, "problems.jsonl")
+    return reference_shops(max_jobs, "problems.jsonl")
 
 
 @st.composite
-def tiny_variants(draw, problems=VARIANTS, max_jobs=5, max_times=(2, 6, 30)):
+def tiny_shops(draw, problems=SHOPS_THAT_LEARN, max_jobs=5, max_times=(2, 6, 30)):
     """Like `tiny_instances`, for any of these problems."""
     problem, n = draw(st.sampled_from(problems)), draw(st.integers(1, max_jobs))
     top = draw(st.sampled_from(max_times))

@@ -1,1 +1,1 @@
-"""The methods of Xu et al. (2023), and enumeration, which uses the same search."""
+"""The methods of Xu et al. (2023)."""

@@ -13,7 +13,6 @@ from ..search.evaluator import Ints, jobs_of
 from .heuristics import best_johnson
 from .tree import TRACE_FIELDS, Rules, is_sound, search_tree
 
-BASIC_RULES = Rules(bound=True)
 PAPER_NODE_LIMIT = 10**9
 NO_BOUND = -1
 
@@ -35,7 +34,7 @@ def solve_basic(
     instance: Instance, run: Run, node_limit: int = FOREVER, warm_start: bool = False
 ) -> Claim:
     """The paper's search, with min v2 in its bound and no lemmas."""
-    return _search(instance, run, BASIC_RULES, node_limit, warm_start)
+    return _search(instance, run, Rules(), node_limit, warm_start)
 
 
 def solve_as_printed(
@@ -48,19 +47,19 @@ def solve_as_printed(
     lemma2: bool = True,
 ) -> Claim:
     """The paper's search as printed. It is unsound, so it claims no bound."""
-    rules = Rules(True, printed_bound, lemma1, lemma2)
+    rules = Rules(printed_bound, lemma1, lemma2)
     return replace(_search(instance, run, rules, node_limit, warm_start), lower_bound=None)
 
 
 def trace_search(
-    instance: Instance, allow_idle: bool, rules: Rules = BASIC_RULES, max_nodes: int = 2000
+    instance: Instance, allow_idle: bool, max_nodes: int = 2000
 ) -> list[TracedNode] | None:
     """Every node of the search in order, or None if there are more than `max_nodes`.
 
     `best_before` is `FOREVER` until the first sequence is complete.
     """
     trace = np.empty((max_nodes + 1, TRACE_FIELDS), np.int64)
-    nodes = _search(instance, Run(allow_idle), rules, len(trace), trace=trace).nodes
+    nodes = _search(instance, Run(allow_idle), Rules(), len(trace), trace=trace).nodes
     return None if nodes == len(trace) else [TracedNode(*row) for row in trace[:nodes].tolist()]
 
 

@@ -15,9 +15,8 @@ TRACE_FIELDS = 8
 
 
 class Rules(NamedTuple):
-    """How the search may prune. With nothing switched on, it is plain enumeration."""
+    """Which of the printed rules the search uses. With none, it has only the corrected bound."""
 
-    bound: bool = False
     printed_bound: bool = False
     lemma1: bool = False
     lemma2: bool = False
@@ -95,7 +94,7 @@ def search_tree(
                 verdict = lemma_verdict(jobs, rules, order[depth - 1], order[depth], s1, s2)
             if verdict == BRANCHED and depth == n - 1:
                 verdict = NEW_BEST if end2 < best else NO_BETTER
-            elif verdict == BRANCHED and rules.bound:
+            elif verdict == BRANCHED:
                 bound1 += last_job_time(jobs, order, depth + 1, rules.printed_bound)
                 verdict = PRUNED_BY_BOUND if max(bound1, bound2) >= best else BRANCHED
 

@@ -68,6 +68,7 @@ class SearchContext:
         self.shares = divide(self.memory, len(incumbent.order), self.threads)
         self.seed = run.seed
         self._run, self._node_limit, self._counting = run, node_limit, threading.Lock()
+        self._logged: tuple[int | None, ...] = ()
 
     @property
     def highest_target(self) -> int:
@@ -88,6 +89,15 @@ class SearchContext:
     def count_nodes(self, nodes: int) -> None:
         with self._counting:
             self.nodes += nodes
+
+    def log(self, technique: str = "") -> None:
+        """Add a line to the user's log, if the gap has narrowed."""
+        if self._run.log is not None and (now := self._run.progress)[1:] != self._logged:
+            self._logged = now[1:]
+            with self._run.log.open("a", encoding="utf-8") as log:
+                figures = f"value {now.value}  lower bound {now.lower_bound}  (ticks)"
+                line = f"{now.seconds:9.3f} s  {figures}  nodes {self.nodes}  {technique}"
+                print(line.rstrip(), file=log)
 
     def should_stop(self) -> bool:
         """Whether the gap is closed, or a limit has been reached."""

@@ -45,7 +45,6 @@ class ShopContext(SearchContext):
         self.hint: Ints | None = None
         #: For each operation, by how much a relaxation's makespan grows if it does not learn.
         self.reduced_costs = np.zeros(self.shop.u.shape)
-        self._logged: tuple[int | None, ...] = ()
 
     @property
     def clock(self) -> tuple[Ints, int]:
@@ -54,16 +53,6 @@ class ShopContext(SearchContext):
 
     def value_of(self, order: Ints) -> int:
         return int(value_of(self.shop, order, np.zeros(self.instance.machines, np.int64)))
-
-    def log(self) -> None:
-        """Add a line to the user's log, if the gap has narrowed."""
-        if self._run.log is not None and (now := self._run.progress)[1:] != self._logged:
-            self._logged = now[1:]
-            with self._run.log.open("a", encoding="utf-8") as log:
-                log.write(
-                    f"{now.seconds:9.3f} s  value {now.value}  lower bound {now.lower_bound}  "
-                    f"(ticks)  nodes {self.nodes}\n"
-                )
 
     def tree_rounds(self) -> Iterator[int]:
         """The work of each round. A round starts from the root again, but keeps the nogoods."""

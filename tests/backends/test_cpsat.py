@@ -15,7 +15,7 @@ from support import (
     reference_cases,
     reference_problems,
     tiny_instances,
-    tiny_variants,
+    tiny_shops,
 )
 
 pytest.importorskip("ortools")
@@ -61,7 +61,7 @@ def test_larger_reference_optima_lie_between_the_bound_and_the_value():
 @each_start
 @pytest.mark.parametrize("allow_idle", [False, True])
 @settings(max_examples=40)
-@given(instance=tiny_variants(DUE_OR_DETERIORATING, max_jobs=4))
+@given(instance=tiny_shops(DUE_OR_DETERIORATING, max_jobs=4))
 def test_due_dates_and_deterioration_agree_with_enumeration(warm_start, allow_idle, instance):
     result = solve(instance, "cpsat", allow_idle=allow_idle, warm_start=warm_start)
     assert (result.status, result.value) == ("optimal", brute_force(instance, allow_idle))

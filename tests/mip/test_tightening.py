@@ -13,7 +13,7 @@ from stepshop.models.formulations.constants import longest_makespan
 from stepshop.models.formulations.tightening import tightening_of
 from stepshop.models.problem import EFFECTS, OBJECTIVES, Problem
 from stepshop.models.schedule import schedule_of
-from support import tiny_variants
+from support import tiny_shops
 
 SHOPS = [("flow", 1), ("flow", 2), ("flow", 3), ("flow", 5), ("assembly", 3), ("assembly", 5)]
 PROBLEMS = [Problem(*shop, effect=effect) for shop in SHOPS for effect in EFFECTS]
@@ -48,7 +48,7 @@ def assert_keeps(known, placements, schedule):
 
 
 def assert_every_schedule_is_kept(data, allow_idle):
-    instance = data.draw(tiny_variants(PROBLEMS) | generated()).in_ticks
+    instance = data.draw(tiny_shops(PROBLEMS) | generated()).in_ticks
     schedules = [schedule_of(instance, o, allow_idle) for o in permutations(range(len(instance)))]
     makespans = sorted({schedule.makespan for schedule in schedules})
     assert makespans[-1] <= longest_makespan(instance)
@@ -83,7 +83,7 @@ ONE_MACHINE = [Problem("flow", 1, *choice) for choice in product(OBJECTIVES, EFF
 
 
 @settings(max_examples=200)
-@given(tiny_variants(ONE_MACHINE), st.booleans())
+@given(tiny_shops(ONE_MACHINE), st.booleans())
 def test_every_optimal_sequence_is_a_path_of_the_network(instance, allow_idle):
     instance = instance.in_ticks
     horizon = tightening_of(instance, allow_idle).windows.last_free[1][-1]

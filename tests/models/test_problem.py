@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 
 from stepshop import InputError, InputWarning, Instance, evaluate, example, generate
 from stepshop.models.schedule import schedule_of
-from support import brute_force, reference_variants, tiny_instances
+from support import brute_force, reference_shops, tiny_instances
 
 ARRAYS = [[3, 6], [4, 5], [2, 1]], [[1, 3], [4, 2], [1, 1]], [[2, 4], [5, 1], [3, 3]]
 
 
 def test_the_evaluator_gives_the_reference_optima():
-    cases = reference_variants(max_jobs=6)
+    cases = reference_shops(max_jobs=6)
     assert len({instance.problem for instance, _, _ in cases}) >= 8
     for instance, allow_idle, optimum in cases:
         assert brute_force(instance, allow_idle) == optimum, instance.name

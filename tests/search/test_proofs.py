@@ -23,9 +23,9 @@ from stepshop.solvers.search.sums.dual import Dual
 from stepshop.solvers.search.sums.graph import has_fixed_end
 from stepshop.solvers.search.sums.sublimation import Sublimation
 from stepshop.solvers.search.sums.walks import fill_table, largest_rewards, new_walks, value_after
-from support import DUE_OR_DETERIORATING, VARIANTS
+from support import DUE_OR_DETERIORATING, SHOPS_THAT_LEARN
 
-PROBLEMS = [*VARIANTS, *DUE_OR_DETERIORATING, Problem("flow", 7), Problem("assembly", 7)]
+PROBLEMS = [*SHOPS_THAT_LEARN, *DUE_OR_DETERIORATING, Problem("flow", 7), Problem("assembly", 7)]
 MAKESPANS = [problem for problem in PROBLEMS if not problem.goal.is_sum]
 SUMS = [problem for problem in PROBLEMS if problem.goal.is_sum]
 

@@ -45,7 +45,7 @@ def test_the_optimum_is_proved(instance, allow_idle, warm_start):
     result = solve(instance, "bnb", allow_idle=allow_idle, warm_start=warm_start)
     assert (result.status, result.makespan) == ("optimal", optimum)
     eager = BnbParameters(first_work=20_000, dual_work=0, decomposition_work=0)
-    for is_warm in (False, True):  # Stalling is only decided beside the heuristic.
+    for is_warm in (False, True):  # Long times are only decided beside the heuristic.
         solver = Portfolio(instance.in_ticks, Run(allow_idle), warm_start=is_warm, parameters=eager)
         solver.close()
         assert solver.incumbent.claim().value == solver.incumbent.claim().lower_bound == optimum

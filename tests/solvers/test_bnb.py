@@ -157,7 +157,7 @@ def test_the_log_shows_the_gap_closing(tmp_path):
     execute(generate(20, seed=1), find_method("bnb"), log=tmp_path / "log")
     lines = (tmp_path / "log").read_text().splitlines()
     assert len(lines) > 1
-    assert "makespan 758  lower bound 758" in lines[-1]
+    assert "value 758  lower bound 758" in lines[-1]
 
 
 def test_threads_must_be_positive():

@@ -13,7 +13,7 @@ from stepshop.data.algorithms import paper
 from stepshop.solvers.registry import find_method
 from stepshop.solvers.runtime.run import WarmStart
 from stepshop.solvers.solve import execute
-from support import brute_force, tiny_variants
+from support import brute_force, tiny_shops
 
 JOBS = stepshop.example("printed-bound")
 OPTIMUM = brute_force(JOBS)
@@ -123,7 +123,7 @@ def own_times(node):
     return instance.problem.goal.combine([node.value, *costs])
 
 
-@given(tiny_variants(max_jobs=4), st.booleans())
+@given(tiny_shops(max_jobs=4), st.booleans())
 def test_the_search_proves_the_optimum_of_every_problem(instance, allow_idle):
     result = stepshop.solve(instance, BranchAndBound(own_times), allow_idle=allow_idle)
     assert (result.status, result.value) == ("optimal", brute_force(instance, allow_idle))

@@ -15,6 +15,7 @@ import numpy as np
 
 from ....models.errors import InputError
 from ....solvers.mip.backends.driver import solve_matrix
+from ....solvers.mip.backends.highs import loaded, run_alone
 from ....solvers.mip.backends.task import Outcome, SolverFailure
 from ....solvers.mip.matrix import Matrix, Vector
 from ....solvers.runtime.run import Run
@@ -120,18 +121,9 @@ class ConfirmedSolver:
         highs.setOptionValue("mip_feasibility_tolerance", tolerance)
         highs.setOptionValue("mip_max_nodes", 50 + NODES_TIMES_NONZEROS // (1 + rows.nnz))
         highs.setOptionValue("time_limit", highs.getRunTime() + SOLVE_SECONDS)
-        loaded = highs.passModel(
-            *(rows.shape[1], rows.shape[0], rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0),
-            *(matrix.cost, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper),
-            *(rows.indptr, rows.indices, rows.data, matrix.integer.astype(np.int32)),
-        )
-        if loaded == highspy.HighsStatus.kError:
-            raise SolverFailure("HiGHS refused the model; is one of its numbers huge?")
-        # HiGHS refuses to run if other code started its pool of threads with another size.
-        highspy.Highs.resetGlobalScheduler(True)
+        loaded(matrix, highs)
         with self.budget.timing():
-            highs.run()
-        highspy.Highs.resetGlobalScheduler(True)
+            run_alone(highs)
         self.budget.work += ITERATION_WORK * max(0, highs.getInfo().simplex_iteration_count)
         status, solution = highs.getModelStatus(), highs.getSolution()
         if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible) and matrix.cost.any():

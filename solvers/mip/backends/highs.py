@@ -90,9 +90,9 @@ def _silent() -> Any:
     return highs
 
 
-def loaded(matrix: Matrix) -> Any:
-    """A silent HiGHS that holds the matrix, to be minimised and without its offset."""
-    highs, rows = _silent(), matrix.rows
+def loaded(matrix: Matrix, highs: Any = None) -> Any:
+    """This HiGHS or a silent new one, with the matrix, to be minimised and without its offset."""
+    highs, rows = highs or _silent(), matrix.rows
     status = highs.passModel(
         *(rows.shape[1], rows.shape[0], rows.nnz),
         *(highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0.0),
@@ -119,11 +119,15 @@ def minimize(task: SolverTask) -> Outcome:
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     _listen(highs, task)
-    # HiGHS refuses to run if other code started its pool of threads with another size.
+    run_alone(highs)
+    return _outcome(highs, task.is_mip)
+
+
+def run_alone(highs: Any) -> None:
+    """HiGHS refuses to run if other code started its pool of threads with another size."""
     highspy.Highs.resetGlobalScheduler(True)
     highs.run()
     highspy.Highs.resetGlobalScheduler(True)
-    return _outcome(highs, task.is_mip)
 
 
 def _set(highs: Any, **options: object) -> None:

@@ -72,7 +72,6 @@ class Portfolio:
         self._trees: dict[bool, Tree] = {}
         self._tree_is_strong = False
         self._decomposition: Decomposition | None = None
-        self._logged: tuple[int | None, ...] = ()
         self._work = parameters.first_work * n**2
         self.incumbent.raise_bound(window_bound(presorted, run))
         # The difficulty lies in the last jobs if machine 1 is the bottleneck, else in the first.
@@ -95,7 +94,7 @@ class Portfolio:
         else:
             bound = mode_bound(self._presorted.jobs, self.incumbent.bound, self._run)
             self.incumbent.raise_bound(bound)
-        self._log("mode LP")
+        self._context.log("mode LP")
 
     def close(self, seconds: float = math.inf, longest_round: int = FOREVER) -> None:
         """Work until there is a proof, or a limit is reached."""
@@ -117,7 +116,7 @@ class Portfolio:
         context, jobs = self._context, self._presorted.jobs
         if (bound := no_idle_bound(jobs, int(self.incumbent.bound))) > self.incumbent.bound:
             self.incumbent.raise_bound(bound)
-            self._log("long times")
+            self._context.log("long times")
         if bound > context.ceiling:  # The decomposition's tables would not fit a higher target.
             context.ceiling, self._decomposition = self._ceiling, None
         context.ceiling = min(context.ceiling, max(bound, longest_makespan(jobs, bound)))
@@ -143,18 +142,7 @@ class Portfolio:
         name, task = technique
         if not self._context.should_stop():
             task()
-            self._log(name)
-
-    def _log(self, name: str) -> None:
-        """Add a line to the user's log, if this technique has narrowed the gap."""
-        now = self._run.progress
-        if self._run.log is not None and now[1:] != self._logged:
-            self._logged = now[1:]
-            with self._run.log.open("a", encoding="utf-8") as log:
-                log.write(
-                    f"{now.seconds:9.3f} s  after {name:<13}  makespan {now.value}  "
-                    f"lower bound {now.lower_bound}  (ticks)  nodes {self.nodes}\n"
-                )
+            self._context.log(name)
 
     def _search(self, thread: int) -> None:
         assert self.search is not None

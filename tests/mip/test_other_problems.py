@@ -20,15 +20,17 @@ from stepshop.solvers.mip.compiled import compile_formulation
 from stepshop.solvers.runtime.run import Run
 from support import (
     DUE_OR_DETERIORATING,
-    VARIANTS,
+    SHOPS_THAT_LEARN,
     brute_force,
     reference_problems,
-    reference_variants,
-    tiny_variants,
+    reference_shops,
+    tiny_shops,
 )
 
-PROBLEMS = VARIANTS + DUE_OR_DETERIORATING
-GENERAL = [name for name, entry in catalog.FORMULATIONS.items() if entry.supports(VARIANTS[-1])]
+PROBLEMS = SHOPS_THAT_LEARN + DUE_OR_DETERIORATING
+GENERAL = [
+    name for name, entry in catalog.FORMULATIONS.items() if entry.supports(SHOPS_THAT_LEARN[-1])
+]
 MIPS = ["bigm-pulp-highs", "tight-pulp-highs", "disjunctive-pyomo-highs"]
 EXACT = [*MIPS, "cpsat+warm_start"]
 TEMPLATES = [pulp_any_problem.build, pyomo_any_problem.build]
@@ -45,14 +47,14 @@ def assert_proves(method, instance, allow_idle, optimum):
 
 @pytest.mark.parametrize("name", ["bigm", "tight"])
 @settings(max_examples=20)
-@given(tiny_variants(PROBLEMS), st.booleans())
+@given(tiny_shops(PROBLEMS), st.booleans())
 def test_both_libraries_build_one_matrix(name, instance, allow_idle):
     pyomo, other = (compiled(name, instance, allow_idle, x).matrix for x in ("pyomo", "pulp"))
     assert described(pyomo) == described(other)
 
 
 @settings(max_examples=200)
-@given(tiny_variants(PROBLEMS, 6), st.booleans(), st.data())
+@given(tiny_shops(PROBLEMS, 6), st.booleans(), st.data())
 def test_no_sequence_outlasts_the_longest_makespan(instance, allow_idle, data):
     order = data.draw(st.permutations(range(len(instance))))
     assert schedule_of(instance, order, allow_idle).makespan <= longest_makespan(instance)
@@ -74,7 +76,7 @@ def assert_has_the_evaluators_schedule(formulation, instance, allow_idle, data):
 
 @pytest.mark.parametrize("formulation", GENERAL)
 @settings(max_examples=25)
-@given(tiny_variants(PROBLEMS, 4), st.booleans(), st.data())
+@given(tiny_shops(PROBLEMS, 4), st.booleans(), st.data())
 def test_a_fixed_sequence_has_the_evaluators_schedule(formulation, instance, allow_idle, data):
     assert_has_the_evaluators_schedule(formulation, instance, allow_idle, data)
 
@@ -82,14 +84,14 @@ def test_a_fixed_sequence_has_the_evaluators_schedule(formulation, instance, all
 @pytest.mark.slow
 @pytest.mark.parametrize("formulation", GENERAL)
 @settings(max_examples=200)
-@given(tiny_variants(PROBLEMS), st.booleans(), st.data())
+@given(tiny_shops(PROBLEMS), st.booleans(), st.data())
 def test_many_fixed_sequences_have_the_evaluators_schedule(formulation, instance, allow_idle, data):
     assert_has_the_evaluators_schedule(formulation, instance, allow_idle, data)
 
 
 @pytest.mark.parametrize("method", [*EXACT, *TEMPLATES])
 @settings(max_examples=12)
-@given(tiny_variants(max_jobs=3), st.booleans())
+@given(tiny_shops(max_jobs=3), st.booleans())
 def test_the_optimum_is_that_of_enumeration(method, instance, allow_idle):
     assert_proves(method, instance, allow_idle, brute_force(instance, allow_idle))
 
@@ -97,7 +99,7 @@ def test_the_optimum_is_that_of_enumeration(method, instance, allow_idle):
 @pytest.mark.slow
 @pytest.mark.parametrize("method", [*EXACT, *TEMPLATES])
 def test_small_reference_instances_are_proved(method):
-    for case in reference_variants(max_jobs=4):
+    for case in reference_shops(max_jobs=4):
         assert_proves(method, *case)
 
 
@@ -109,7 +111,7 @@ def test_small_reference_instances_with_due_dates_or_deterioration_are_proved(me
 
 
 @settings(max_examples=40)
-@given(tiny_variants([problem for problem in PROBLEMS if problem.machines == 1]), st.booleans())
+@given(tiny_shops([problem for problem in PROBLEMS if problem.machines == 1]), st.booleans())
 def test_the_flow_on_one_machine_has_the_optimum_of_enumeration(instance, allow_idle):
     optimum = brute_force(instance, allow_idle)
     assert_proves("timeindexed-pyomo-highs", instance, allow_idle, optimum)
