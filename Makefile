@@ -50,6 +50,7 @@ benchmark: $(VENV)/.has-test
 	$(BIN)/python benchmarks/ablation.py --out out/benchmark/ablation.jsonl
 	$(BIN)/python benchmarks/shops.py --out out/benchmark/shops
 	$(BIN)/python benchmarks/formulations.py --out out/benchmark/formulations
+	$(BIN)/python benchmarks/formulations.py --out out/benchmark/formulations --allow-idle
 	$(BIN)/python benchmarks/due_dates.py --out out/benchmark/due-dates
 
 $(BIN)/python:

@@ -1,6 +1,6 @@
 """How strong our best formulation is on HiGHS, and how it compares with `bnb`.
 
-    python benchmarks/formulations.py --out DIR [--only NAME ...]
+    python benchmarks/formulations.py --out DIR [--only NAME ...] [--allow-idle]
 
 Each row has nine instances with the paper's times, three for each w, and every run starts cold on
 one thread. The proofs are a study for each row, so they resume. It fails if a run fails or if two
@@ -43,22 +43,23 @@ def instances_of(jobs, problem, seed):
     ]
 
 
-def lp_gaps(instances, formulation):
+def lp_gaps(instances, formulation, allow_idle):
     """The mean distance from the optimum of this formulation's LP bound, and of `bigm`'s."""
     gaps = {formulation: [], "bigm": []}
     for instance in instances:
-        best = stepshop.solve(instance, "bnb", time_limit=60)
+        best = stepshop.solve(instance, "bnb", time_limit=60, allow_idle=allow_idle)
         if best.status != "optimal":
             sys.exit(f"bnb did not prove {instance.name}")
         for name, own in gaps.items():
-            own.append(1 - stepshop.relax(instance, f"{name}-pyomo").lp_bound / best.value)
+            relaxation = stepshop.relax(instance, f"{name}-pyomo", allow_idle=allow_idle)
+            own.append(1 - relaxation.lp_bound / best.value)
     return [f"{mean(own):.1%}" for own in gaps.values()]
 
 
 def proofs(instances, formulation, folder, arguments):
     """Proofs and geometric mean seconds of the model and of `bnb`, and the ratio of the seconds."""
     methods = [f"{formulation}-pyomo-highs", "bnb"]
-    settings = {"time_limit": arguments.time_limit, "workers": arguments.workers}
+    settings = {key: getattr(arguments, key) for key in ("time_limit", "workers", "allow_idle")}
     runs = stepshop.compare(instances, methods, start="cold", out=folder, **settings)
     if faults := contradictions(runs) + runs[runs["status"] == "error"]["message"].tolist():
         sys.exit("\n".join(faults))
@@ -78,6 +79,7 @@ def main():
     parser.add_argument("--out", type=Path, required=True, help="the folder for the studies")
     parser.add_argument("--only", nargs="+", choices=ROWS, default=list(ROWS))
     parser.add_argument("--jobs", type=int, help="another size for every row")
+    parser.add_argument("--allow-idle", action="store_true", help="let the machines wait")
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=2035, help="seeds the instances")
@@ -89,7 +91,7 @@ def main():
         small, large = (instances_of(arguments.jobs or n, problem, arguments.seed) for n in sizes)
         model = strongest(large[0])
         cells = [f"{large[0].problem}{', weighted' * large[0].has_weights}", f"`{model}`"]
-        cells += [len(small[0]), *lp_gaps(small, model), len(large[0])]
+        cells += [len(small[0]), *lp_gaps(small, model, arguments.allow_idle), len(large[0])]
         cells += proofs(large, model, arguments.out / name, arguments)
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 

@@ -64,6 +64,17 @@ def test_only_what_is_new_changed_or_timed_out_is_marked(grade):
     assert grade({}, "--cuts", folder="late")[1] == ["late.py"]
 
 
+def test_feedback_that_the_lecturer_has_edited_is_kept(grade):
+    folder = Path("grades-feedback/a.py")
+    for verdict in ("timeout", "failed"):
+        grade({"a.py": verdict})
+        (folder / "feedback.txt").write_text(f"See me: {verdict}.")
+    grade({"a.py": "passed"})
+    assert "a.py: passed" in (folder / "feedback.txt").read_text()
+    kept = [file.read_text() for file in sorted(folder.glob("earlier-*"))]
+    assert kept == ["See me: timeout.", "See me: failed."]
+
+
 def test_a_verdict_that_the_lecturer_has_typed_stays(grade):
     grade({"a.py": "timeout", "b.py": "error"})
     text = Path("grades.csv").read_text()

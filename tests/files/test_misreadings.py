@@ -97,7 +97,7 @@ def test_the_remedy_that_a_refusal_names_works(name, cause, remedy, optimum):
         ("dates-are-errors.ods", "column ld1: the cell holds the error #N/A"),
         ("hmm-as-number.xlsx", "looks like a clock time"),
         ("unit-on-dates-only.csv", "column u1: this states no unit, but ld1 is in 'hours'"),
-        ("filtered.xlsx", "row 3: this row is hidden"),
+        *((name, "row 3: this row is hidden") for name in ("filtered.xlsx", "hidden-row.xls")),
         ("stray-quote.csv", "row 2: a quotation mark"),
         ("comma-in-number.csv", "row 2: '1,200' may be one number"),
         ("weights-after-times.txt", "row 6: these numbers are no instance"),

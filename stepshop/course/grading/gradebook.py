@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from itertools import count
 from pathlib import Path
 
 from ...models.errors import InputError
@@ -112,5 +113,9 @@ def _write_feedback(folder: Path, submission: Submission, grade: Grade) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         write(grade.counterexample, counterexample)
         parts.append(f"The instance is in {counterexample.name}, beside this file.")
-    with replacing(folder / "feedback.txt") as draft:
+    with replacing(feedback := folder / "feedback.txt") as draft:
         draft.write_text("\n\n".join(parts) + "\n", "utf-8", errors="backslashreplace")
+        # The lecturer may have written into the earlier one.
+        if feedback.exists() and feedback.read_bytes() != draft.read_bytes():
+            names = (folder / f"earlier-feedback-{k}.txt" for k in count(1))
+            feedback.rename(next(name for name in names if not name.exists()))
