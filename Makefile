@@ -14,7 +14,7 @@ demo: $(VENV)/.has-core
 test: $(VENV)/.has-test
 	$(BIN)/pytest $(IN_PARALLEL)
 
-# Wider sweeps of the same kinds of test.
+# Wider sweeps, and tests that wait for processes.
 test-slow: $(VENV)/.has-test
 	$(BIN)/pytest -m slow $(IN_PARALLEL)
 

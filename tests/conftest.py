@@ -5,6 +5,9 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from stepshop.models.problem import PAPER, Problem
+from stepshop.solvers.search.dispatch import search_for
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -31,3 +34,11 @@ def browser():
 def _hears_ctrl_c():
     """A shell starts a background job deaf to Ctrl-C, and the tests that press it would hang."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shares_the_compiling():
+    """Or both workers would compile the same kernels, at the first test that needs them."""
+    own = {"gw0": [PAPER], "gw1": [Problem(objective="total-completion"), Problem(machines=3)]}
+    for problem in own.get(os.environ.get("PYTEST_XDIST_WORKER"), ()):
+        search_for(problem).warm_up()

@@ -24,6 +24,7 @@ each_start = pytest.mark.parametrize("warm_start", [False, True])
 
 
 @each_start
+@pytest.mark.slow
 def test_reference_optima_and_counterexamples(warm_start):
     traps = {"printed-bound": 13, "lemma-1": 17, "lemma-2": 19}
     traps |= {"earlier-is-not-better": 12, "waiting-pays": 16}

@@ -80,6 +80,7 @@ def test_ctrl_c_keeps_the_incumbent_and_leaves_nothing(solving, tmp_path):
     assert not list(tmp_path.glob("stepshop-*"))
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_cpsat_and_keeps_its_bound(solving):
     pytest.importorskip("ortools")
     parent, _ = solving("cpsat+warm_start=false", jobs=45)

@@ -42,6 +42,7 @@ def interrupt_after(process, text):
 
 
 @only_posix
+@pytest.mark.slow
 def test_ctrl_c_prints_and_saves_the_best_so_far(tmp_path):
     with started(*ENDLESS, "--json", "--out", tmp_path / "best.json") as process:
         result = json.loads(interrupt_after(process, b"best"))

@@ -114,6 +114,7 @@ def test_a_stored_special_case_is_marked(tmp_path):
     assert row["verdict"] == "passed" and "assuming case.py:fixed" in row["marked_for"]
 
 
+@pytest.mark.slow
 def test_code_that_loops_or_sleeps_is_stopped_at_the_limit(tmp_path):
     files = {"a.py": LOOPS, "b.py": f"import time\nwhile True: time.sleep(0.05)\n{LOOPS}"}
     rows = marked(tmp_path, files, "--time-limit", 0.5)

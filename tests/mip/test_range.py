@@ -48,6 +48,7 @@ def verdict(instance, method, allow_idle):
 @pytest.mark.parametrize(
     "method", [*METHODS, *(pytest.param(x, marks=pytest.mark.slow) for x in MORE_METHODS)]
 )
+@pytest.mark.slow
 def test_exact_at_the_widest_range_accepted(method):
     if SOLVERS[method.rpartition("-")[2]].missing:
         pytest.skip("its solver is not installed")

@@ -63,6 +63,7 @@ def test_every_table_compiles(folder, tmp_path):
     assert "Table 7" in compiled(shutil.copytree(folder / "reproduction-files", tmp_path / "tex"))
 
 
+@pytest.mark.slow
 def test_every_table_and_figure_is_in_the_page_and_in_files(folder):
     page = (folder / "reproduction.html").read_text(encoding="utf-8")
     files = folder / "reproduction-files"
@@ -77,6 +78,7 @@ def test_every_table_and_figure_is_in_the_page_and_in_files(folder):
     assert not re.search(r">nan<", page)
 
 
+@pytest.mark.slow
 def test_table_2_has_our_errors_beside_the_published_ones(folder):
     ours, paper = (read_table(folder, "table2", source) for source in ("ours", "paper"))
     assert len(ours) == len(paper) == 27
@@ -91,6 +93,7 @@ def test_table_2_has_our_errors_beside_the_published_ones(folder):
     assert row.iloc[3::2].tolist() == pytest.approx(errors.std(axis=0, ddof=1))
 
 
+@pytest.mark.slow
 def test_large_instances_are_measured_against_the_best_of_five_and_the_bound(folder):
     cells = product(WEIGHTS, WEIGHTS, (0, 1))
     instances = [stand_in(400, w1, w2, index=index) for w1, w2, index in cells]
@@ -103,6 +106,7 @@ def test_large_instances_are_measured_against_the_best_of_five_and_the_bound(fol
     assert distance.tolist() == pytest.approx(100 * (found / bounds - 1).mean(axis=0))
 
 
+@pytest.mark.slow
 def test_a_sweep_runs_the_ga_with_each_value(folder):
     points = read_table(folder, "figure1").set_index(["panel", "value"])["mean error (%)"]
     instances = [stand_in(400, 0.5, 0.5, index=index) for index in range(3)]
@@ -114,6 +118,7 @@ def test_a_sweep_runs_the_ga_with_each_value(folder):
     assert points["f", 50] == pytest.approx(100 * (np.mean(ratios) - 1))
 
 
+@pytest.mark.slow
 def test_the_summary_gives_its_command_and_the_same_verdicts(folder):
     summary = (folder / "summary.md").read_text(encoding="utf-8")
     command = "stepshop reproduce --count 2 --all-readings --sweeps --large-sweep-count 3"
@@ -124,6 +129,7 @@ def test_the_summary_gives_its_command_and_the_same_verdicts(folder):
     assert f"{(findings['reproduces'] == 'yes').sum()} reproduce and" in summary
 
 
+@pytest.mark.slow
 def test_another_reference_needs_no_new_run_and_changes_the_errors(folder):
     before = (folder / "runs.jsonl").read_bytes()
     runs = experiment.run_experiment(Design(2, reference=Reference.AS_PRINTED), folder, workers=1)
@@ -132,6 +138,7 @@ def test_another_reference_needs_no_new_run_and_changes_the_errors(folder):
     assert Outcome(runs, Design(2, reference=Reference.AS_PRINTED)).aep["GA"].min() < 0
 
 
+@pytest.mark.slow
 def test_a_verdict_turns_when_the_runs_do(folder):
     runs = experiment.run_experiment(Design(2), folder, workers=1)
 
@@ -143,6 +150,7 @@ def test_a_verdict_turns_when_the_runs_do(folder):
     assert not verdict("Large n: the GA is best")
 
 
+@pytest.mark.slow
 def test_each_reading_has_its_own_runs_and_its_own_row(folder):
     design = Design(2, all_readings=True)
     runs = experiment.run_experiment(design, folder, workers=1)

@@ -25,6 +25,7 @@ def solve_with_cache_in(folder):
     return done.stderr
 
 
+@pytest.mark.slow
 def test_compilation_is_announced_happens_once_and_heals_a_damaged_cache(tmp_path):
     folder = tmp_path / "mon dossier été"
     assert "Compiling" in solve_with_cache_in(folder)
@@ -71,6 +72,7 @@ for method in {methods}:
 """
 
 
+@pytest.mark.slow
 def test_uncompiled_kernels_give_the_same_results():
     methods = ["bnb", "auto", "bnb-basic+warm_start", "bnb-paper", "ga+generations=3", "j2u-pi"]
     code = RESULTS.format(methods=methods)

@@ -59,6 +59,7 @@ def test_witnesses(name):
 
 
 @pytest.mark.parametrize("allow_idle", [False, True])
+@pytest.mark.slow
 def test_seeded_instances_whose_jobs_cross_their_dates(allow_idle):
     random = np.random.default_rng(0)
     for _ in range(1000):

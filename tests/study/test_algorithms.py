@@ -5,6 +5,7 @@ import signal
 import time
 
 import pandas as pd
+import pytest
 
 import stepshop
 from stepshop import Answer, evaluate, generate
@@ -18,6 +19,7 @@ INSTANCE = generate(4)
 OPTIMUM, AS_LISTED = brute_force(INSTANCE), evaluate(INSTANCE, INSTANCE.names).value
 
 
+@pytest.mark.slow
 def test_an_algorithm_with_a_bound_is_ranked_as_exact_with_its_trace_and_nodes(tmp_path):
     best = stepshop.solve(INSTANCE, "enumerate").sequence
 
@@ -41,6 +43,7 @@ def test_an_algorithm_with_a_bound_is_ranked_as_exact_with_its_trace_and_nodes(t
     assert list(trace["lower_bound"].dropna().unique()) == [1, OPTIMUM]
 
 
+@pytest.mark.slow
 def test_a_reported_answer_outlives_its_process_and_is_still_checked(monkeypatch):
     monkeypatch.setattr(worker, "GRACE_SECONDS", 1.5)
 

@@ -46,6 +46,7 @@ def dask(tmp_path, until):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_study_survives_the_death_of_a_worker(dask, mine, tmp_path, until, is_gone, monkeypatch):
     class DiesAfterEachFetch(distributed.as_completed):
         """Dask marks a future as lost when its worker dies, even if we hold its result."""

@@ -36,6 +36,7 @@ def echo(kind):
     return Method(kind, kind, "", target, options={"warm_start": bool}, rests_on="own code")
 
 
+@pytest.mark.slow
 def test_repeats_have_their_own_seeds_and_orders_and_share_one_stored_start(tmp_path):
     study(tmp_path, [echo("exact")], repeats=2, seed=2**32 - 1, start="warm")
     stored = (tmp_path / "starts.jsonl").read_text()

@@ -16,6 +16,7 @@ from stepshop.comparison.study.execution.runner import run_study
 from stepshop.comparison.study.task import RunSettings
 
 
+@pytest.mark.slow
 def test_what_a_run_leaves_behind_is_gone_before_the_next(tmp_path, is_gone):
     log, job = tmp_path / "log", tmp_path / "job"
 

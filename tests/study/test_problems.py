@@ -37,6 +37,7 @@ def as_listed(instance):
     return instance.names
 
 
+@pytest.mark.slow
 def test_compare_draws_solves_and_names_another_problem(tmp_path):
     problem = {"shop": "assembly", "machines": 3, **SUM}
     options = [word for key, value in problem.items() for word in (f"--{key}", value)]

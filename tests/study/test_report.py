@@ -125,6 +125,7 @@ def test_bad_input_exits_2_and_writes_nothing(arguments, cause, tmp_path, monkey
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_moved_study_gives_a_whole_report_in_which_names_stay_text(version_1, with_figures):
     for file, name in (("runs", "bnb-basic"), ("instances", "n4-w0.5-0.5-s0-0")):
         path = version_1 / f"{file}.jsonl"

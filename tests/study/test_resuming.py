@@ -38,6 +38,7 @@ def renamed(instance, name):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+@pytest.mark.slow
 def test_a_stopped_study_leaves_no_process_and_resumes(name, mine, tmp_path, until, is_gone):
     stop = getattr(signal, name)
     out = tmp_path / "étude 1"
@@ -89,6 +90,7 @@ def test_only_damaged_records_are_run_again(mine, tmp_path):
     assert list(results(tmp_path)["instance"]) == NAMES
 
 
+@pytest.mark.slow
 def test_runs_are_keyed_by_content_and_settings(mine, tmp_path):
     def calls_for(instance, **settings):
         before = len(mine.calls())

@@ -46,6 +46,7 @@ def test_rows_hold_times_sizes_and_bounds_in_the_users_units():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
+@pytest.mark.slow
 def test_failures_become_rows_and_the_study_goes_on(monkeypatch, tmp_path, until, is_gone):
     monkeypatch.setattr(worker, "GRACE_SECONDS", 2.0)
     child_pid = tmp_path / "child"
@@ -87,6 +88,7 @@ def test_an_instance_that_is_too_large_is_refused_in_a_row():
     assert "at most 2 jobs" in runs.loc[1, "message"]
 
 
+@pytest.mark.slow
 def test_a_run_outlives_a_hang_in_measuring_its_model(monkeypatch):
     monkeypatch.setattr(worker, "MEASURE_SECONDS", 0.2)
 
@@ -98,6 +100,7 @@ def test_a_run_outlives_a_hang_in_measuring_its_model(monkeypatch):
     assert runs["root_bound"].isna().all()
 
 
+@pytest.mark.slow
 def test_loading_counts_for_neither_the_clock_nor_the_watchdog(monkeypatch, tmp_path):
     monkeypatch.setattr(worker, "GRACE_SECONDS", 1.5)
     file = tmp_path / "slow.py"
@@ -131,6 +134,7 @@ def test_workers_last_have_one_thread_and_are_gone_afterwards(
 
 
 @pytest.mark.filterwarnings("ignore:.*outnumber")
+@pytest.mark.slow
 def test_one_worker_loads_a_new_method_before_the_others_do(tmp_path):
     log, file = tmp_path / "log", tmp_path / "compiles.py"
     file.write_text(
