@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.instance import COLUMNS, Instance
+from ...models.constants import QUANTITIES
+from ...models.instance import Instance
 from ..runtime.compiled import kernel
 from ..runtime.run import FOREVER
 from .evaluator import ZERO, Ints, Jobs, finish
@@ -71,7 +72,8 @@ def shop_of(instance: Instance, allow_idle: bool) -> Shop:
 
 def shop_of_jobs(jobs: Jobs) -> Shop:
     """The paper's problem under the paper's rule."""
-    return shop_of(Instance(*(jobs[column] for column in COLUMNS)), allow_idle=False)
+    u, v, ld = ([jobs[f"{quantity}1"], jobs[f"{quantity}2"]] for quantity in QUANTITIES)
+    return shop_of(Instance.from_arrays(u, v, ld), allow_idle=False)
 
 
 @kernel

@@ -50,7 +50,7 @@ def new_chain(
     clocks, values = np.zeros((2, n + 1, machines), np.int64), np.zeros((2, n + 1), np.int64)
     clocks[0, 0] = target
     tables = (clocks[0], values[0], clocks[1], values[1])
-    paid = np.zeros((2, n))
+    paid = (np.zeros(n), np.zeros(n))
     return Chain(order.copy(), *tables, order.copy(), target, penalties, *paid, outlier_saving)
 
 
