@@ -43,6 +43,7 @@ def test_agrees_with_enumeration(warm_start, allow_idle, instance):
     assert (result.status, result.makespan) == ("optimal", brute_force(instance, allow_idle))
 
 
+@pytest.mark.slow
 def test_reference_optima_with_due_dates_or_deterioration():
     cases = reference_problems(max_jobs=5)
     assert cases

@@ -248,6 +248,7 @@ def test_a_run_leaves_its_solvers_log_and_a_picture_of_its_trace():
         ("--log", "week1.csv"),
     ],
 )
+@pytest.mark.slow
 def test_solve_replaces_only_its_own_output_of_that_kind(option, name):
     typed, command = "job,u,v,ld\nA,4,2,8\n", ("--method", "j2u", option, name)
     Path(name).write_text(typed)

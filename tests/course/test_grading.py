@@ -165,6 +165,7 @@ def test_a_submission_meets_neither_the_lecturers_things_nor_a_classmates(tmp_pa
     assert feedback.count("a submission may not") == 5 and "No module named 'helpers'" in feedback
 
 
+@pytest.mark.slow
 def test_an_interruption_leaves_no_process(tmp_path):
     folder = hand_in(tmp_path / "class", {"a.py": "(", "b.py": LOOPS, "c.py": ""})
     submissions = find_submissions(folder, "build", tmp_path)

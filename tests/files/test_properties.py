@@ -79,6 +79,7 @@ def numeral(value, mark, separator):
 
 @settings(max_examples=300)
 @given(instance=instances(TYPED_NAME), data=st.data())
+@pytest.mark.slow
 def test_any_accepted_form_reads_back_the_same(folder, instance, data):
     def pick(*choices):
         return data.draw(st.sampled_from(choices))

@@ -17,6 +17,7 @@ SOUND = ["enumerate", "bnb-basic", "bnb-basic+warm_start"]
 
 
 @pytest.mark.parametrize("method", SOUND)
+@pytest.mark.slow
 def test_reference_optima(method):
     for instance, allow_idle, optimum in reference_cases():
         result = solve(instance, method, allow_idle=allow_idle)

@@ -82,6 +82,7 @@ def test_uncompiled_kernels_give_the_same_results():
     assert plain.stderr == ""
 
 
+@pytest.mark.slow
 def test_the_first_small_solve_does_not_wait_for_the_compiler(tmp_path):
     code = (
         "import stepshop.solvers.uncompiled as module; module.PATIENCE_SECONDS = 100\n"

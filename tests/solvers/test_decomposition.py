@@ -209,6 +209,7 @@ def test_the_decomposition_alone_closes_the_gap(instance, allow_idle, side, tuni
 
 
 @pytest.mark.parametrize("allow_idle", [False, True])
+@pytest.mark.slow
 def test_dividing_by_dates_keeps_the_optimum_in_every_family(allow_idle, monkeypatch):
     divided, expand = [], node.expand
 

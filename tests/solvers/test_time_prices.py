@@ -137,6 +137,7 @@ def test_the_bound_is_at_most_the_reference_optima():
         (3, 5, 10**12, "total-tardiness", "assembly"),
     ],
 )
+@pytest.mark.slow
 def test_nothing_overflows_at_the_limits_and_the_highest_prices(
     jobs, longest, heaviest, objective, shop
 ):

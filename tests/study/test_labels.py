@@ -57,6 +57,7 @@ def test_functions_of_one_name_keep_their_labels(tmp_path):
         ]
 
 
+@pytest.mark.slow
 def test_instance_files_of_one_name_keep_their_labels_and_show_their_folders(
     mine, tmp_path, monkeypatch
 ):

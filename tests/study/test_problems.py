@@ -61,6 +61,7 @@ def test_compare_draws_solves_and_names_another_problem(tmp_path):
     assert rows_of(table)[0]["total completion time"] == str(optimum)
 
 
+@pytest.mark.slow
 def test_a_count_of_tardy_jobs_is_not_scaled_like_a_time():
     problem = {"objective": "tardy-jobs", "effect": "deterioration", "machines": 1}
     whole = generate(4, weights=True, **problem)
@@ -73,6 +74,7 @@ def test_a_count_of_tardy_jobs_is_not_scaled_like_a_time():
     assert runs.loc[0, ["effect", "tardiness_factor"]].tolist() == ["deterioration", 0.6]
 
 
+@pytest.mark.slow
 def test_due_dates_make_groups_and_an_optimum_of_0_is_reported(tmp_path):
     options = ["--objective", "total-tardiness", "--tardiness-factor", "0,0.8", "--due-range", 0]
     done = command("compare", "--jobs", 3, *options, "--methods", "enumerate", "--out", tmp_path)

@@ -94,6 +94,7 @@ def test_methods_of_one_name_in_two_folders_stay_apart(mine, tmp_path):
     assert rows == [("mine.py:order", "1,2"), ("mine.py:order (2)", "2,1")]
 
 
+@pytest.mark.slow
 def test_a_file_that_was_edited_is_replaced_only_when_asked(version_1):
     only = ["--methods", "j2u-pi"]
     assert command("report", version_1, *only).exit_code == 0

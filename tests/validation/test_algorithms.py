@@ -40,6 +40,7 @@ def in_series(node):
     return node.ends[0] + v[0].sum() + v[1:].sum(axis=0).min()
 
 
+@pytest.mark.slow
 def test_each_of_the_papers_three_rules_is_refuted_by_a_true_counterexample():
     bound, *lemmas = stepshop.validate(paper.as_printed).failures
     assert len(bound.instance) == 2 and bound.prefix == []

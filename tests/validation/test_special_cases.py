@@ -115,6 +115,7 @@ def test_a_classical_bound_holds_only_where_nothing_learns(monkeypatch):
         (by_length, lambda jobs: (np.diff(jobs.u[0]) >= 0).all()),
     ],
 )
+@pytest.mark.slow
 def test_every_stage_lies_in_the_special_case(assume, holds):
     for stage in Suite(ValidationSettings(max_jobs=4, assume=assume), 1, solves=True).every_stage():
         assert all(holds(case.instance) for case in islice(stage.cases, 2)), stage.title
