@@ -4,6 +4,7 @@ import os
 import shutil
 
 import pandas as pd
+import pytest
 
 import stepshop
 from stepshop import generate
