@@ -28,19 +28,23 @@ class Nogoods(NamedTuple):
     used: Ints
 
 
+def _most_entries(width: int, memory: MemoryBudget) -> int:
+    return memory.bytes // (8 * (width + 2))
+
+
 def new_nogoods(entries: int, width: int, memory: MemoryBudget) -> Nogoods:
     """A table for so many nodes of `width` words each, or for as many as the memory holds."""
-    entries = max(2, min(entries, memory.bytes // (8 * (width + 2))))
+    entries = max(2, min(entries, _most_entries(width, memory)))
     heads = np.zeros(entries, np.int64)
     return Nogoods(heads, np.empty((entries, 1 + width), np.int64), np.ones(1, np.int64))
 
 
 def grown(table: Nogoods, entries: int, memory: MemoryBudget) -> Nogoods:
     """The table, or an empty and larger one if it cannot hold so many nodes."""
-    if len(table.heads) >= entries:
+    width = table.entries.shape[1] - 1
+    if len(table.heads) >= min(entries, _most_entries(width, memory)):
         return table
-    larger = new_nogoods(GROWTH * entries, table.entries.shape[1] - 1, memory)
-    return max(table, larger, key=lambda each: len(each.heads))
+    return new_nogoods(GROWTH * entries, width, memory)
 
 
 @kernel

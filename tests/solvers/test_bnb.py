@@ -201,6 +201,7 @@ def test_a_table_of_nogoods_keeps_to_its_memory():
     memory = MemoryBudget(10**6)
     table = nogoods.grown(nogoods.new_nogoods(10, 3, memory), 10**12, memory)
     assert 0.9e6 < table.heads.nbytes + table.entries.nbytes <= 1e6
+    assert nogoods.grown(table, 10**12, memory) is table
 
 
 def test_a_nogood_dominates_only_its_own_key_with_no_lower_number():

@@ -52,7 +52,7 @@ class Workspace(NamedTuple):
 
 @kernel
 def describe(nogood: Ints, node: Node, decision: Decision, allow_idle: bool) -> None:
-    """Fill in the node's numbers and times. A time that is no number must be equal in a nogood.
+    """Fill in the node's two numbers, for which less is never worse, and its key's two times.
 
     Forward keys start above 0 and backward keys below, so both directions can share one table.
     """
