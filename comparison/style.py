@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..models.errors import InputError, InputWarning
 from ..models.files.output import PathLike, replacing, require_writable
-from ..models.files.text import shortened, visible
+from ..models.names import shortened, visible
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -215,10 +215,11 @@ class Instance:
         <Instance 'early' of 6 jobs>
         """
         from .files.frames import grid_of_frame
-        from .files.table import Options, instance_of
+        from .files.table import arrays_of
 
-        options = Options(shop, objective, effect, rows, ignore)
-        return instance_of(grid_of_frame(frame), cls.from_arrays, name, options)
+        problem = {"shop": shop, "objective": objective, "effect": effect}
+        arrays = arrays_of(grid_of_frame(frame), rows, ignore, **problem)
+        return cls.from_arrays(name=name, **arrays)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a job, with the columns of an instance file."""

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 
-from ...models.files.text import visible
+from ...models.names import visible
 from .tables import LONGEST_LINE, Column, blocks
 
 #: What a page holds at the size that we set, in digits and in lines.

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from ...models.errors import InputError
 from ...models.files.output import require_writable_folder
-from ...models.files.text import visible
+from ...models.names import visible
 from ..study.anonymous import shown_path
 from ..study.storage.folder import REPORT, REPORT_FILES, StudyFolder
 from ..study.storage.outputs import publishing, require_outputs

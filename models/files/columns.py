@@ -2,150 +2,152 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Iterable
+from itertools import count
 
 from ..constants import DUE, MAX_MACHINES, QUANTITIES, WEIGHT
-from .grid import Grid, cited, over_limit
+from .grid import cited, over_limit
 from .header import CORNER, ROWS_ADVICE, Column, Header
 from .headings import JOB, MACHINE, STEP, UNIT, squeezed
-from .numerals import ANY_UNIT, is_number, unit_named
+from .numerals import ANY_UNIT, UNITS, is_number, unit_named
 from .summaries import LABEL
 
-_NOT_0, _NOT_1 = r".*[1-9].*", r"(?!1([.,]0*)?$)\W*\d.*"
-#: What a column may hold that changes the problem: its headings, and a cell that makes it count.
+_NOT_0, _NOT_1, _GROUPS = r".*[1-9].*", r"(?!1([.,]0*)?$)\W*\d.*", ""
+#: What a column may hold that changes the problem: its headings, and the cell that makes it count.
 NOT_MODELLED = {
+    "several instances": (
+        r"^(inst(ance|anz|ancia)?|scenario|problem|(test)?case|run|rep(licat(e|ion))?|seed|dataset)"
+        r"(id|no|number|name)?$",
+        _GROUPS,
+    ),
     "release dates": (
-        r"release|reldate|ready|arriv|availab|earliest|notbefore|freigabe"
-        r"|^(rj?|start(date|time|after|from)?)$",
+        r"release|reldate|ready|arriv|availab|earliest|notbefore|^(rj?|start(date|time|after|from)?)$"
+        r"|freigabe|ankunft|disponib|libera|rilascio|llegada|chegada|поступлен|到[达達着]|释放",
         _NOT_0,
     ),
     "deadlines": (r"deadline|latest", r".*\d.*"),
     "quantities": (
-        r"quanti|qty|(lot|batch|order)size|menge|anzahl|stück|cantidad|multiplicity|repetitions"
-        r"|^((no|number)of)?(units|pieces|pcs|stk|runs|copies)(per.*)?$|^(no|number)of(parts|items)"
-        r"|^(batch(es)?|count|amount|demand|repeats?)$",
+        r"quanti|qty|(lot|batch|order)size|multiplicity|repetitions|^(no|number)of(parts|items)"
+        r"|^((no|number)of)?(units|pieces|pcs|stk|runs|copies)(per.*)?$"
+        r"|^(batch(es)?|count|amount|demand|repeats?|qté|qtde?)$"
+        r"|menge|anzahl|stück|losgrö|cantidad|aantal|ilość|количество|数量|수량",
         _NOT_1,
     ),
-    "set-up times": (r"setup|changeover|toolchange|cleaning|rüst|^prep.*time|^s\d*j?$", _NOT_0),
+    "set-up times": (
+        r"setup|changeover|toolchange|cleaning|^prep.*time|^s\d*j?$|rüst|réglage|наладк|段取",
+        _NOT_0,
+    ),
     "times between machines": (
         r"transport|transfer|travel|(cooling|drying)time|^wait|^(time|min|max)?lag|^delay",
         _NOT_0,
     ),
     "precedences": (
-        r"predecess|preced|prerequisite|successor|depends|^(after|(must)?follows?)$",
+        r"predecess|preced|prerequisite|successor|depends|vorgänger|^(after|(must)?follows?)$",
         r"(?!(0([.,]0*)?|none)$).*\w.*",
     ),
+    "different routes": (r"^(machines?|rout(e|ing))$", _GROUPS),
     "another route": (r"rout(e|ing)|machineorder|sequence$", r".*([2-9]\D+1|3\D+2)\b.*"),
     "units of time that no heading states": (r"unit|uom|einheit", ANY_UNIT),
 }
-#: Headings of columns that change the problem if they put the jobs into several groups.
-_GROUPINGS = {
-    "several instances": (
-        r"(inst(ance)?|scenario|problem|(test)?case|run|replication|seed|dataset)(id|no|number|name)?"
-    ),
-    "different routes": r"machines?|rout(e|ing)",
+#: A column under one of these headings that has no such cell is something else: a Unit of pieces.
+_EXPECTED = {
+    UNIT: rf"^({ANY_UNIT})$",
+    "shop": "flow|assembl|job|open|parallel",
+    "u": r"^\W*\d|^[#=]",
 }
 
 
-def used_columns(header: Header, grid: Grid, rows: str | None, ignore: list[str]) -> Header:
-    """The header with every column that holds something. Those that are ignored have no role."""
+def choose_columns(header: Header, ignore: Iterable[str]) -> None:
+    """Keep the header's columns that hold something. Those that are not used get no role."""
+    grid = header.grid
     for name in ignore:
-        kept = [column for column in header.columns if not column.is_called(name)]
-        if len(kept) == len(header.columns):
+        called = {x: {squeezed(x.label or x.title), x.words, x.name} - {""} for x in header.columns}
+        header.columns = [x for x in called if squeezed(name) not in called[x]]
+        if len(header.columns) == len(called):
             grid.warn(f"there is no {grid.column} {cited(name)} to ignore")
-        header = replace(header, columns=kept)
     body = [row for row in header.below if header.has_times(row) and not row.is_comment]
-    for column in header.columns:
-        column.cells = [column.cell(row) for row in body]
-        if _belies_its_heading(column):
-            column.ignore()
-    columns = [x for x in header.columns if x.role in (*QUANTITIES, JOB, DUE) or any(x.cells)]
-    header = replace(header, columns=columns if _is_long(columns) else _numbered(columns))
-    _ignore_repeats(header, grid)
-    _refuse_changes(header, grid)
+    for x in header.columns:
+        x.cells = [row.at(x.position) for row in body]
+        if x.role in _EXPECTED and any(x.cells) and not x.words == x.name != x.role:
+            values = map(unit_named if x.role == UNIT else str.lower, x.cells)
+            if not any(re.search(_EXPECTED[x.role], value) for value in values):
+                x.ignore()
+    header.columns = [
+        x for x in header.columns if x.role in (*QUANTITIES, JOB, DUE) or any(x.cells)
+    ]
+    if not _is_long(header):
+        _number_machines(header)
+    _ignore_repeats(header)
+    _refuse_changes(header)
     _find_names(header)
     if not any(x.role in ("v", "ld", MACHINE) and x.label != "V" for x in header.columns):
-        _find_named_machines(header, grid, rows)
-    _refuse_other_machines(header, grid)
-    _require_complete(header, grid)
+        _find_named_machines(header)
+    _require_whole_machines(header)
     if ignored := [column.title for column in header.having("") if not column.counts]:
         grid.warn(f"these {grid.column}s are ignored: {', '.join(ignored)}", header.row)
-    return replace(header)  # It must find its columns of times afresh.
 
 
-def _belies_its_heading(column: Column) -> bool:
-    """Whether the cells show that it is something else, such as a Unit of pieces."""
-    expected = {
-        UNIT: rf"^({ANY_UNIT})$",
-        "shop": "flow|assembl|job|open|parallel",
-        "u": r"^\W*\d|^[#=]",
-    }
-    if column.role not in expected or column.words == column.name != column.role:
-        return False
-    values = map(unit_named if column.role == UNIT else str.lower, column.cells)
-    return any(column.cells) and not any(re.search(expected[column.role], x) for x in values)
-
-
-def _is_long(columns: list[Column]) -> bool:
+def _is_long(header: Header) -> bool:
     """Whether there is a row for each job and machine. If so, one column becomes the machine's."""
-    times = [x for x in columns if x.role == "u"]
-    place = next((x for role in (MACHINE, STEP) for x in columns if x.role == role), None)
-    if len(times) != 1 or any(x.machine for x in columns) or not place or len(place.values) < 2:
+    place = next(iter(header.having(MACHINE) + header.having(STEP)), None)
+    has_one_time = len(header.having("u")) == 1 and not any(x.machine for x in header.columns)
+    if not (has_one_time and place and len(place.values) > 1):
         return False
-    job = next((x for x in columns if x.role == JOB), columns[0])
-    if place.role == STEP and job.is_distinct:
+    if place.role == STEP and (header.having(JOB) or header.columns)[0].is_distinct:
         return False
     place.role = MACHINE
-    for column in columns:  # Steps with names alone, such as Cut and Sew, say no more.
-        if column.role == STEP and not re.search(r"\d", "".join(column.cells)):
+    for column in header.having(STEP):  # Operations with names, such as Cut and Sew, say no more.
+        if column.words.startswith("op") and not re.search(r"\d", "".join(column.cells)):
             column.ignore()
     return True
 
 
-def _numbered(columns: list[Column]) -> list[Column]:
+def _number_machines(header: Header) -> None:
     """Columns u, v and ld with no number are those of the next machine, from left to right."""
-    bare = [x for x in columns if x.role in QUANTITIES and x.machine is None]
-    last = max((column.machine or 0 for column in columns), default=0)
+    bare = [x for x in header.times if x.machine is None]
+    last = max((column.machine or 0 for column in header.columns), default=0)
     are_times = (len(bare) == 1 and not last) or any(column.role != "u" for column in bare)
     seen: Counter[str] = Counter()
-    for column in columns:
+    for column in bare + header.having(MACHINE, STEP):
         if column in bare and are_times:
             seen[column.role] += 1
             column.machine = last + seen[column.role]
-        elif column in bare or column.role in (MACHINE, STEP):
+        else:
             column.ignore()
     # A template may have headings for more machines than are in use.
-    in_use = max((column.machine or 0 for column in columns if any(column.cells)), default=0)
-    return [column for column in columns if (column.machine or 0) <= max(in_use, 2)]
+    in_use = max([2, *(column.machine or 0 for column in header.columns if any(column.cells))])
+    header.columns = [column for column in header.columns if (column.machine or 0) <= in_use]
 
 
-def _ignore_repeats(header: Header, grid: Grid) -> None:
+def _ignore_repeats(header: Header) -> None:
     """Of two columns with one meaning, one that has exactly our heading is meant."""
     meant: dict[str, Column] = {}
     for column in sorted(header.columns, key=lambda x: squeezed(x.label) != x.name):
-        if (first := meant.setdefault(column.name, column)) is column:
-            continue
-        is_clear = squeezed(first.label) == first.name != squeezed(column.label)
-        if column.role in (*QUANTITIES, WEIGHT, DUE) and not is_clear:
-            fault = f"the {grid.column} is repeated, as {first.title} and {column.title}; keep one"
-            grid.fault(fault, header.row, column.name)
-        column.ignore()
+        if (first := meant.setdefault(column.name, column)) is not column:
+            is_clear = squeezed(first.label) == first.name != squeezed(column.label)
+            if column.role in (*QUANTITIES, WEIGHT, DUE) and not is_clear:
+                fault = f"it is repeated, as {first.title} and {column.title}; keep one"
+                header.grid.fault(fault, header.row, column.name)
+            column.ignore()
 
 
-def _refuse_changes(header: Header, grid: Grid) -> None:
+def _refuse_changes(header: Header) -> None:
     """Refuse the unused columns that would change the problem."""
-    for x in header.having(""):
+    for x in (x for x in header.having("") if x.label not in ("R", "S")):
         may_name_jobs = x is header.columns[0] and x.is_distinct and x.words != "instance"
-        groups = _GROUPINGS if len(x.values) > 1 and not may_name_jobs else {}
-        changes = [what for what, words in groups.items() if re.fullmatch(words, x.words)]
         for what, (words, cell) in NOT_MODELLED.items():
-            is_headed_so = re.search(words, x.words) and x.label not in ("R", "S")
-            if is_headed_so and any(re.fullmatch(cell, value.lower()) for value in x.values):
-                changes.append(what)
-        if changes:
-            fault = f"this looks like {changes[0]}, which would change the problem"
-            grid.fault(f"{fault}; {x.how_to_ignore} to solve without", header.row, x.title)
-    grid.raise_faults()
+            matters = (re.fullmatch(cell, value.lower()) for value in x.values)
+            has_groups = cell is _GROUPS and len(x.values) > 1 and not may_name_jobs
+            if re.search(words, x.words) and (has_groups or any(matters)):
+                header.doubt(
+                    x, f"this looks like {what}, which would change the problem; remove it"
+                )
+                break
+        else:
+            units = set(map(unit_named, x.values))
+            if len(units) > 1 and units <= UNITS.keys() and max(map(len, x.values)) > 1:
+                header.doubt(x, f"this may give each {header.grid.row}'s unit; head it {UNIT}")
+    header.grid.raise_faults()
 
 
 def _find_names(header: Header) -> None:
@@ -153,64 +155,58 @@ def _find_names(header: Header) -> None:
     if header.having(JOB) or not header.having(""):
         return
     first, *others = header.having("")
-    if any(column.position < first.position for column in header.having("u")):
-        return
     # Beside plain times, whole numbers could be a machine's.
     has_machine_1 = any(x.role == "ld" or "1" in x.words for x in header.columns if x.role)
     is_label = has_machine_1 or (first.label and CORNER.fullmatch(first.words))
     is_index = first.counts and first.words in ("", "index", "unnamed0")
     are_ids = is_label and not is_index and "".join(first.cells).isdecimal()
     has_rival = any(x.is_distinct and not any(map(is_number, x.cells)) for x in others)
-    are_names = first.is_distinct and (are_ids or not first.is_numeric) and not has_rival
-    if are_names or header.having(MACHINE):
+    are_names = first.is_distinct and (are_ids or not all(map(is_number, first.cells)))
+    is_first = all(first.position < column.position for column in header.having("u"))
+    if is_first and ((are_names and not has_rival) or header.having(MACHINE)):
         first.role = JOB
 
 
-def _find_named_machines(header: Header, grid: Grid, rows: str | None) -> None:
+def _find_named_machines(header: Header) -> None:
     """Beside plain times, any column of numbers may be a machine. Only `rows` says that it is."""
     named = []
     for x in header.having(""):
         is_first, numbers = x is header.columns[0], sum(map(is_number, x.cells))
         is_label = CORNER.fullmatch(x.words) and (x.label or (header.row and x.counts))
         is_total = LABEL.fullmatch(x.label) or LABEL.fullmatch(x.label.partition(" ")[0])
-        if is_label or is_total or 2 * numbers <= is_first * len(x.cells):
-            continue
-        named.append(x)
-        if is_first and x.counts and numbers > 2:
-            fault = f"this may only count the jobs; head it {JOB} or Machine 1"
-            grid.fault(f"{fault}, or {x.how_to_ignore}", header.row, x.title)
-        elif rows is None:
-            fault = f"these may be a machine's times; {ROWS_ADVICE}"
-            grid.fault(f"{fault}, or else {x.how_to_ignore}", header.row, x.title)
-    grid.raise_faults()
+        if not (is_label or is_total) and 2 * numbers > is_first * len(x.cells):
+            named.append(x)
+            if is_first and x.counts and numbers > 2:
+                header.doubt(x, f"this may only count the jobs; head it {JOB} or Machine 1")
+            elif not header.is_told:
+                header.doubt(x, f"these may be a machine's times; {ROWS_ADVICE}")
+    header.grid.raise_faults()
     machines = [x for x in header.columns if x in named or x.role == "u" or x.label in ("V", "W")]
     for number, column in enumerate(machines if named else (), start=1):
         column.role, column.machine = "u", number
 
 
-def _refuse_other_machines(header: Header, grid: Grid) -> None:
-    """Refuse a machine that is out of turn, or that hides under other headings than ours."""
-    last, unused = header.last_machine, header.having("")
+def _require_whole_machines(header: Header) -> None:
+    """Refuse a machine that is out of turn, lacks a column, or hides under other headings."""
+    grid, unused = header.grid, header.having("")
+    last = next(m for m in count() if all(x.machine != m + 1 for x in header.columns))
     if last > MAX_MACHINES:
         raise over_limit(grid.source, f"{MAX_MACHINES} machines")
-    numeric = [x for x in unused if x.is_numeric and not x.counts]
+    numeric = [x for x in unused if all(map(is_number, x.cells)) and not x.counts]
     for x in header.columns:
         if x.machine is not None and not 1 <= x.machine <= last:
-            fault = f"machine {x.machine} is out of turn; number the machines from 1 with no gap"
-            grid.fault(f"{fault}, or {x.how_to_ignore}", header.row, x.title)
+            header.doubt(x, f"machine {x.machine} is out of turn; number them from 1 with no gap")
         is_next = re.search(rf"^\D+{last + 1}$|assembl", x.words)
         if x in numeric and (is_next or (last == 1 and len(numeric) > 2)):
-            fault = f"this may be of machine {last + 1}; head its times u{last + 1} and so on"
-            grid.fault(f"{fault}, or {x.how_to_ignore}", header.row, x.title)
+            header.doubt(
+                x, f"this may be of machine {last + 1}; head its times u{last + 1} and so on"
+            )
     if last == 1 and unused[1:] and not unused[0].is_distinct and not header.having(JOB):
         fault = f"{unused[0].title} and {unused[1].title} may name jobs and machines"
         grid.fault(f"{fault}; head them so, or add a column job", header.row)
     grid.raise_faults()
-
-
-def _require_complete(header: Header, grid: Grid) -> None:
     quantities = QUANTITIES if header.having("v", "ld") else ("u",)
-    expected = [f"{x}{m}" for m in range(1, header.last_machine + 1) or [""] for x in quantities]
+    expected = [f"{x}{m}" for m in range(1, last + 1) or [""] for x in quantities]
     if missing := [name for name in expected if all(x.name != name for x in header.columns)]:
         seen = cited(",".join(column.label for column in header.columns), 120)
         fault = f"the header is {seen}, but the expected header has {','.join(expected)}"

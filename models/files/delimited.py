@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..errors import InputError
-from .grid import MAX_TITLE_ROWS, Cell, Grid, Row, cell_of, filled
+from ..names import quoted
+from .grid import EMPTY, MAX_TITLE_ROWS, Cell, Grid, Row, cell_of
 from .headings import role_of
 from .numerals import is_number
-from .output import FORMULA, quoted
+from .output import FORMULA
 
 #: How a file that we wrote begins. With quotation marks around "job", all its rows are jobs.
 OUR_HEADER = re.compile(r'(?P<sure>"job"|job)(?P<gap>[,\t])u1(?P=gap)v1(?P=gap)ld1[a-z\d,\t]*\r?\n')
@@ -20,7 +21,7 @@ _CUT_HEADING = re.compile(r"(?<!\S)(u|v|ld|machine) ([1-9]|1\d|20|[a-h])\b", re.
 _LATEX_SPAN = re.compile(r"\\multicolumn\{(\d\d?)\}\{[^{}]*\}\{([^&]*)\}")
 _LATEX_MARKUP = re.compile(
     r"\\\\|\\(hline|(top|c?mid|bottom)rule|cline)\b(\(\w*\)|\[\w*\]|\{[\d-]*\})*"
-    r"|\\(begin|end|caption|label|centering)\b[^\r\n]*"
+    r"|\\(begin|end|caption|label|centering)\b[^\r\n]*|(?<!\\)\$"
 )
 _SAMPLE = 2**17
 
@@ -32,22 +33,32 @@ def grid_of_text(text: str, source: str) -> Grid:
     ways = [ours["gap"], "  "] if ours else [declared[1]] if declared else ways
     try:
         way = max(ways, key=lambda way: _fit(text[:_SAMPLE], way))
-        rows = list(filled(_split(text, way), source))
+        grid = Grid(source, _split(text, way))
     except csv.Error as error:
         raise InputError(f"{source}: {error}; look for a stray quotation mark") from None
-    grid = Grid(source, rows, delimiter=way[0])
+    grid.delimiter, rows = way[0], grid.rows
     grid.may_be_ours = bool(ours) and rows[-1].number == len(rows)
     grid.is_ours = bool(ours and ours["sure"] != "job")
     for row in rows if not grid.is_ours else ():
         _refuse_stray_quotes(row, grid)
+    if way.isspace() and rows[1:] and _has_row_labels(*rows):
+        rows[0] = Row(rows[0].number, [EMPTY, *rows[0].cells])
     return grid
+
+
+def _has_row_labels(header: Row, *rows: Row) -> bool:
+    """The labels of rows have no heading. pandas counts from 0, and R quotes numbers or names."""
+    is_r = all(row.first.is_exact for row in rows)
+    count = all(row.first == str(k) for k, row in enumerate(rows, start=is_r))
+    are_longer = all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in rows)
+    return are_longer and (count or (is_r and role_of(header.first) == "u"))
 
 
 def unpacked(grid: Grid) -> Grid:
     """Split again a table that lies in one column, as Excel leaves a CSV of another locale."""
     lines: list[str] = []
-    for number, (first, *others) in grid.rows:
-        if not isinstance(number, int) or any(others) or first.value is not None or first.is_hidden:
+    for number, (first, *others), _ in grid.rows:
+        if any(others) or first.value is not None or first.is_hidden:
             return grid
         lines += [""] * (number - 1 - len(lines)) + [first]  # Rows keep their numbers.
     return grid_of_text("\n".join(lines), grid.source)
@@ -103,7 +114,7 @@ def _cell(text: str, written: str) -> Cell:
 def _refuse_stray_quotes(row: Row, grid: Grid) -> None:
     """Between two stray quotation marks, whole jobs become part of one cell."""
     for cell in (cell for cell in row.cells if "\n" in cell or "\r" in cell):
-        inside = len(re.findall(rf"{re.escape(str(grid.delimiter))} *\d", cell))
+        inside = len(re.findall(rf"{re.escape(grid.delimiter)} *\d", cell))
         if not cell.is_exact or 0 < sum(map(is_number, row.cells)) <= inside:
             fault = "a quotation mark opens a cell that runs on over the next rows"
             raise grid.refusal(f'{fault}; remove it, or write a name such as 2" as "2"""', row)

@@ -3,10 +3,8 @@
 from typing import Any
 
 from ..errors import InputError
-from .grid import Cell, Grid, Row, cell_of, filled
+from .grid import Cell, Grid, Row, cell_of
 from .headings import JOB, role_of
-
-_SOURCE = "the DataFrame"
 
 
 def grid_of_frame(frame: object) -> Grid:
@@ -27,9 +25,8 @@ def grid_of_frame(frame: object) -> Grid:
     # Widening the float32 0.1 directly would give 0.100000001.
     exact = (x.to_numpy().astype(str).astype(float) if x.dtype == "float32" else x for x in columns)
     cells = ([cell_of(None if x is pd.NA or x is pd.NaT else x) for x in c.tolist()] for c in exact)
-    # Only in the default index does a missing number mean that a row was empty.
-    labels = frame.index if isinstance(frame.index, pd.RangeIndex) else map(str, frame.index)
-    rows = [Row(label, row) for label, *row in zip(labels, *cells, strict=True)]
-    rows.insert(0, Row("of headings", list(map(Cell, headings))))
-    may_be_ours = headings[:4] == [JOB, "u1", "v1", "ld1"]
-    return Grid(_SOURCE, list(filled(rows, _SOURCE)), may_be_ours=may_be_ours)
+    jobs = enumerate(zip(frame.index, *cells, strict=True), start=1)
+    rows = (Row(number, row, str(label)) for number, (label, *row) in jobs)
+    grid = Grid("the DataFrame", [Row(0, list(map(Cell, headings)), "of headings"), *rows])
+    grid.may_be_ours = headings[:4] == [JOB, "u1", "v1", "ld1"]
+    return grid

@@ -1,9 +1,7 @@
 """Rows of cells, which every format is turned into, and how a message says where it applies."""
 
-import reprlib
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import zip_longest
@@ -12,6 +10,7 @@ from typing import NamedTuple, Self
 
 from ..constants import MAX_JOBS
 from ..errors import InputError, InputWarning
+from ..names import shortened
 
 MAX_TITLE_ROWS = 200
 MAX_ROWS = 2 * (MAX_JOBS + MAX_TITLE_ROWS)  # A job may have a row for each of two machines.
@@ -37,10 +36,11 @@ EMPTY = Cell()
 
 
 class Row(NamedTuple):
-    """A row's cells, under the number that its user sees."""
+    """A row's cells. Its user knows it by its label, or else by its number."""
 
-    number: object
+    number: int
     cells: Sequence[Cell]
+    label: str = ""
 
     def at(self, position: int) -> Cell:
         return self.cells[position] if 0 <= position < len(self.cells) else EMPTY
@@ -68,63 +68,59 @@ class Entry(NamedTuple):
 Table = dict[str, list[Entry]]
 
 
-@dataclass
 class Grid:
     """The rows of one table that are not blank, and its faults, so that all are told at once."""
 
-    source: str
-    rows: list[Row]
-    name: str = ""  # Of the sheet, or of the instance in a test set.
-    delimiter: str | None = None
+    name = ""  # Of the sheet, or of the instance in a test set.
+    delimiter = ""
     code_page: str | None = None  # If the encoding is no Unicode, and so was guessed.
-    #: It has the form that stepshop writes, so a job may have any name.
-    may_be_ours: bool = False
-    #: It also has a sign that only stepshop writes, so its exact names and numbers raise no doubt.
-    is_ours: bool = False
-    is_published: bool = False  # It was made from a test set, and holds nothing but jobs.
-    settings: dict[str, str] = field(default_factory=dict)  # The problem, as the file states it.
-    facts: list[str] = field(default_factory=list)  # For the line that says what was read.
-    row: str = "row"  # These two words change places if the jobs run across.
-    column: str = "column"
-    faults: dict[str, int] = field(default_factory=dict)
+    is_published = False  # It was made from a test set, and holds nothing but jobs.
+    may_be_ours = False  # It has the form that stepshop writes, so a job may have any name.
+    is_ours = False  # It has a sign that only stepshop writes, so what is exact raises no doubt.
+    row, column = "row", "column"  # These two words change places if the jobs run across.
 
-    def fault(self, text: str, row: Row | None = None, column: str | None = None) -> None:
+    def __init__(self, source: str, rows: Iterable[Row]) -> None:
+        self.source, self.rows = source, list[Row]()
+        self.facts: list[str] = []  # For the line that says what was read.
+        self.settings: dict[str, str] = {}  # The problem, if the file states it beside the table.
+        self.faults: dict[str, int] = {}
+        width = 0
+        for row in (row for row in rows if any(row.cells)):
+            self.rows.append(row)
+            if len(self.rows) > MAX_ROWS:
+                raise over_limit(source, f"{MAX_JOBS:,} jobs or {MAX_ROWS:,} rows")
+            if len(self.rows) * (width := max(width, len(row.cells))) > MAX_CELLS:
+                raise over_limit(source, f"{MAX_CELLS:,} cells")
+
+    def fault(self, text: str, row: Row | None = None, column: str = "") -> None:
         """Record why the table cannot be used."""
-        rank = row.number if row and isinstance(row.number, int) else 0
-        self.faults[self._placed(text, row, column)] = rank
+        self.faults[self._placed(text, row, column)] = row.number if row else 0
 
-    def refusal(self, text: str, row: Row | None = None, column: str | None = None) -> InputError:
+    def fault_in(self, entry: Entry, fault: str, fix: str) -> None:
+        """Record what is wrong with a cell, unless it is empty or its file knows better."""
+        row, column, cell, _ = entry
+        text = f"{cited(cell)} {fault}" if cell else "the cell is empty"
+        self.fault(cell.fault or f"{text}; {fix}", row, column)
+
+    def refusal(self, text: str, row: Row | None = None, column: str = "") -> InputError:
         """The error for a fault past which nothing can be read."""
         return InputError(self._placed(text, row, column))
 
-    def warn(self, text: str, row: Row | None = None, column: str | None = None) -> None:
+    def warn(self, text: str, row: Row | None = None, column: str = "") -> None:
         """Tell the user something without which the result is right too."""
         warnings.warn(self._placed(text, row, column), InputWarning, stacklevel=2)
 
     def raise_faults(self) -> None:
         """Raise InputError with the first faults, from the top down, if there are any."""
-        faults = sorted(self.faults, key=self.faults.__getitem__)
-        self.faults = {}
+        faults, self.faults = sorted(self.faults, key=self.faults.__getitem__), {}
         if len(faults) > MAX_FAULTS:
             faults[MAX_FAULTS:] = [f"{self.source}: and {len(faults) - MAX_FAULTS:,} more faults"]
         if faults:
             raise InputError(*faults)
 
-    def _placed(self, text: str, row: Row | None, column: str | None) -> str:
-        place = self.source + (f", {self.row} {row.number}" if row else "")
+    def _placed(self, text: str, row: Row | None, column: str) -> str:
+        place = self.source + (f", {self.row} {row.label or row.number}" if row else "")
         return place + (f", {self.column} {column}" if column else "") + f": {text}"
-
-
-def filled(rows: Iterable[Row], source: str) -> Iterator[Row]:
-    """The rows that are not blank, as long as they keep to the limits."""
-    count = width = 0
-    for row in (row for row in rows if any(row.cells)):
-        count, width = count + 1, max(width, len(row.cells))
-        if count > MAX_ROWS:
-            raise over_limit(source, f"{MAX_JOBS:,} jobs or {MAX_ROWS:,} rows")
-        if count * width > MAX_CELLS:
-            raise over_limit(source, f"{MAX_CELLS:,} cells")
-        yield row
 
 
 def transposed(rows: Iterable[Row]) -> list[Row]:
@@ -153,13 +149,10 @@ def cell_of(value: object, is_exact: bool = True) -> Cell:
 
 
 def cited(text: str, most: int = 40) -> str:
-    """A user's text as a message quotes it: on one line, and cut in the middle if it is long."""
-    shortener = reprlib.Repr()
-    shortener.maxstring = most
-    return shortener.repr(text.strip())
+    """A user's text as a message quotes it."""
+    return repr(shortened(text.strip(), most))
 
 
 def over_limit(place: str, limit: str) -> InputError:
     """The error for an input that is too large."""
-    fault = f"it holds more than {limit}, which is the limit"
-    return InputError(f"{place}: {fault}; remove what is not needed")
+    return InputError(f"{place}: it holds more than {limit}; remove what is not needed")

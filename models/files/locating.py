@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ...data import FOLDER
 from ..errors import InputError
+from ..names import visible
 from .grid import cited, over_limit
 from .output import PathLike
-from .text import visible
 
 MAX_BYTES = 32 * 2**20
 _MOST_NAMED = 12
@@ -27,18 +27,18 @@ def split_choice(path: PathLike) -> tuple[str, str | None]:
     return whole, None
 
 
-def bytes_of(path: Path | None, source: str) -> bytes:
-    """The content of a file, or of standard input if there is no path."""
-    if path and os.path.isdir(path):  # noqa: PTH112
+def bytes_of(path: str, source: str) -> bytes:
+    """The content of a file, or of standard input."""
+    if path != STANDARD_INPUT and os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{source}: this is a folder; name a file in it")
     try:
-        if path is None:
+        if path == STANDARD_INPUT:
             data = sys.stdin.buffer.read(MAX_BYTES + 1) if sys.stdin else b""
         else:
-            with path.open("rb") as stream:
+            with Path(path).open("rb") as stream:
                 data = stream.read(MAX_BYTES + 1)
     except FileNotFoundError:
-        data = _example_for(path or Path(), source).read_bytes()
+        data = _example_for(Path(path), source).read_bytes()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error)
         raise InputError(f"{source}: the file cannot be read: {cause.lower()}") from None

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..names import quoted
 
 PathLike = str | os.PathLike[str]
 
@@ -165,11 +166,6 @@ def _csv_cell(value: object) -> str:
     if FORMULA.match(value):
         return quoted("'" + value)
     return quoted(value) if type(value) is Quoted or _NEEDS_QUOTES.search(value) else value
-
-
-def quoted(text: str) -> str:
-    """`text` in CSV's quotation marks."""
-    return '"' + text.replace('"', '""') + '"'
 
 
 def _content(path: Path) -> object:

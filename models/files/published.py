@@ -41,7 +41,8 @@ def grids_of_test_set(text: str, source: str, rows: str | None) -> list[Grid]:
         if not grids and not (is_size and _CAPTION.search(text)) and (is_job or not begins_so):
             return []
         name = names[k] if len(names) == len(blocks) else str(k + 1)
-        grids.append(grid := Grid(source, [], name, is_published=True))
+        grids.append(grid := Grid(source, []))
+        grid.name, grid.is_published = name, True
         if not fits:
             raise grid.refusal(
                 "these numbers are no instance, which is n and m, and then m lines of n times "

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, InputWarning
 from ..instance import Instance
+from ..names import visible
 from .decoding import decode
 from .delimited import OUR_HEADER, grid_of_text, unpacked
 from .grid import Grid, cited
@@ -15,8 +16,7 @@ from .locating import EXAMPLES, STANDARD_INPUT, bytes_of, how_to, index_of, spli
 from .output import PathLike
 from .published import grids_of_test_set
 from .records import JSON_OPENING, grid_of_json
-from .table import Options, instance_of
-from .text import visible
+from .table import arrays_of
 from .workbook import grids_of_workbook
 
 #: The files of a folder that are taken for instances.
@@ -75,7 +75,8 @@ def read(
     >>> stepshop.read("jobs.csv")
     <Instance 'jobs' of 6 jobs>
     """
-    return _readings(path, Options(shop, objective, effect, rows, ignore), True)[0].instance
+    problem = {"shop": shop, "objective": objective, "effect": effect}
+    return readings_in(path, only_one=True, rows=rows, ignore=ignore, **problem)[0].instance
 
 
 def example(
@@ -109,28 +110,12 @@ def example(
     return read(EXAMPLES[name], shop=shop, objective=objective, effect=effect)
 
 
-def reading_of(path: PathLike, **options: Any) -> Reading:
-    """Like `read`, but the warnings are kept as well as issued."""
-    return _readings(path, Options(**options), only_one=True)[0]
-
-
-def readings_in(path: PathLike, **options: Any) -> list[Reading]:
-    """All the instances of a file, or the one that FILE:NAME picks. The options are `read`'s."""
-    return _readings(path, Options(**options), only_one=False)
-
-
-def read_all(path: PathLike, **options: Any) -> list[Instance]:
-    """The instances of `readings_in`."""
-    return [reading.instance for reading in readings_in(path, **options)]
-
-
 def readings_of(paths: Iterable[PathLike], **options: Any) -> list[Reading]:
-    """Read several files, or raise InputError with the faults of all of them."""
-    readings: list[Reading] = []
-    faults: list[str] = []
+    """Read one instance from each file, or raise InputError with the faults of all of them."""
+    readings, faults = list[Reading](), list[str]()
     for path in paths:
         try:
-            readings.append(reading_of(path, **options))
+            readings += readings_in(path, only_one=True, **options)
         except InputError as error:
             faults += error.faults
     if faults:
@@ -138,23 +123,22 @@ def readings_of(paths: Iterable[PathLike], **options: Any) -> list[Reading]:
     return readings
 
 
-def _readings(path: PathLike, options: Options, only_one: bool) -> list[Reading]:
+def readings_in(path: PathLike, only_one: bool = False, **options: Any) -> list[Reading]:
+    """All the instances of a file, or the one that FILE:NAME picks. The options are `read`'s."""
     if not isinstance(path, str | os.PathLike):
         kind = type(path).__name__
         raise InputError(f"expected a path, not a {kind}; for a DataFrame use Instance.from_frame")
     path, choice = split_choice(path)
-    file = None if path == STANDARD_INPUT else Path(path)
-    source, stem = (visible(path), file.stem) if file else ("standard input", "stdin")
+    source = "standard input" if path == STANDARD_INPUT else visible(path)
+    stem = "stdin" if path == STANDARD_INPUT else Path(path).stem
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-        grids = _grids_of(bytes_of(file, source), source, Path(path).suffix, choice, options.rows)
+        grids = _grids_of(path, source, choice, options.get("rows"))
         if only_one and len(grids) > 1:
             advice = how_to([grid.name for grid in grids], source)
             raise InputError(f"{source}: it holds {len(grids)} instances; {advice}")
-        parts = [grid.name for grid in grids] if len(grids) > 1 else [choice]
-        instances = [
-            instance_of(grid, Instance.from_arrays, f"{stem}-{part}" if part else stem, options)
-            for grid, part in zip(grids, parts, strict=True)
-        ]
+        parts = (grid.name if len(grids) > 1 else choice for grid in grids)
+        names = (f"{stem}-{part}" if part else stem for part in parts)
+        instances = [_instance_of(*x, options) for x in zip(grids, names, strict=True)]
     said = {str(warning.message): warning for warning in caught}
     for warning in said.values():
         warnings.warn(warning.message, stacklevel=3)
@@ -162,28 +146,32 @@ def _readings(path: PathLike, options: Options, only_one: bool) -> list[Reading]
     return [Reading(x, _summary(x, grid), ours) for x, grid in zip(instances, grids, strict=True)]
 
 
-def _grids_of(
-    data: bytes, source: str, suffix: str, choice: str | None, rows: str | None
-) -> list[Grid]:
+def _grids_of(path: str, source: str, choice: str | None, rows: str | None) -> list[Grid]:
     """A grid for each instance in a file, or for the one that is chosen."""
-    if data.startswith(_WORKBOOKS):
+    if (data := bytes_of(path, source)).startswith(_WORKBOOKS):
         return grids_of_workbook(data, source, choice)
     text, code_page = decode(data, source)
     if not OUR_HEADER.match(text) and (grids := grids_of_test_set(text, source, rows)):
         return [grids[index_of(choice, [x.name for x in grids], source)]] if choice else grids
     if choice is not None:
         raise InputError(f"{source}: it holds one table, so leave out {cited(':' + choice)}")
-    is_json = JSON_OPENING.match(text) or (suffix.lower() == ".json" and text.strip())
+    is_json = JSON_OPENING.match(text) or (path.lower().endswith(".json") and text.strip())
     grid = grid_of_json(text, source) if is_json else unpacked(grid_of_text(text, source))
     grid.code_page = code_page
     return [grid]
 
 
+def _instance_of(grid: Grid, name: str, options: dict[str, Any]) -> Instance:
+    arrays = arrays_of(grid, **options)
+    try:
+        return Instance.from_arrays(name=name, **arrays)
+    except InputError as error:
+        raise InputError(*(f"{grid.source}: {fault}" for fault in error.faults)) from None
+
+
 def _summary(instance: Instance, grid: Grid) -> str:
-    first, last = cited(instance.names[0]), cited(instance.names[-1])
-    jobs = (
-        f"{len(instance):,} jobs ({first} to {last})" if len(instance) > 1 else f"1 job ({first})"
-    )
+    count, first, last = len(instance), cited(instance.names[0]), cited(instance.names[-1])
+    jobs = f"{count:,} jobs ({first} to {last})" if count > 1 else f"1 job ({first})"
     machines = "1 machine" if instance.machines == 1 else f"{instance.machines} machines"
     extras = ["weights"] * instance.has_weights + ["due dates"] * (instance.due is not None)
     more = f", with {' and '.join(extras)}" if extras else ""

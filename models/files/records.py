@@ -9,7 +9,7 @@ from typing import Any
 from ..constants import DUE, WEIGHT
 from ..errors import InputError
 from .columns import NOT_MODELLED
-from .grid import MAX_CELLS, Grid, Row, cell_of, cited, filled, over_limit
+from .grid import MAX_CELLS, Grid, Row, cell_of, cited, over_limit
 from .headings import CLEAN_HEADER, JOB, SETTINGS, role_of, squeezed
 
 #: How a JSON table begins, and no title row does.
@@ -34,8 +34,8 @@ def grid_of_json(text: str, source: str) -> Grid:
         raise InputError(f"{source}: {error}") from None
     except (RecursionError, ArithmeticError):
         raise InputError(f"{source}: it is nested too deeply, or has a huge exponent") from None
-    cells = (Row(k or "of headings", [*map(cell_of, row)]) for k, row in rows)
-    grid = Grid(source, list(filled(cells, source)), is_ours=text.startswith(_OUR_OPENING))
+    grid = Grid(source, (Row(k, [*map(cell_of, x)], "" if k else "of headings") for k, x in rows))
+    grid.is_ours = text.startswith(_OUR_OPENING)
     outer = top.items() if isinstance(top, dict) else ()
     grid.settings = {key: value for key, value in outer if key in SETTINGS and type(value) is str}
     return grid
@@ -81,7 +81,7 @@ def _rows_of(table: Any) -> list[list[Any]]:
 def _refuse_beside(fields: dict[str, Any]) -> None:
     """Keys beside the table are passed over, so none may say more of the jobs."""
     for key, value in fields.items():
-        changes = any(re.search(words, squeezed(key)) for words, _ in NOT_MODELLED.values())
+        changes = any(re.search(words, squeezed(key)) for words, x in NOT_MODELLED.values() if x)
         has_numbers = value and not isinstance(value, str)
         if has_numbers and (changes or role_of(key) in ("v", "ld", WEIGHT, DUE)):
             fix = "give it for each job inside the table, or remove it"

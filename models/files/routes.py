@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections.abc import Sequence
+from itertools import repeat
 
 from ..constants import DUE, QUANTITIES, WEIGHT
 from .grid import EMPTY, Cell, Entry, Grid, Row, Table, cited
@@ -12,38 +13,40 @@ from .summaries import LABEL
 
 #: For each job, its row on each machine.
 Visits = dict[Cell, dict[Cell, Row]]
-Route = tuple[Cell, ...]
 
 
-def table_of(rows: list[Row], header: Header, grid: Grid) -> Table:
+def table_of(rows: list[Row], header: Header) -> Table:
     """For each of our columns, one entry a job."""
-    named = {column.name: column for column in header.columns if column.role}
+    grid, named = header.grid, {column.name: column for column in header.columns}
     kept = header.having(JOB, *QUANTITIES, WEIGHT, DUE, *SETTINGS)
 
-    def entry(row: Row, column: Column) -> Entry:
-        unit = column.unit or (named[UNIT].cell(row) if UNIT in named else "")
-        return Entry(row, column.name, column.cell(row), unit)
+    def entries(rows: list[Row], column: Column) -> list[Entry]:
+        units = map(named[UNIT].cell, rows) if UNIT in named and not column.unit else None
+        cells = (row.at(column.position) for row in rows)
+        return list(map(Entry, rows, repeat(column.name), cells, units or repeat(column.unit)))
 
     if MACHINE not in named:
-        return {column.name: [entry(row, column) for row in rows] for column in kept}
+        return {column.name: entries(rows, column) for column in kept}
     if JOB not in named:
         raise grid.refusal(f"no {grid.column} names the jobs; head one {JOB}", header.row)
     jobs = _visits(rows, named[JOB], named[MACHINE], grid)
-    route = _route(jobs, header, grid)
+    route = _route(jobs, header)
     grid.facts.append(f"route {', '.join(map(cited, route))}")
-    table: Table = defaultdict(list)
-    for visits in jobs.values():
-        for column in kept:
-            entries = [entry(visits[machine], column) for machine in route]
-            if column.role in QUANTITIES:
-                for number, time in enumerate(entries, start=1):
-                    table[f"{column.role}{number}"].append(time)
-                continue
-            one, *others = {x.cell: x for x in entries if x.cell}.values() or entries[:1]
-            differ = Cell("?").but(fault=f"the job's {grid.row}s differ here; give it one value")
-            table[column.name].append(one._replace(cell=differ) if others else one)
-    table[JOB] = [x._replace(cell=name) for x, name in zip(table[JOB], jobs, strict=True)]
-    return dict(table)
+    table = {JOB: [Entry(visits[route[0]], JOB, name) for name, visits in jobs.items()]}
+    for column in (column for column in kept if column.role != JOB):
+        by_machine = [entries([x[machine] for x in jobs.values()], column) for machine in route]
+        if column.role in QUANTITIES:
+            table |= {f"{column.role}{m}": x for m, x in enumerate(by_machine, start=1)}
+        else:
+            table[column.name] = [_one_of(job, grid) for job in zip(*by_machine, strict=True)]
+    return table
+
+
+def _one_of(entries: Sequence[Entry], grid: Grid) -> Entry:
+    """What belongs to a whole job, such as its weight, may stand in any of its rows."""
+    one, *others = {x.cell: x for x in entries if x.cell}.values() or entries[:1]
+    differ = Cell("?").but(fault=f"the job's {grid.row}s differ here; give it one value")
+    return one._replace(cell=differ) if others else one
 
 
 def _visits(rows: list[Row], job: Column, machine: Column, grid: Grid) -> Visits:
@@ -66,35 +69,29 @@ def _visits(rows: list[Row], job: Column, machine: Column, grid: Grid) -> Visits
     return jobs
 
 
-def _route(jobs: Visits, header: Header, grid: Grid) -> Route:
+def _route(jobs: Visits, header: Header) -> tuple[Cell, ...]:
     """The steps give the route, or else the machines' numbers, or else the order of the rows."""
 
-    def routes_by(column: Column) -> set[Route]:
+    def routes_by(column: Column) -> set[tuple[Cell, ...]]:
         """The jobs' routes if this column numbers all their steps alike, and else none."""
         steps = [{_number(column.cell(row)): x for x, row in v.items()} for v in jobs.values()]
         if any(len(x) < len(machines) or -1 in x or x.keys() != steps[0].keys() for x in steps):
             return set()
         return {tuple(x[step] for step in sorted(x)) for x in steps}
 
-    machines = list(next(iter(jobs.values())))
-    step = header.having(STEP)
-    numbers = sorted(map(_number, machines))
-    is_series = len({re.sub(r"\d+|\b[A-Za-z]$", "", x) for x in machines}) == 1
-    if step:
-        routes = routes_by(step[0])
-    elif is_series and numbers[0] in (0, 1):
-        if numbers != list(range(numbers[0], numbers[0] + len(numbers))):
-            fix = f"number the machines from 1, or add a {grid.column} {STEP}"
-            raise grid.refusal(f"machine {numbers[-1]} is out of turn; {fix}")
-        routes = {tuple(sorted(machines, key=_number))}
-    else:
-        routes = set(map(tuple, jobs.values()))
-    if len(routes) != 1:
+    grid, steps = header.grid, header.having(STEP)
+    machines = tuple(sorted(next(iter(jobs.values())), key=_number))
+    first, last = _number(machines[0]), _number(machines[-1])
+    is_series = len({re.sub(r"\d+|\b[A-Za-z]$", "", x) for x in machines}) == 1 and first in (0, 1)
+    if is_series and not steps and last - first != len(machines) - 1:
+        fix = f"number the machines from 1, or add a {grid.column} {STEP}"
+        raise grid.refusal(f"machine {last} is out of turn; {fix}")
+    as_listed = {machines} if is_series else set(map(tuple, jobs.values()))
+    if len(routes := routes_by(steps[0]) if steps else as_listed) != 1:
         fix = f"in a flow shop they do, and a {grid.column} {STEP} numbers every job's steps alike"
         raise grid.refusal(f"the jobs do not all visit the machines in one order; {fix}")
-    for column in (x for x in header.having("") if not step and routes_by(x) - routes):
-        fault = f"this may give the route; head it {STEP}, or {column.how_to_ignore}"
-        raise grid.refusal(fault, header.row, cited(column.label))
+    for column in (x for x in header.having("") if not steps and routes_by(x) - routes):
+        header.doubt(column, f"this may give the route; head it {STEP}")
     return routes.pop()
 
 

@@ -5,93 +5,73 @@ import re
 from collections import defaultdict
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Floats
 from ..constants import DUE, MAX_DECIMALS, MAX_TICKS
 from .grid import Entry, Grid, Table, cited
-from .numerals import PERCENT, UNITS, readings, split_unit, unit_named
+from .numerals import ANY_UNIT, PERCENT, UNITS, readings, split_unit, unit_named
 
 _CALENDAR = re.compile(
-    r"\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}(\b|T).*|\d+:\d\d *[ap].*"
-    r"|(\d{1,4}[-/. ]*)?(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
-    r"[-/., \d]*",
-    re.IGNORECASE,
+    r"(?i)\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}(\b|T).*|\d+:\d\d *[ap].*|(\d{1,4}[-/. ]*)?"
+    r"(jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]*[-/., \d]*"
 )
-#: Calendar dates as numbers: the first, the last, and about three years' worth.
-_SERIAL_DATES = (
-    (36_526, 55_153, 1100),  # A spreadsheet's days of 2000 to 2050.
-    (20_000_101, 20_501_231, 30_000),
-    (1.5e9, 2.1e9, 1e8),  # Unix time.
-)
+#: Calendar dates as numbers: a spreadsheet's days of 2000 to 2050, YYYYMMDD, and Unix time.
+_SERIAL_DATES = ((36_526, 55_153), (20_000_101, 20_501_231), (1.5e9, 2.1e9), (1.5e12, 2.1e12))
+_NO_TIMES = {"a percentage": PERCENT, "a rate": rf"(/ ?|\bp(er|ro) )({ANY_UNIT})\b"}
 _DURATION = "h:mm"
 _DATE_ADVICE = (
     "subtract the start of the plan and multiply by the time units in a day, as in "
     "=(D2-start)*24 for hours, and format the result as a number"
 )
 
-Floats = NDArray[np.float64]
-
 
 def times_of(table: Table, grid: Grid) -> dict[str, Floats]:
     """Each column's numbers, all in one unit."""
     entries = [entry for column in table.values() for entry in column]
-    values = _numbers(entries, grid)
-    for k in np.flatnonzero((values < 0) | (values >= MAX_TICKS)):
-        if values[k] < 0:
-            _fault(entries[k], "is negative; give a time of 0 or more", grid)
-        elif not _is_date(entries[k].column):
-            too_large = "has more than 15 digits; use a larger unit"
-            infinite = "is not finite; only a date can be never"
-            _fault(entries[k], infinite if values[k] == math.inf else too_large, grid)
+    typed = _numbers(entries, grid)
     grid.raise_faults()
-    typed = dict(zip(table, np.split(values, len(table)), strict=True))
-    values, unit = _in_one_unit(entries, values.copy(), grid)
-    grid.facts += [f"in {unit}"] if unit else []
+    values, unit = _in_one_unit(entries, typed.copy(), grid)
     if not (grid.is_ours or any(":" in entry.cell for entry in table["u1"])):
-        _refuse_serial_dates(table, typed, grid)
-        _refuse_fractions(table, typed, grid)
+        _refuse_lost_formats(table, typed.reshape(len(table), -1), grid)
     grid.raise_faults()
+    grid.facts += [f"in {unit}"] if unit else []
     return dict(zip(table, np.split(_rounded(entries, values, grid), len(table)), strict=True))
-
-
-def _is_date(column: str) -> bool:
-    return column.startswith(("ld", DUE))
-
-
-def _fault(entry: Entry, text: str, grid: Grid) -> None:
-    grid.fault(f"{cited(entry.cell)} {text}", entry.row, entry.column)
 
 
 def _numbers(entries: list[Entry], grid: Grid) -> Floats:
     """A number with one reading, such as 0.5 or 1.234,5, settles the decimal mark of its table."""
     point, comma = np.array([readings(entry.cell) for entry in entries]).T
-    needs_point = np.isnan(comma) & ~np.isnan(point)
-    needs_comma = np.isnan(point) & ~np.isnan(comma)
-    values: Floats = comma if needs_comma.sum() > needs_point.sum() else point
+    values: Floats = comma if np.isnan(comma).sum() < np.isnan(point).sum() else point
+    has_one_reading = np.isnan(point) != np.isnan(comma)
     twofold = [entries[k] for k in np.flatnonzero((point < comma) | (comma < point))]
     if twofold and grid.delimiter == "," and not any("," in entry.cell for entry in twofold):
         # Between commas a point is a decimal point, unless it pads like 1.200 beside a plain 900.
         has_whole = any(entry.cell.isdecimal() and float(entry.cell) for entry in entries)
         twofold = [entry for entry in twofold if has_whole and entry.cell.endswith("0")]
-    if twofold and not (needs_point | needs_comma).any():
+    if twofold and not has_one_reading.any():
         numeral, _ = split_unit(twofold[0].cell)
         fix = f"write all such numbers as {re.sub('[.,]', '', numeral)} or as {numeral}0"
-        _fault(twofold[0], f"is ambiguous, a fraction or over a thousand; {fix}", grid)
-    dates = []
-    for k in np.flatnonzero(np.isnan(values)):
-        row, column, cell, _ = entry = entries[k]
-        fix = "give a number" + (", or the word never" if _is_date(column) else "")
-        if cell.fault or not cell:
-            grid.fault(cell.fault or f"the cell is empty; {fix}", row, column)
-        elif needs_point[k] or needs_comma[k]:
-            _fault(entry, "does not go with the other numbers; use one decimal mark", grid)
-        elif _CALENDAR.fullmatch(cell):
-            dates.append(entry)
+        grid.fault_in(twofold[0], "is ambiguous, a fraction or over a thousand", fix)
+    calendar = []
+    for k in np.flatnonzero(~((values >= 0) & (values < MAX_TICKS))):
+        entry, is_date = entries[k], entries[k].column.startswith(("ld", DUE))
+        if is_date and values[k] > 0:
+            continue
+        if values[k] < 0:
+            grid.fault_in(entry, "is negative", "give a time of 0 or more")
+        elif values[k] == math.inf:
+            grid.fault_in(entry, "is not finite", "only a date can be never")
+        elif values[k] > 0:
+            grid.fault_in(entry, "has more than 15 digits", "use a larger unit")
+        elif has_one_reading[k]:
+            grid.fault_in(entry, "does not go with the other numbers", "use one decimal mark")
+        elif _CALENDAR.fullmatch(entry.cell):
+            calendar.append(entry)
         else:
-            _fault(entry, f"is not a number; {fix}", grid)
-    if dates:
+            grid.fault_in(entry, "is not a number", "give a number" + ", or never" * is_date)
+    if calendar:
         fix = f"in all such cells, {_DATE_ADVICE}"
-        _fault(dates[0], f"is a calendar date or a time of day; {fix}", grid)
+        grid.fault_in(calendar[0], "is a calendar date or a time of day", fix)
     return values
 
 
@@ -100,76 +80,67 @@ def _in_one_unit(entries: list[Entry], values: Floats, grid: Grid) -> tuple[Floa
     places: dict[str, list[int]] = defaultdict(list)
     for k in np.flatnonzero((values > 0) & (values < math.inf)).tolist():
         _, _, cell, stated = entries[k]
-        unit = unit_named(split_unit(cell)[1] or stated)
-        if cell.count(":") == 1 and re.match(r"minutes|seconds|m+(in)?:s", unit):
-            _fault(entries[k], "may be minutes and seconds; write it as h:mm:ss", grid)
-        places[f"{_DURATION} {unit}".strip() if ":" in cell else unit].append(k)
+        unit = unit_named((cell.unit if cell.isdecimal() else split_unit(cell)[1]) or stated)
+        if unit and cell.count(":") == 1 and re.match(r"minutes|seconds|m+(in)?:s", unit):
+            grid.fault_in(entries[k], "may be minutes and seconds", "write it as h:mm:ss")
+        places[_DURATION if ":" in cell else unit].append(k)
     first = {unit: entries[ks[0]] for unit, ks in places.items()}
     for unit, (row, column, cell, _) in first.items():
-        if re.search(PERCENT, unit):
-            fix = "give the time itself, such as =B2*80%, in a cell that is formatted as a number"
-            raise grid.refusal(f"{cited(cell)} is a percentage; {fix}", row, column)
+        for what in (what for what, sign in _NO_TIMES.items() if re.search(sign, unit)):
+            fix = "give the time itself, in a cell that is formatted as a number"
+            raise grid.refusal(f"{cited(cell)} is {what}; {fix}", row, column)
+    if places.keys() == {_DURATION}:
+        has_seconds = (values[values < math.inf] % 60).any()
+        return (values, "seconds") if has_seconds else (values / 60, "minutes")
     if len(places) <= 1:
-        if not any(unit.startswith(_DURATION) for unit in places):
-            return values, ""
-        seconds = values[values < math.inf]
-        return (values, "seconds") if (seconds % 60).any() else (values / 60, "minutes")
+        return values, ""
     if not places.keys() <= UNITS.keys():
         odd, *_, usual = sorted(places, key=lambda unit: (unit in UNITS, len(places[unit])))
         here, there = (f"is in {cited(x)}" if x else "states no unit" for x in (odd, usual))
         fix = f"give each time in one of {', '.join(UNITS)}, or all as plain numbers or as h:mm"
         fault = f"this {here}, but {first[usual].column} {there}; {fix}"
         raise grid.refusal(fault, first[odd].row, first[odd].column)
-    smallest = min(places, key=lambda unit: UNITS[unit][0])
+    smallest = min(places, key=UNITS.__getitem__)
     for unit, ks in places.items():
         values[ks] *= UNITS[unit][0] // UNITS[smallest][0]
     return values, smallest
 
 
-def _refuse_serial_dates(table: Table, columns: dict[str, Floats], grid: Grid) -> None:
-    """Refuse a column of dates that all lie out of reach, just where calendar dates would."""
-    horizon = np.maximum(_all_of("u", columns), _all_of("v", columns)).sum()
-    can_be_marked = grid.may_be_ours and grid.delimiter
-    as_times = 'put quotation marks around the heading "job"' if can_be_marked else "write never"
-    for name in filter(_is_date, columns):
-        given = np.flatnonzero((columns[name] > 0) & (columns[name] < math.inf))
-        dates = columns[name][given]
-        # A round number that is out of reach is a common way to say never.
-        if not (dates % 1000).any() or dates.min() <= horizon:
-            continue
-        for first, last, span in _SERIAL_DATES:
-            is_one_plan = np.ptp(dates) <= span or not grid.may_be_ours
-            if first <= dates.min() and dates.max() <= last and is_one_plan:
-                fault = "looks like a calendar date, and cannot be reached"
-                fix = f"if it is a time, {as_times}; otherwise {_DATE_ADVICE}"
-                _fault(table[name][given[0]], f"{fault}; {fix}", grid)
-
-
-def _refuse_fractions(table: Table, columns: dict[str, Floats], grid: Grid) -> None:
-    """Refuse percentages and clock times that have lost their number format."""
-    u, v, first = _all_of("u", columns), _all_of("v", columns), table["v1"][0]
+def _refuse_lost_formats(table: Table, numbers: Floats, grid: Grid) -> None:
+    """Refuse percentages, clock times and calendar dates that have lost their number format."""
+    u, v = (numbers[[column.startswith(quantity) for column in table]] for quantity in "uv")
+    first = table["v1"][0]
     are_shares = u.shape[1] > 1 and u.min() >= 5 and 0.3 <= v.min() <= v.max() <= 1
-    is_stated = grid.may_be_ours or first.unit or split_unit(first.cell)[1]
-    if are_shares and (v % 1).any() and not is_stated:
+    if are_shares and (v % 1).any() and not (grid.may_be_ours or first.unit or first.cell.unit):
         fix = "give the time itself; if it is one, state the unit in every heading, as in v1 (min)"
-        _fault(first, f"looks like a share of the normal time; {fix}", grid)
+        grid.fault_in(first, "looks like a share of the normal time", fix)
     are_whole_seconds = np.allclose(86_400 * u, (86_400 * u).round(), rtol=0, atol=0.05)
     if u.max() < 1 and are_whole_seconds and (abs(u.round(MAX_DECIMALS) - u) > 1e-12).any():
         fix = "format the cells as [h]:mm, or multiply them by 1440 to get minutes"
-        _fault(table["u1"][0], f"looks like a clock time, as a fraction of a day; {fix}", grid)
-
-
-def _all_of(quantity: str, columns: dict[str, Floats]) -> Floats:
-    return np.array([times for name, times in columns.items() if name.startswith(quantity)])
+        grid.fault_in(table["u1"][0], "looks like a clock time, as a fraction of a day", fix)
+    can_be_marked = grid.may_be_ours and grid.delimiter
+    as_times = 'put quotation marks around the heading "job"' if can_be_marked else "write never"
+    for entries, values in zip(table.values(), numbers, strict=True):
+        dates = values[given := np.flatnonzero((values > 0) & (values < math.inf))]
+        if not given.size or dates.min() <= np.maximum(u, v).sum():
+            continue
+        for start, end in _SERIAL_DATES:
+            # A round number that is out of reach is a common way to say never.
+            are_round = all(float(f"{date:.2g}") == date for date in dates)
+            is_one_plan = np.ptp(dates) < (end - start) / 16 or not grid.may_be_ours
+            if start <= dates.min() and dates.max() <= end and is_one_plan and not are_round:
+                fix = f"if it is a time, {as_times}; otherwise {_DATE_ADVICE}"
+                fault = "looks like a calendar date, and cannot be reached"
+                grid.fault_in(entries[given[0]], fault, fix)
 
 
 def _rounded(entries: list[Entry], values: Floats, grid: Grid) -> Floats:
     rounded = np.array([x if x.is_integer() else round(x, MAX_DECIMALS) for x in values.tolist()])
     # Float noise, as from a formula 0.1 + 0.2, is not worth a warning.
-    changed = np.flatnonzero(~np.isclose(values, rounded, rtol=1e-13, atol=1e-13))
-    if changed.size:
-        (row, column, cell, _), value = entries[changed[0]], rounded[changed[0]]
+    if (changed := np.flatnonzero(~np.isclose(values, rounded, rtol=1e-13, atol=1e-13))).size:
+        row, column, cell, _ = entries[changed[0]]
         others = f", and so were {len(changed) - 1:,} more" if len(changed) > 1 else ""
-        text = f"{cited(cell)} was rounded to {MAX_DECIMALS} decimal places ({value:.15g})"
-        grid.warn(text + others, row, column)
+        grid.warn(
+            f"{cited(cell)} was rounded to {MAX_DECIMALS} decimal places{others}", row, column
+        )
     return rounded

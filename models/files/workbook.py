@@ -3,12 +3,11 @@
 import io
 import warnings
 import zipfile
-from dataclasses import replace
 from itertools import islice
 
 from ..errors import InputError, InputWarning
 from .delimited import unpacked
-from .grid import MAX_TITLE_ROWS, Grid, cited, filled, over_limit, transposed
+from .grid import EMPTY, MAX_TITLE_ROWS, Grid, cited, over_limit, transposed
 from .header import best_header
 from .headings import JOB
 from .locating import index_of
@@ -49,9 +48,11 @@ def _sheets(data: bytes, source: str) -> list[Sheet]:
 
 
 def _grid_of(sheet: Sheet, source: str, most: int | None = None) -> Grid:
-    grid = unpacked(Grid(source, list(islice(filled(sheet.rows(), source), most))))
-    is_ours = sheet.is_unedited and any(x.at(0) == JOB and x.at(0).is_exact for x in grid.rows[:1])
-    return replace(grid, name=sheet.name, facts=[f"sheet {cited(sheet.name)}"], is_ours=is_ours)
+    grid = unpacked(Grid(source, islice((row for row in sheet.rows() if any(row.cells)), most)))
+    corner = grid.rows[0].at(0) if grid.rows else EMPTY
+    grid.name, grid.facts = sheet.name, [f"sheet {cited(sheet.name)}"]
+    grid.is_ours = sheet.is_unedited and corner == JOB and corner.is_exact
+    return grid
 
 
 def _with_jobs(sheets: list[Sheet], source: str) -> list[Sheet]:
@@ -68,10 +69,10 @@ def _with_jobs(sheets: list[Sheet], source: str) -> list[Sheet]:
 
 def _content(sheet: Sheet, source: str) -> tuple[bool, bool]:
     """Whether a sheet has our headings above numbers, and whether it has a table of numbers."""
-    rows = _grid_of(sheet, source, MAX_TITLE_ROWS + 3).rows
-    for header in map(best_header, (rows, transposed(rows))):
+    grid = _grid_of(sheet, source, MAX_TITLE_ROWS + 3)
+    for header in (best_header(grid, rows) for rows in (grid.rows, transposed(grid.rows))):
         cells = (column.cell(row) for row in header.below for column in header.times)
         has_company = header.fit > 1 or header.having(JOB)
         if has_company and any(is_number(cell) or cell.fault for cell in cells):
             return True, True
-    return False, sum(sum(map(is_number, row.cells)) > 1 for row in rows) > 1
+    return False, sum(sum(map(is_number, row.cells)) > 1 for row in grid.rows) > 1

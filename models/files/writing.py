@@ -19,7 +19,7 @@ from .grid import Cell, cited
 from .headings import JOB
 from .numerals import readings
 from .output import JOBS, Kind, PathLike, Quoted, csv_text, replacing, require_writable, write_csv
-from .table import Options, instance_of
+from .table import arrays_of
 
 _MISLEADING_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".parquet", ".gz", ".zip")
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|x005F_|_x000D_")
@@ -104,7 +104,7 @@ def _table_of(instance: Instance) -> tuple[list[str], Rows]:
     rows = [(*row, *settings.values()) for row in zip(instance.names, *columns, strict=True)]
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         grid = grid_of_text(csv_text(header, rows), "")
-        again = instance_of(grid, Instance.from_arrays, "", Options())
+        again = Instance.from_arrays(**arrays_of(grid))
         if again == instance and (again.due is None) == (instance.due is None):
             return header, rows
     return [Quoted(JOB), *header[1:]], [(Quoted(name), *row) for name, *row in rows]

@@ -12,7 +12,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from ..models.errors import InputError
-from ..models.files.text import visible
+from ..models.names import visible
 from ..models.problem import OBJECTIVES
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141

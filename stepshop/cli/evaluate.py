@@ -48,15 +48,15 @@ def evaluate(
     """
     from ..models.files.decoding import decode
     from ..models.files.locating import MAX_BYTES, STANDARD_INPUT
-    from ..models.files.reading import reading_of
-    from ..models.files.text import parsed
+    from ..models.files.reading import readings_of
+    from ..models.names import parsed
     from ..models.schedule import order_of
     from ..solvers.result import Claim, check
     from .results import announce, deliver, require_outputs
 
     require_outputs([file], overwrite, gantt)
-    reading = reading_of(
-        file, **problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
+    (reading,) = readings_of(
+        [file], **problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
     )
     instance = reading.instance
     if sequence == STANDARD_INPUT and instance.names != (sequence,):

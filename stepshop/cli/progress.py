@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rich.live import Live
 from rich.text import Text
 
-from ..models.files.text import visible
+from ..models.names import visible
 from ..solvers.result import relative_gap
 from .common import err
 

@@ -58,12 +58,12 @@ def relax(
     from ..comparison.relaxation.tables import tables_of
     from ..comparison.style import require_picture, save_figure
     from ..models.files.output import marked, require_replaceable
-    from ..models.files.reading import read_all
-    from ..models.files.text import visible
+    from ..models.files.reading import readings_in
+    from ..models.names import visible
 
     names = [name for given in methods or ["bigm"] for name in items_of(given)]
     settings = common.problem_given(shop, objective, effect=effect, rows=rows, ignore=ignore)
-    instances = [instance for file in files for instance in read_all(file, **settings)]
+    instances = [x.instance for file in files for x in readings_in(file, **settings)]
     kind = marked("picture of a relaxation")
     if picture:
         require_picture(picture)

@@ -7,8 +7,8 @@ from ..comparison.style import require_picture, save_figure
 from ..models.errors import InputError
 from ..models.files.output import LOG, marked, require_replaceable
 from ..models.files.reading import Reading
-from ..models.files.text import spelled, visible
 from ..models.files.writing import SCHEDULE, require_table, write_schedule
+from ..models.names import spelled, visible
 from ..models.problem import PAPER, Problem
 from ..models.schedule import Operation, Schedule
 from ..solvers.result import Result

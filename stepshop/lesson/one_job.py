@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ..models.files.reading import example
-from ..models.files.text import visible
 from ..models.formulations.constants import MACHINES, constants_of
 from ..models.instance import Instance
+from ..models.names import visible
 
 
 class OneJob(NamedTuple):

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..models.errors import InputError
 from ..models.files.output import marked
-from ..models.files.text import visible
 from ..models.formulations.catalog import FORMULATIONS, build
 from ..models.formulations.constants import longest_makespan
 from ..models.generator import generate
 from ..models.instance import Instance
+from ..models.names import visible
 from ..models.problem import PAPER
 from . import mathml
 from .derivations import derivations

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..models.files.text import visible
 from ..models.formulations.constants import constants_of
 from ..models.instance import Instance
+from ..models.names import visible
 from ..models.schedule import schedule_of
 from .one_job import one_job
 from .sequences import Sequences

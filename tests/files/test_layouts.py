@@ -79,6 +79,10 @@ FORMS = {
     "a title that says jobs": "Jobs\njob,machine_id,u,v,ld\n"
     + "A,1,4,2,8\nA,2,3,1,12\nB,1,7,4,5\nB,2,8,2,14\n",
     "named machines": "Job,Body,,,Lid\n,u,v,LD,u,v,LD\n" + BODY,
+    "pandas, printed": EXPECTED.to_frame().to_string(),
+    "pandas, with two levels": ",M1,M1,M1,M2,M2,M2\n,u,v,ld,u,v,ld\njob,,,,,,\n" + BODY,
+    "R": '"u1" "v1" "ld1" "u2" "v2" "ld2"\n"A" 4 2 8 3 1 12\n"B" 7 4 5 8 2 14\n',
+    "TeX's numbers": (HEADER + BODY.replace("4", "$4$").replace("1$4$", "$14$")).replace(",", "&"),
     "merged jobs": "job,stage,u,v,ld\nA,1,4,2,8\n,2,3,1,12\nB,1,7,4,5\n,2,8,2,14\n",
     "merged machines": "machine,job,u,v,ld\n1,A,4,2,8\n,B,7,4,5\n2,B,8,2,14\n,A,3,1,12\n",
 }
@@ -111,6 +115,10 @@ def test_textbook_tables(load, content):
         [3, 8],
     )
     assert NOTHING_LEARNS in note
+
+
+def test_a_job_called_v_is_no_heading(load):
+    assert heard(load, "Job,IV,V\nMachine 1,4,7\nMachine 2,3,8\n")[0].names == ("IV", "V")
 
 
 LONG = "job,machine,u,v,ld\nA,1,4,2,8\nA,2,3,1,12\nB,1,7,4,5\nB,2,8,2,14\n"

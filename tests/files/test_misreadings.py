@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from stepshop import InputError, Instance, generate, read, write
-from stepshop.models.files.reading import reading_of
+from stepshop.models.files.reading import readings_in
 from stepshop.models.generator import FAMILIES
 from support import brute_force, heard
 
@@ -112,11 +112,11 @@ def test_files_that_are_refused(name, cause):
 
 
 def test_a_reading_says_what_was_read_and_keeps_its_warnings():
-    reading, said = heard(reading_of, INPUTS / "average-column.csv")
+    (reading,), said = heard(readings_in, INPUTS / "average-column.csv")
     assert reading.summary == "columns 2 to 5: 4 jobs ('Axle' to 'Disc') on 2 machines"
     assert list(reading.warnings) == said and len(said) == 1
-    assert reading_of(INPUTS / "units.csv").summary.startswith("rows 2 to 5, in minutes: ")
-    assert "Taillard" in reading_of(INPUTS / "square-row-per-job.txt").warnings[0]
+    assert readings_in(INPUTS / "units.csv")[0].summary.startswith("rows 2 to 5, in minutes: ")
+    assert "Taillard" in readings_in(INPUTS / "square-row-per-job.txt")[0].warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -167,6 +167,15 @@ def test_stated_units_are_converted_to_the_smallest(load, text):
         ("job,machine,step,u\nA,1,1,5\nA,2,2,5\nB,1,2,5\nB,2,1,5\n", "in one order"),
         ("job,machine,Schritt,u\nA,Mill,2,5\nA,Saw,1,6\n", "may give the route"),
         ("job,machine,u\nA,1,5\nA,3,5\n", "machine 3 is out of turn"),
+        ("job,M1 (pcs/h),M2 (pcs/h)\nA,10,8\n", "is a rate"),
+        ("job,u,v,ld\nA,9,8,1767438000000\n", "looks like a calendar date"),
+        ("job,u,v,ld,Losgröße\nA,4,2,1,3\n", "quantities"),
+        ("job,u,v,ld,Un.\nA,4,2,1,MIN\nB,4,2,1,STD\n", "may give each row's unit"),
+        ("job,machine,step,u\nA,Mill,second,5\nA,Saw,first,6\n", "numbers every job's steps"),
+        ("Job,M1,M2\n1,2,3\nA,5,9\n", "may only number the columns"),
+        ('"job" "u1" "u2"\n"A" 4 3 9\n"B" 7 8 5\n', "may be a machine's times"),
+        ("job,p\nA,5\nB,9\nC,7\nMax,9\n", "holds the largest"),
+        ("job,u1,v1,ld1\nA,3,1,5\nB,9,4,8\nMinimum,3,1,5\n", "holds the least"),
         ("Job,Cut,Sew\nT1,5,8\nT2,3,9\nT3,8,7\n", "--rows"),
         ("Job,1,2\nM1,5,3\nM2,8,9\nM3,1,1\n", "--rows"),
         ("Machine,P1,P2\nSaw,5,3\nMill,8,9\n", "--rows"),
@@ -208,6 +217,7 @@ def test_rows_does_not_overrule_our_headings_or_make_times_of_row_numbers(faults
     assert "give --rows jobs" in faults(text_of([HEADER, *JOBS]), **AS_MACHINES)[0]
     assert "missing: ld1" in faults("job,u1,v1\nA,4,2\n", **AS_JOBS)[0]
     assert "may only count the jobs" in faults("1,5,9\n2,2,7\n3,8,3\n", **AS_JOBS)[0]
+    assert "may only number the columns" in faults("0,1\n5,9\n2,7\n", **AS_JOBS)[0]
     assert "rename it" in faults("Job,Cut,Sew\nA,5,9\nB,2,7\nTotal,9,20\n", **AS_JOBS)[0]
 
 
@@ -308,9 +318,17 @@ def test_honest_tables_raise_no_alarm(load):
     instances = [generate(4, family=family, machines=m) for family in FAMILIES for m in (1, 2)]
     instances += [Instance(*[[1, 2, 3]] * 6), Instance(*[[3, 3, 3]] * 6, NAMES[:3])]
     instances.append(Instance(*COLUMNS, ["Max", "Total Oil", "#7", "Social Media"]))
+    instances.append(
+        Instance(*[[1, 5, 1, 5]] * 6, NAMES)
+    )  # The last is the largest, as is its twin.
     for instance in instances:
         assert heard(load, instance.to_frame().to_csv(sep=";", index=False)) == (instance, [])
     assert heard(load, text_of([HEADER, *JOBS[:3], [], JOBS[3]])) == (CLEAN, [])
+
+
+def test_a_comment_sets_no_job_apart(load):
+    text = text_of([HEADER, JOBS[0], JOBS[1], ["# Cam", *JOBS[2][1:]], ["Max", *JOBS[3][1:]]])
+    assert load(text).names == ("Axle", "Bolt", "Max")
 
 
 def test_in_latex_a_rule_hides_no_job_and_a_comment_does(load):

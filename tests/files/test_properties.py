@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stepshop import InputError, Instance, example, read, write
-from stepshop.models.files.text import parsed, spelled
 from stepshop.models.instance import COLUMNS
+from stepshop.models.names import parsed, spelled
 
 pytestmark = pytest.mark.filterwarnings("ignore::stepshop.InputWarning")
 

@@ -136,7 +136,7 @@ def test_all_faults_come_at_once_from_the_top_down(faults):
     expected = [
         "jobs.csv, row 3, column u1: the cell is empty",
         "jobs.csv, row 5, column u2: 'x' is not a number",
-        "jobs.csv, row 6, column job: the name 'A' is repeated from row 3",
+        "jobs.csv, row 6, column job: 'A' is repeated from row 3",
         "jobs.csv, row 6, column ld1: '-8' is negative",
         "jobs.csv, row 6, column u2: 'inf' is not finite",
         "jobs.csv, row 7, column job: the cell is empty",
@@ -152,7 +152,7 @@ def test_all_faults_come_at_once_from_the_top_down(faults):
         (HEADER, "no jobs"),
         ("4,2,8,3,1,21\n", "row 1: the header is '4,2,8,3,1,21', but"),
         ("job,u1,v1,u2,v2,ld2\nA,4,2,3,1,21\n", "(missing: ld1)"),
-        (HEADER[:-1] + ",U_1\nA,4,2,8,3,1,21,4\n", "column u1: the column is repeated"),
+        (HEADER[:-1] + ",U_1\nA,4,2,8,3,1,21,4\n", "column u1: it is repeated"),
         (CLEAN + "C,,,,,,\n", "row 4, column u1: the cell is empty"),
         (CLEAN + "C,4,2,8,3,1\n", "row 4, column ld2: the cell is empty"),
         (CLEAN + "C,4,2,1,200,3,1,21\n", "row 4: '1,200' may be one number"),
@@ -181,6 +181,7 @@ def test_a_flood_of_faults_is_counted(faults):
     [
         CLEAN + "Total,11,6,,11,3,\n",
         CLEAN + "\nExported on Monday\n",
+        CLEAN + "\nPage 1 of 1: 2 of 2 jobs in week 3 of 2027\n",
         CLEAN + "# C,4,2,8,3,1,21\n",
     ],
 )

@@ -15,8 +15,8 @@ from filelock import FileLock, Timeout
 
 from ....models.errors import InputError, InputWarning
 from ....models.files.output import replacing, require_writable_folder, write_csv
-from ....models.files.text import spelled
 from ....models.instance import Instance
+from ....models.names import spelled
 from ..anonymous import stored_path
 from ..execution.named_files import changed_since, outputs_of
 from ..task import Task

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ...models.errors import InputError
 from ...models.files.output import Kind, replacing, require_replaceable, require_writable_folder
-from ...models.files.text import shortened, visible
 from ...models.files.writing import write
+from ...models.names import shortened, visible
 from ..task import assumed_file, without_folder
 from .platforms import entry_of
 from .records import DIED, OVER_MEMORY, Grade, Marking, Submission

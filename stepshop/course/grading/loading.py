@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 
 from ...models.errors import InputError
-from ...models.files.text import shortened
+from ...models.names import shortened
 from ...solvers.user.loading import UserFunction, explain
 from .script import Script, Statement
 

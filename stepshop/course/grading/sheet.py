@@ -11,7 +11,8 @@ from typing import Any
 from openpyxl import Workbook, load_workbook
 
 from ...models.files.decoding import decode
-from ...models.files.output import FORMULA, quoted
+from ...models.files.output import FORMULA
+from ...models.names import quoted
 
 #: The headings by which a gradebook is known.
 HEADINGS = {"submission", "verdict", "reason", "feedback"}

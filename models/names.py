@@ -6,8 +6,6 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from .output import quoted
-
 # Control codes, line separators, overrides of the writing direction, and what is no character.
 _UNSEEN = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _NAME = re.compile(r'\s*"([^"]*(?:""[^"]*)*)"\s*(?:,|\Z)|([^,]*)(?:,|\Z)')
@@ -23,6 +21,11 @@ def shortened(text: str, most: int) -> str:
     """`text` cut to `most` characters in the middle, since names often differ only at the end."""
     tail = (most - 1) // 3
     return text if len(text) <= most else f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
+
+
+def quoted(text: str) -> str:
+    """`text` in CSV's quotation marks."""
+    return '"' + text.replace('"', '""') + '"'
 
 
 def spelled(names: Sequence[str]) -> str:
