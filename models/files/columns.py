@@ -16,7 +16,7 @@ _NOT_0, _NOT_1, _GROUPS = r".*[1-9].*", r"(?!1([.,]0*)?$)\W*\d.*", ""
 #: What a column may hold that changes the problem: its headings, and the cell that makes it count.
 NOT_MODELLED = {
     "several instances": (
-        r"^(inst(ance|anz|ancia)?|scenario|problem|(test)?case|run|rep(licat(e|ion))?|seed|dataset)"
+        r"^(inst(ance|anz|ancia)?|scenario|problem|(test)?case|run|replicat(e|ion)|seed|dataset)"
         r"(id|no|number|name)?$",
         _GROUPS,
     ),
@@ -96,8 +96,8 @@ def _is_long(header: Header) -> bool:
     if place.role == STEP and (header.having(JOB) or header.columns)[0].is_distinct:
         return False
     place.role = MACHINE
-    for column in header.having(STEP):  # Operations with names, such as Cut and Sew, say no more.
-        if column.words.startswith("op") and not re.search(r"\d", "".join(column.cells)):
+    for column in header.having(STEP):  # Steps with names alone, such as Cut and Sew, say no more.
+        if not any(re.search(r"(?i)\d|^(first|i|a)$", step) for step in column.values):
             column.ignore()
     return True
 
@@ -139,9 +139,8 @@ def _refuse_changes(header: Header) -> None:
             matters = (re.fullmatch(cell, value.lower()) for value in x.values)
             has_groups = cell is _GROUPS and len(x.values) > 1 and not may_name_jobs
             if re.search(words, x.words) and (has_groups or any(matters)):
-                header.doubt(
-                    x, f"this looks like {what}, which would change the problem; remove it"
-                )
+                fault = f"this looks like {what}, which would change the problem"
+                header.doubt(x, f"{fault}; remove it")
                 break
         else:
             units = set(map(unit_named, x.values))
@@ -198,9 +197,8 @@ def _require_whole_machines(header: Header) -> None:
             header.doubt(x, f"machine {x.machine} is out of turn; number them from 1 with no gap")
         is_next = re.search(rf"^\D+{last + 1}$|assembl", x.words)
         if x in numeric and (is_next or (last == 1 and len(numeric) > 2)):
-            header.doubt(
-                x, f"this may be of machine {last + 1}; head its times u{last + 1} and so on"
-            )
+            fix = f"head its times u{last + 1} and so on"
+            header.doubt(x, f"this may be of machine {last + 1}; {fix}")
     if last == 1 and unused[1:] and not unused[0].is_distinct and not header.having(JOB):
         fault = f"{unused[0].title} and {unused[1].title} may name jobs and machines"
         grid.fault(f"{fault}; head them so, or add a column job", header.row)

@@ -8,7 +8,7 @@ from .headings import JOB, role_of
 
 
 def grid_of_frame(frame: object) -> Grid:
-    """A DataFrame's cells, with its index if that holds names. A row's number is its label."""
+    """A DataFrame's cells, with its index if that holds names. A row is known by its label."""
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):

@@ -51,7 +51,7 @@ def _is_unfinished_job(row: Row, header: Header, is_footer: bool) -> bool:
         return False
     grid, cells = header.grid, [column.cell(row) for column in header.times]
     has_placeholders = len(cells) > 1 and all(cells) and len(set(cells)) == 1  # Such as tbd.
-    if re.search(rf"(?i)([,;|\s]([\d.:]+|inf|never)\s*){{{max(len(cells), 2)}}}", row.first):
+    if re.search(rf"(?i)([,;|\s\"]+([\d.:]+|inf|never)){{{max(len(cells), 2)}}}", row.first):
         grid.fault("the cells are not separated as in the header; use one delimiter", row)
     elif header.row and cells == [column.cell(header.row) for column in header.times]:
         grid.fault("the header comes again; keep one table in a file", row)

@@ -28,6 +28,8 @@ def explain(
             "--assignment", help="Leave out the answers, the optimum and the heuristics' sequences."
         ),
     ] = False,
+    rows: common.Rows = None,
+    ignore: common.Ignore = None,
     overwrite: common.Overwrite = False,
 ) -> None:
     """Write an interactive lesson as one web page that works offline.
@@ -41,7 +43,7 @@ def explain(
 
     require_settings(time_limit, seed=0)
     require_replaceable(out, PAGE, overwrite)
-    instance = example() if file is None else read(file)
+    instance = example() if file is None else read(file, rows=rows, ignore=ignore or ())
     common.require_not_input(out, [file])
     page = build_page(instance, time_limit, assignment)
     with replacing(out, PAGE, overwrite) as draft:

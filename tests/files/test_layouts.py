@@ -83,6 +83,8 @@ FORMS = {
     "pandas, with two levels": ",M1,M1,M1,M2,M2,M2\n,u,v,ld,u,v,ld\njob,,,,,,\n" + BODY,
     "R": '"u1" "v1" "ld1" "u2" "v2" "ld2"\n"A" 4 2 8 3 1 12\n"B" 7 4 5 8 2 14\n',
     "TeX's numbers": (HEADER + BODY.replace("4", "$4$").replace("1$4$", "$14$")).replace(",", "&"),
+    "steps with letters": "job,machine,step,u,v,ld\nA,Mill,b,3,1,12\nA,Saw,a,4,2,8\n"
+    + "B,Mill,b,8,2,14\nB,Saw,a,7,4,5\n",
     "merged jobs": "job,stage,u,v,ld\nA,1,4,2,8\n,2,3,1,12\nB,1,7,4,5\n,2,8,2,14\n",
     "merged machines": "machine,job,u,v,ld\n1,A,4,2,8\n,B,7,4,5\n2,B,8,2,14\n,A,3,1,12\n",
 }
@@ -115,6 +117,11 @@ def test_textbook_tables(load, content):
         [3, 8],
     )
     assert NOTHING_LEARNS in note
+
+
+def test_steps_with_names_leave_the_route_to_the_rows(load):
+    instance, said = heard(load, "job,machine,step,u\nA,Saw,Trim,4\nA,Mill,Cut,3\n")
+    assert instance.u.tolist() == [[4], [3]] and "ignored: 'step'" in said[0]
 
 
 def test_a_job_called_v_is_no_heading(load):

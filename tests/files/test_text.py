@@ -158,6 +158,7 @@ def test_all_faults_come_at_once_from_the_top_down(faults):
         (CLEAN + "C,4,2,1,200,3,1,21\n", "row 4: '1,200' may be one number"),
         (HEADER[:-1] + ",note\nA,4,2,8,3,1,21,\nB,4,2,1,200,3,1,21,\n", "row 3: '1,200' may be"),
         (CLEAN + "\nC;4;2;8;3;1;21\n", "row 5: the cells are not separated as in the header"),
+        (CLEAN + "\nC | 4 | 2 | 8 | 3 | 1 | 21\n", "row 5: the cells are not separated"),
         (CLEAN + "C,4,2,1,5,3,1,21\n", "row 4: there are 8 cells under a header of 7"),
         (b"%PDF-1.4\n\0\1", "this is application/pdf"),
         (CLEAN + HEADER, "row 4: the header comes again"),

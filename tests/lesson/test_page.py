@@ -221,3 +221,11 @@ def test_times_too_wide_for_an_lp_lose_only_that_part():
     html = build_page(Instance(*(column * 10**9 for column in WORKSHOP.columns)), 5)
     assert "the relaxation is not drawn" in html
     assert script_data(html)["rules"]["paper"]["bound"] == brute_force(WORKSHOP) * 10**9
+
+
+def test_the_remedies_that_a_refusal_names_work_here_too(tmp_path):
+    (jobs := tmp_path / "jobs.csv").write_text("Job,Qty,Cut,Sew\nA,2,5,9\nB,3,2,7\n")
+    command = (jobs, "--out", tmp_path / "page.html", "--assignment")
+    assert "--rows jobs" in explain(*command).output
+    assert "--ignore Qty" in explain(*command, "--rows", "jobs").output
+    assert explain(*command, "--rows", "jobs", "--ignore", "Qty").exit_code == 0
