@@ -7,7 +7,7 @@ from itertools import count
 
 from ..constants import DUE, MAX_MACHINES, QUANTITIES, WEIGHT
 from .grid import cited, over_limit
-from .header import CORNER, ROWS_ADVICE, Column, Header
+from .header import ROWS_ADVICE, Column, Header
 from .headings import JOB, MACHINE, STEP, UNIT, squeezed
 from .numerals import ANY_UNIT, UNITS, is_number, unit_named
 from .summaries import LABEL
@@ -49,6 +49,7 @@ NOT_MODELLED = {
     "another route": (r"rout(e|ing)|machineorder|sequence$", r".*([2-9]\D+1|3\D+2)\b.*"),
     "units of time that no heading states": (r"unit|uom|einheit", ANY_UNIT),
 }
+_NO_TIME = re.compile(r"(cost|price|revenue|margin|profit|priority|temp(erature)?|volume)s?$")
 #: A column under one of these headings that has no such cell is something else: a Unit of pieces.
 _EXPECTED = {
     UNIT: rf"^({ANY_UNIT})$",
@@ -156,7 +157,7 @@ def _find_names(header: Header) -> None:
     first, *others = header.having("")
     # Beside plain times, whole numbers could be a machine's.
     has_machine_1 = any(x.role == "ld" or "1" in x.words for x in header.columns if x.role)
-    is_label = has_machine_1 or (first.label and CORNER.fullmatch(first.words))
+    is_label = has_machine_1 or first.is_label
     is_index = first.counts and first.words in ("", "index", "unnamed0")
     are_ids = is_label and not is_index and "".join(first.cells).isdecimal()
     has_rival = any(x.is_distinct and not any(map(is_number, x.cells)) for x in others)
@@ -171,12 +172,17 @@ def _find_named_machines(header: Header) -> None:
     named = []
     for x in header.having(""):
         is_first, numbers = x is header.columns[0], sum(map(is_number, x.cells))
-        is_label = CORNER.fullmatch(x.words) and (x.label or (header.row and x.counts))
+        is_label = x.is_label or (header.row and x.counts and not x.label)
         is_total = LABEL.fullmatch(x.label) or LABEL.fullmatch(x.label.partition(" ")[0])
-        if not (is_label or is_total) and 2 * numbers > is_first * len(x.cells):
+        is_no_time = _NO_TIME.search(x.words)
+        if is_label or is_total or (is_no_time and header.times):
+            continue
+        if 2 * numbers > is_first * len(x.cells):
             named.append(x)
             if is_first and x.counts and numbers > 2:
                 header.doubt(x, f"this may only count the jobs; head it {JOB} or Machine 1")
+            elif is_no_time:
+                header.doubt(x, "these may be no times; if they are, rename it")
             elif not header.is_told:
                 header.doubt(x, f"these may be a machine's times; {ROWS_ADVICE}")
     header.grid.raise_faults()

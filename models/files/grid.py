@@ -143,8 +143,8 @@ def cell_of(value: object, is_exact: bool = True) -> Cell:
     if isinstance(value, timedelta):
         hours, rest = divmod(value, timedelta(hours=1))
         return Cell(f"{hours}:{str(rest).partition(':')[2]}")
-    if isinstance(value, list | tuple | dict):
-        return Cell("[...]").but(fault="the cell holds several values; give one")
+    if isinstance(value, list | tuple | dict) and value:
+        return Cell(f"[{len(value)} values]").but(fault="the cell holds several values; give one")
     return Cell("" if value is None else str(value).removesuffix(" 00:00:00"))
 
 

@@ -14,9 +14,10 @@ from .numerals import ANY_UNIT, is_number, unit_named
 
 ROWS_ADVICE = "give --rows jobs if each row is a job, or --rows machines if each is a machine"
 #: The heading above the names, in a table whose other headings are not ours.
-CORNER = re.compile(
+_CORNER = re.compile(
     r"((job|machine|part|task|order|item|product|ticket|name|id|no|nr|number|index)s?)*"
 )
+_ID = re.compile(r"(?i)((\b|_)(id|no|nr|number)\.?|#)$")
 _JOB_NAME = re.compile(r"(j|job)?\W?(\d+|[a-z])", re.IGNORECASE)
 _ERROR = re.compile(r"#(N/?[ADV]|\S+[!?]|#+)|Err:\d+")
 _COULD_BE_A_NAME = re.compile(r"[mpt]\d*|u")
@@ -51,6 +52,11 @@ class Column:
     @property
     def is_distinct(self) -> bool:
         return len(self.values) == len(self.cells)
+
+    @property
+    def is_label(self) -> bool:
+        """Whether its heading, such as Part or Sample ID, says that its numbers are names."""
+        return bool(self.label and (_CORNER.fullmatch(self.words) or _ID.search(self.label)))
 
     @property
     def counts(self) -> bool:
@@ -194,7 +200,7 @@ def _plain_header(grid: Grid, rows: Sequence[Row]) -> Header:
         corner, below = min(usual - {0}, default=0) - 1, rows[k + 1 :]
         is_above_names = any(row.at(corner) for row in below)
         if not usual & numbers[k] or (
-            is_above_names and CORNER.fullmatch(squeezed(rows[k].at(corner)))
+            is_above_names and _CORNER.fullmatch(squeezed(rows[k].at(corner)))
         ):
             return Header(grid, _columns(rows[k], _NO_ROW), rows[k], rows[:k], below)
     return Header(grid, [], None, rows[:start], rows[start:])

@@ -38,7 +38,8 @@ _STATISTICS: dict[str, tuple[Any, str, float]] = {
     "deviation": (lambda x, axis: x.std(axis, ddof=len(x) > 1), r"sd|std?\W*dev\w*", np.inf),
 }
 _WORDS = "|".join(words for _, words, _ in _STATISTICS.values())
-_HINT = re.compile(rf"(?i)\b({_WORDS}|capacity|available)\b")
+_RESOURCES = r"capacity|available|(of|de) (m[aá](chines|quinas)|operators|workers)"
+_HINT = re.compile(rf"(?i)\b({_WORDS}|{_RESOURCES})\b")
 _MOST_AT_THE_END = 4  # As in a sum, a mean, a least and a largest below the jobs.
 _MOST_SUSPECTS = 200
 
@@ -79,16 +80,20 @@ def without_summaries(table: Table, header: Header) -> Table:
             continue
         is_job[k] = True
         is_alone = _HINT.search(names[k]) or (JOB in table and not any(is_odd[:k]))
+        is_resource = re.search(rf"(?i)\b({_RESOURCES})\b", names[k])
         if held:
             doubt = f"holds the {held[0]} of other jobs"
         elif named and any(not grid.may_be_ours or _is_near(row, x, named) for x in groups):
             doubt = "is named like a summary, though its numbers differ"
         elif is_alone and k >= len(rows) - _MOST_AT_THE_END and header.is_set_apart(rows[k]):
             doubt = "is set apart from the jobs"
+        elif is_resource and not grid.may_be_ours:
+            doubt = "may describe the machines"
         else:
             continue
         # Where --rows had to say how the table lies, it has said nothing of a row called Total.
-        if not header.is_told or (named and not all(role_of(x.label) for x in header.times)):
+        has_our_headings = all(role_of(column.label) for column in header.times)
+        if not header.is_told or ((named or is_resource) and not has_our_headings):
             option = f"give --rows {'jobs' if grid.row == 'row' else 'machines'}"
             fix = f"delete it, or if it is a job, {'rename it' if header.is_told else option}"
             grid.fault(f"{cited(names[k]) if names[k] else 'this'} {doubt}; {fix}", rows[k])

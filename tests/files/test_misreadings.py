@@ -174,6 +174,8 @@ def test_stated_units_are_converted_to_the_smallest(load, text):
         ("job,machine,step,u\nA,Mill,second,5\nA,Saw,first,6\n", "numbers every job's steps"),
         ("Job,M1,M2\n1,2,3\nA,5,9\n", "may only number the columns"),
         ('"job" "u1" "u2"\n"A" 4 3 9\n"B" 7 8 5\n', "may be a machine's times"),
+        ('[{"u": 4, "depends_on": []}, {"u": 5, "depends_on": [1]}]', "precedences"),
+        ("Job,M1,M2\nA,5,9\nB,2,7\nNo. of machines,1,3\n", "may describe the machines"),
         ("job,p\nA,5\nB,9\nC,7\nMax,9\n", "holds the largest"),
         ("job,u1,v1,ld1\nA,3,1,5\nB,9,4,8\nMinimum,3,1,5\n", "holds the least"),
         ("Job,Cut,Sew\nT1,5,8\nT2,3,9\nT3,8,7\n", "--rows"),
@@ -191,6 +193,11 @@ def test_a_column_that_changes_nothing_is_ignored(load):
     assert instance == CLEAN and "ignored: 'Qty', 'Release', 'Set up by', 'Cost'" in said
 
 
+def test_numbers_that_are_plainly_no_times_need_no_option(load):
+    text = "Job,PO #,Machine 1,Machine 2,Unit cost,Priority\nA,4502,5,9,30,2\nB,4509,2,7,45,1\n"
+    assert load(text).u.tolist() == [[5, 2], [9, 7]]
+
+
 @pytest.mark.parametrize("across", [False, True])
 @pytest.mark.parametrize(
     "text",
@@ -202,6 +209,7 @@ def test_a_column_that_changes_nothing_is_ignored(load):
         "No.,Cut,Sew,Pack,Total|31,5,9,2,16|17,2,7,4,13",
         "Job,Cut,Sew,Pack|,min,min,h|X,5,9,2 min|Y,2,7,4 min",
         "Parts,Prep,Drying,Pack|X1,5,9,2|X2,2,7,4",
+        "Sample ID,Design,Code,Test|4502,5,9,2|4509,2,7,4",
         "Cut,Sew,Pack|5,9,2|2,7,4",
         "X,5,9,2|Y,2,7,4|Total,7,16,6",
         "Job,Machine 1,Machine 2,Pack|X,5,9,2|Y,2,7,4",
@@ -218,6 +226,7 @@ def test_rows_does_not_overrule_our_headings_or_make_times_of_row_numbers(faults
     assert "missing: ld1" in faults("job,u1,v1\nA,4,2\n", **AS_JOBS)[0]
     assert "may only count the jobs" in faults("1,5,9\n2,2,7\n3,8,3\n", **AS_JOBS)[0]
     assert "may only number the columns" in faults("0,1\n5,9\n2,7\n", **AS_JOBS)[0]
+    assert "may be no times" in faults("Job,Cut,Price\nA,5,9\n", **AS_JOBS)[0]
     assert "rename it" in faults("Job,Cut,Sew\nA,5,9\nB,2,7\nTotal,9,20\n", **AS_JOBS)[0]
 
 
