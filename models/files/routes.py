@@ -9,6 +9,7 @@ from ..constants import DUE, QUANTITIES, WEIGHT
 from .grid import EMPTY, Cell, Entry, Grid, Row, Table, cited
 from .header import Column, Header
 from .headings import JOB, MACHINE, SETTINGS, STEP, UNIT
+from .numerals import readings
 from .summaries import LABEL
 
 #: For each job, its row on each machine.
@@ -80,6 +81,10 @@ def _route(jobs: Visits, header: Header) -> tuple[Cell, ...]:
         return {tuple(x[step] for step in sorted(x)) for x in steps}
 
     grid, steps = header.grid, header.having(STEP)
+    for row in (row for visits in jobs.values() for row in visits.values() if steps):
+        if _number(cell := steps[0].cell(row)) < 0:
+            grid.fault_in(Entry(row, STEP, cell), "is no step's number", "number the steps from 1")
+    grid.raise_faults()
     machines = tuple(sorted(next(iter(jobs.values())), key=_number))
     first, last = _number(machines[0]), _number(machines[-1])
     is_series = len({re.sub(r"\d+|\b[A-Za-z]$", "", x) for x in machines}) == 1 and first in (0, 1)
@@ -97,7 +102,9 @@ def _route(jobs: Visits, header: Header) -> tuple[Cell, ...]:
 
 def _number(cell: Cell) -> int:
     """The number in "2", "Op 20" or "Machine B", or else -1."""
+    if (value := readings(cell)[0]).is_integer():
+        return int(value)
     if letter := re.fullmatch(r"(?:machine\W)?([a-z])", cell.lower()):
         return ord(letter[1]) - ord("a") + 1
-    digits = re.fullmatch(r"\D*(\d{1,9})(\.0*)?", cell)
+    digits = re.fullmatch(r"\D*(\d{1,9})", cell)
     return int(digits[1]) if digits else -1

@@ -85,6 +85,8 @@ FORMS = {
     "TeX's numbers": (HEADER + BODY.replace("4", "$4$").replace("1$4$", "$14$")).replace(",", "&"),
     "steps with letters": "job,machine,step,u,v,ld\nA,Mill,b,3,1,12\nA,Saw,a,4,2,8\n"
     + "B,Mill,b,8,2,14\nB,Saw,a,7,4,5\n",
+    "steps as floats": "job,machine,step,u,v,ld\nA,Mill,2E+00,3,1,12\nA,Saw,1.0,4,2,8\n"
+    + "B,Mill,2,8,2,14\nB,Saw,1,7,4,5\n",
     "merged jobs": "job,stage,u,v,ld\nA,1,4,2,8\n,2,3,1,12\nB,1,7,4,5\n,2,8,2,14\n",
     "merged machines": "machine,job,u,v,ld\n1,A,4,2,8\n,B,7,4,5\n2,B,8,2,14\n,A,3,1,12\n",
 }

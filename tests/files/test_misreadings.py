@@ -171,7 +171,7 @@ def test_stated_units_are_converted_to_the_smallest(load, text):
         ("job,u,v,ld\nA,9,8,1767438000000\n", "looks like a calendar date"),
         ("job,u,v,ld,Losgröße\nA,4,2,1,3\n", "quantities"),
         ("job,u,v,ld,Un.\nA,4,2,1,MIN\nB,4,2,1,STD\n", "may give each row's unit"),
-        ("job,machine,step,u\nA,Mill,second,5\nA,Saw,first,6\n", "numbers every job's steps"),
+        ("job,machine,step,u\nA,Mill,second,5\nA,Saw,first,6\n", "row 2, column step: 'second'"),
         ("Job,M1,M2\n1,2,3\nA,5,9\n", "may only number the columns"),
         ('"job" "u1" "u2"\n"A" 4 3 9\n"B" 7 8 5\n', "may be a machine's times"),
         ('[{"u": 4, "depends_on": []}, {"u": 5, "depends_on": [1]}]', "precedences"),
