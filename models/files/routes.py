@@ -86,11 +86,12 @@ def _route(jobs: Visits, header: Header) -> tuple[Cell, ...]:
             grid.fault_in(Entry(row, STEP, cell), "is no step's number", "number the steps from 1")
     grid.raise_faults()
     machines = tuple(sorted(next(iter(jobs.values())), key=_number))
-    first, last = _number(machines[0]), _number(machines[-1])
-    is_series = len({re.sub(r"\d+|\b[A-Za-z]$", "", x) for x in machines}) == 1 and first in (0, 1)
-    if is_series and not steps and last - first != len(machines) - 1:
+    numbers = list(map(_number, machines))
+    is_series = len({re.sub(r"\d+|\b[A-Za-z]$", "", x) for x in machines}) == 1
+    is_series &= numbers[0] in (0, 1)
+    if is_series and not steps and numbers != list(range(numbers[0], numbers[0] + len(numbers))):
         fix = f"number the machines from 1, or add a {grid.column} {STEP}"
-        raise grid.refusal(f"machine {last} is out of turn; {fix}")
+        raise grid.refusal(f"machine {numbers[-1]} is out of turn; {fix}")
     as_listed = {machines} if is_series else set(map(tuple, jobs.values()))
     if len(routes := routes_by(steps[0]) if steps else as_listed) != 1:
         fix = f"in a flow shop they do, and a {grid.column} {STEP} numbers every job's steps alike"

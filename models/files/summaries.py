@@ -25,7 +25,9 @@ _MEAN = (
     r"|średnia|průměr|ortalama|среднее|平均[值値]?|평균"
 )
 #: A plain label. The group that matches says which statistic it announces.
-LABEL = re.compile(rf"(?i)\W*((?P<sum>{_SUM})|(?P<mean>{_MEAN}))(\W+(times?|{ANY_UNIT}|\(.*))?\W*")
+LABEL = re.compile(
+    rf"(?i)\W*((?P<sum>{_SUM})|(?P<mean>{_MEAN}))(\W*(times?|hours|\(.*)|\W+({ANY_UNIT}))?\W*"
+)
 #: For each statistic: its function, the words that hint at it, and in how many columns it must hold
 #: to be beyond chance in a first or last row that has no hint.
 _STATISTICS: dict[str, tuple[Any, str, float]] = {

@@ -111,7 +111,8 @@ def _refuse_lost_formats(table: Table, numbers: Floats, grid: Grid) -> None:
     u, v = (numbers[[column.startswith(quantity) for column in table]] for quantity in "uv")
     first = table["v1"][0]
     are_shares = u.shape[1] > 1 and u.min() >= 5 and 0.3 <= v.min() <= v.max() <= 1
-    if are_shares and (v % 1).any() and not (grid.may_be_ours or first.unit or first.cell.unit):
+    is_stated = grid.may_be_ours or first.unit or split_unit(first.cell)[1]
+    if are_shares and (v % 1).any() and not is_stated:
         fix = "give the time itself; if it is one, state the unit in every heading, as in v1 (min)"
         grid.fault_in(first, "looks like a share of the normal time", fix)
     are_whole_seconds = np.allclose(86_400 * u, (86_400 * u).round(), rtol=0, atol=0.05)

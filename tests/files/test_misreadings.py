@@ -178,6 +178,9 @@ def test_stated_units_are_converted_to_the_smallest(load, text):
         ("Job,M1,M2\nA,5,9\nB,2,7\nNo. of machines,1,3\n", "may describe the machines"),
         ("job,p\nA,5\nB,9\nC,7\nMax,9\n", "holds the largest"),
         ("job,u1,v1,ld1\nA,3,1,5\nB,9,4,8\nMinimum,3,1,5\n", "holds the least"),
+        ("job,machine,u\nA,M1,5\nA,M01,6\nA,M3,7\n", "machine 3 is out of turn"),
+        ("job;u1;u2\nA;5;9\nB;2;7\nTotalTime;9;20\n", "is named like a summary"),
+        ("job;u1;u2\nA;5;9\nB;2;7\nTotal(all jobs);9;20\n", "is named like a summary"),
         ("Job,Cut,Sew\nT1,5,8\nT2,3,9\nT3,8,7\n", "--rows"),
         ("Job,1,2\nM1,5,3\nM2,8,9\nM3,1,1\n", "--rows"),
         ("Machine,P1,P2\nSaw,5,3\nMill,8,9\n", "--rows"),
@@ -310,6 +313,10 @@ def test_the_remedy_for_times_that_look_like_calendar_dates_keeps_them(load, fau
     text = (INPUTS / "serial-dates.csv").read_text()
     assert 'quotation marks around the heading "job"' in faults(text)[0]
     assert load(text.replace("job", '"job"')).ld1.tolist() == [46_390, 46_391, 46_390, 46_392]
+
+
+def test_a_fraction_with_its_unit_is_no_share(load):
+    assert load("job;u;v;ld\nA;90 min;0.8 h;9 min\nB;70 min;0.75 h;9 min\n").v1.tolist() == [48, 45]
 
 
 def test_a_machine_may_have_its_name_in_brackets(load):
