@@ -12,14 +12,9 @@ from .headings import JOB, MACHINE, STEP, UNIT, squeezed
 from .numerals import ANY_UNIT, UNITS, is_number, unit_named
 from .summaries import LABEL
 
-_NOT_0, _NOT_1, _GROUPS = r".*[1-9].*", r"(?!1([.,]0*)?$)\W*\d.*", ""
+_NOT_0, _NOT_1 = r".*[1-9].*", r"(?!1([.,]0*)?$)\W*\d.*"
 #: What a column may hold that changes the problem: its headings, and the cell that makes it count.
 NOT_MODELLED = {
-    "several instances": (
-        r"^(inst(ance|anz|ancia)?|scenario|problem|(test)?case|run|replicat(e|ion)|seed|dataset)"
-        r"(id|no|number|name)?$",
-        _GROUPS,
-    ),
     "release dates": (
         r"release|reldate|ready|arriv|availab|earliest|notbefore|^(rj?|start(date|time|after|from)?)$"
         r"|freigabe|ankunft|disponib|libera|rilascio|llegada|chegada|поступлен|到[达達着]|释放",
@@ -45,9 +40,16 @@ NOT_MODELLED = {
         r"predecess|preced|prerequisite|successor|depends|vorgänger|^(after|(must)?follows?)$",
         r"(?!(0([.,]0*)?|none)$).*\w.*",
     ),
-    "different routes": (r"^(machines?|rout(e|ing))$", _GROUPS),
     "another route": (r"rout(e|ing)|machineorder|sequence$", r".*([2-9]\D+1|3\D+2)\b.*"),
     "units of time that no heading states": (r"unit|uom|einheit", ANY_UNIT),
+}
+#: Headings of columns that change the problem if they put the jobs into several groups.
+_GROUPINGS = {
+    "several instances": (
+        r"(inst(ance|anz|ancia)?|scenario|problem|(test)?case|run|replicat(e|ion)|seed|dataset)"
+        r"(id|no|number|name)?"
+    ),
+    "different routes": r"machines?|rout(e|ing)",
 }
 _NO_TIME = re.compile(r"(cost|price|revenue|margin|profit|priority|temp(erature)?|volume)s?$")
 #: A column under one of these headings that has no such cell is something else: a Unit of pieces.
@@ -62,17 +64,15 @@ def choose_columns(header: Header, ignore: Iterable[str]) -> None:
     """Keep the header's columns that hold something. Those that are not used get no role."""
     grid = header.grid
     for name in ignore:
-        called = {x: {squeezed(x.label or x.title), x.words, x.name} - {""} for x in header.columns}
-        header.columns = [x for x in called if squeezed(name) not in called[x]]
-        if len(header.columns) == len(called):
+        kept = [column for column in header.columns if not column.is_called(name)]
+        if len(kept) == len(header.columns):
             grid.warn(f"there is no {grid.column} {cited(name)} to ignore")
+        header.columns = kept
     body = [row for row in header.below if header.has_times(row) and not row.is_comment]
-    for x in header.columns:
-        x.cells = [row.at(x.position) for row in body]
-        if x.role in _EXPECTED and any(x.cells) and not x.words == x.name != x.role:
-            values = map(unit_named if x.role == UNIT else str.lower, x.cells)
-            if not any(re.search(_EXPECTED[x.role], value) for value in values):
-                x.ignore()
+    for column in header.columns:
+        column.cells = [row.at(column.position) for row in body]
+        if _belies_its_heading(column):
+            column.ignore()
     header.columns = [
         x for x in header.columns if x.role in (*QUANTITIES, JOB, DUE) or any(x.cells)
     ]
@@ -86,6 +86,13 @@ def choose_columns(header: Header, ignore: Iterable[str]) -> None:
     _require_whole_machines(header)
     if ignored := [column.title for column in header.having("") if not column.counts]:
         grid.warn(f"these {grid.column}s are ignored: {', '.join(ignored)}", header.row)
+
+
+def _belies_its_heading(column: Column) -> bool:
+    if column.role not in _EXPECTED or column.words == column.name != column.role:
+        return False
+    values = map(unit_named if column.role == UNIT else str.lower, column.cells)
+    return any(column.cells) and not any(re.search(_EXPECTED[column.role], x) for x in values)
 
 
 def _is_long(header: Header) -> bool:
@@ -136,17 +143,18 @@ def _refuse_changes(header: Header) -> None:
     """Refuse the unused columns that would change the problem."""
     for x in (x for x in header.having("") if x.label not in ("R", "S")):
         may_name_jobs = x is header.columns[0] and x.is_distinct and x.words != "instance"
+        values = x.values
+        groupings = _GROUPINGS if len(values) > 1 and not may_name_jobs else {}
+        changes = [what for what, words in groupings.items() if re.fullmatch(words, x.words)]
         for what, (words, cell) in NOT_MODELLED.items():
-            matters = (re.fullmatch(cell, value.lower()) for value in x.values)
-            has_groups = cell is _GROUPS and len(x.values) > 1 and not may_name_jobs
-            if re.search(words, x.words) and (has_groups or any(matters)):
-                fault = f"this looks like {what}, which would change the problem"
-                header.doubt(x, f"{fault}; remove it")
-                break
-        else:
-            units = set(map(unit_named, x.values))
-            if len(units) > 1 and units <= UNITS.keys() and max(map(len, x.values)) > 1:
-                header.doubt(x, f"this may give each {header.grid.row}'s unit; head it {UNIT}")
+            if re.search(words, x.words) and any(re.fullmatch(cell, v.lower()) for v in values):
+                changes.append(what)
+        units = set(map(unit_named, values))
+        if changes:
+            fault = f"this looks like {changes[0]}, which would change the problem"
+            header.doubt(x, f"{fault}; remove it")
+        elif len(units) > 1 and units <= UNITS.keys() and max(map(len, values)) > 1:
+            header.doubt(x, f"this may give each {header.grid.row}'s unit; head it {UNIT}")
     header.grid.raise_faults()
 
 

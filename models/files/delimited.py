@@ -9,7 +9,7 @@ from itertools import islice
 
 from ..errors import InputError
 from ..names import quoted
-from .grid import EMPTY, MAX_TITLE_ROWS, Cell, Grid, Row, cell_of
+from .grid import EMPTY, MAX_TITLE_ROWS, Cell, Grid, Row, cell_of, counts_from
 from .headings import role_of
 from .numerals import is_number
 from .output import FORMULA
@@ -49,7 +49,7 @@ def grid_of_text(text: str, source: str) -> Grid:
 def _has_row_labels(header: Row, *rows: Row) -> bool:
     """The labels of rows have no heading. pandas counts from 0, and R quotes numbers or names."""
     is_r = all(row.first.is_exact for row in rows)
-    count = all(row.first == str(k) for k, row in enumerate(rows, start=is_r))
+    count = counts_from(1 if is_r else 0, (row.first for row in rows))
     are_longer = all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in rows)
     return are_longer and (count or (is_r and role_of(header.first) == "u"))
 

@@ -46,6 +46,10 @@ class Row(NamedTuple):
         return self.cells[position] if 0 <= position < len(self.cells) else EMPTY
 
     @property
+    def title(self) -> str:
+        return self.label or str(self.number)
+
+    @property
     def first(self) -> Cell:
         """The first cell that is filled."""
         return next(filter(None, self.cells), EMPTY)
@@ -119,7 +123,7 @@ class Grid:
             raise InputError(*faults)
 
     def _placed(self, text: str, row: Row | None, column: str) -> str:
-        place = self.source + (f", {self.row} {row.label or row.number}" if row else "")
+        place = self.source + (f", {self.row} {row.title}" if row else "")
         return place + (f", {self.column} {column}" if column else "") + f": {text}"
 
 
@@ -127,6 +131,11 @@ def transposed(rows: Iterable[Row]) -> list[Row]:
     """The columns that are not blank, as rows."""
     columns = enumerate(zip_longest(*(row.cells for row in rows), fillvalue=EMPTY), start=1)
     return [Row(number, cells) for number, cells in columns if any(cells)]
+
+
+def counts_from(start: int, cells: Iterable[Cell]) -> bool:
+    """Whether the cells hold `start` and the whole numbers that follow it."""
+    return all(cell == str(number) for number, cell in enumerate(cells, start))
 
 
 def cell_of(value: object, is_exact: bool = True) -> Cell:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ..constants import QUANTITIES
 from ..names import quoted, visible
-from .grid import MAX_TITLE_ROWS, Cell, Grid, Row, cited, transposed
+from .grid import MAX_TITLE_ROWS, Cell, Grid, Row, cited, counts_from, transposed
 from .headings import CLEAN_HEADER, JOB, MACHINE, meaning_of, role_of, split_heading, squeezed
 from .numerals import ANY_UNIT, is_number, unit_named
 
@@ -61,7 +61,10 @@ class Column:
     @property
     def counts(self) -> bool:
         """Whether it numbers the rows, from 0 or 1."""
-        return any(all(x == str(k) for k, x in enumerate(self.cells, start)) for start in (0, 1))
+        return counts_from(0, self.cells) or counts_from(1, self.cells)
+
+    def is_called(self, name: str) -> bool:
+        return squeezed(name) in {squeezed(self.label or self.title), self.words, self.name} - {""}
 
     def ignore(self) -> None:
         self.role, self.machine = "", None
@@ -217,9 +220,11 @@ def _settles(header: Header, rows: str) -> bool:
     times = header.times
     if not header.having("u") or not (header.fit > 1 or any(map(header.has_times, header.below))):
         return False
+    if not all(_COULD_BE_A_NAME.fullmatch(column.words) for column in times):
+        return True
     beside = times[0].position - 1
     names = [row.at(beside) for row in header.below if is_number(times[0].cell(row))]
-    if not any(names) or not all(_COULD_BE_A_NAME.fullmatch(x.words) for x in times):
+    if not any(names):
         return True
     corner, says_machine = header.columns[beside].words, times[0].words.startswith("m")
     if MACHINE in corner and JOB not in corner:
@@ -236,12 +241,11 @@ def _settles(header: Header, rows: str) -> bool:
 def _take_row_of_units(header: Header) -> None:
     """The row below the header gives units if it has words but names no job."""
     k, row = next(((k, x) for k, x in enumerate(header.below) if "--" not in x.first), (0, None))
-    if row and not row.is_comment and not header.has_times(row):
-        names = (x.cell(row) for x in header.having(JOB, "") if x.role or x.position == 0)
-        is_index_name = [role_of(cell) for cell in row.cells if cell] == [JOB]  # As pandas has it.
-        if is_index_name or all(
-            squeezed(x) in ("", "unit", "units", "name", "text") for x in names
-        ):
-            for column in header.columns:
-                column.unit = unit_named(column.cell(row)) or column.unit
-            header.below = header.below[k + 1 :]
+    if row is None or row.is_comment or header.has_times(row):
+        return
+    names = (x.cell(row) for x in header.having(JOB, "") if x.role or x.position == 0)
+    is_index_name = [role_of(cell) for cell in row.cells if cell] == [JOB]  # As pandas has it.
+    if is_index_name or all(squeezed(x) in ("", "unit", "units", "name", "text") for x in names):
+        for column in header.columns:
+            column.unit = unit_named(column.cell(row)) or column.unit
+        header.below = header.below[k + 1 :]

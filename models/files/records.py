@@ -81,7 +81,7 @@ def _rows_of(table: Any) -> list[list[Any]]:
 def _refuse_beside(fields: dict[str, Any]) -> None:
     """Keys beside the table are passed over, so none may say more of the jobs."""
     for key, value in fields.items():
-        changes = any(re.search(words, squeezed(key)) for words, x in NOT_MODELLED.values() if x)
+        changes = any(re.search(words, squeezed(key)) for words, _ in NOT_MODELLED.values())
         has_numbers = value and not isinstance(value, str)
         if has_numbers and (changes or role_of(key) in ("v", "ld", WEIGHT, DUE)):
             fix = "give it for each job inside the table, or remove it"

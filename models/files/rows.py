@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from .grid import Row, cited
+from .grid import Row, cited, counts_from
 from .header import Header
 from .numerals import ANY_UNIT, is_number, unit_named
 
@@ -65,7 +65,7 @@ def _is_unfinished_job(row: Row, header: Header, is_footer: bool) -> bool:
 def _numbers_columns(rows: list[Row], header: Header) -> bool:
     """Whether the first row is pandas's 0, 1, 2, or is 1, 2, 3 above jobs that have names."""
     start = 1 if header.row else 0
-    counts = all(cell == str(k) for k, cell in enumerate(filter(None, rows[0].cells), start))
+    counts = counts_from(start, filter(None, rows[0].cells))
     return counts and not header.grid.may_be_ours and not (start and is_number(rows[1].first))
 
 

@@ -59,6 +59,7 @@ def without_summaries(table: Table, header: Header) -> Table:
     is_date = np.array([column.startswith("ld") for column in columns])
     is_marked = np.array([grid.is_ours and name.is_exact for name in names])
     is_job = is_marked | [not LABEL.fullmatch(name) for name in names]
+    has_our_headings = all(role_of(column.label) for column in header.times)
     left_out, everyone = [-1], np.arange(len(rows))
     for k in (k for k in suspects if not is_marked[k]):
         # It may sum up the jobs since the last summary, all those above it, or all the others.
@@ -94,7 +95,6 @@ def without_summaries(table: Table, header: Header) -> Table:
         else:
             continue
         # Where --rows had to say how the table lies, it has said nothing of a row called Total.
-        has_our_headings = all(role_of(column.label) for column in header.times)
         if not header.is_told or ((named or is_resource) and not has_our_headings):
             option = f"give --rows {'jobs' if grid.row == 'row' else 'machines'}"
             fix = f"delete it, or if it is a job, {'rename it' if header.is_told else option}"

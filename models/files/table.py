@@ -39,7 +39,7 @@ def arrays_of(
     used = {
         x.row.number: x.row for column in table if column.startswith("u") for x in table[column]
     }
-    first, last = (row.label or row.number for row in (used[min(used)], used[max(used)]))
+    first, last = used[min(used)].title, used[max(used)].title
     grid.facts.append(f"{grid.row}s {first} to {last}" if len(used) > 1 else f"{grid.row} {first}")
     problem = _problem(table, settings, grid)
     for column in header.columns if problem.goal.is_weighted and WEIGHT not in table else ():
@@ -76,7 +76,7 @@ def _names(entries: list[Entry], grid: Grid) -> list[str]:
     for entry in entries:
         first = first_use.setdefault(entry.cell, entry.row)
         if entry.cell.fault or not entry.cell or first is not entry.row:
-            fault = f"is repeated from {grid.row} {first.label or first.number}"
+            fault = f"is repeated from {grid.row} {first.title}"
             grid.fault_in(entry, fault, "give each job its own name")
     if grid.code_page and (odd := next((x for x in entries if not x.cell.isascii()), None)):
         doubt = f"the file is not UTF-8, so its encoding was taken to be {grid.code_page}"

@@ -86,7 +86,7 @@ def _in_one_unit(entries: list[Entry], values: Floats, grid: Grid) -> tuple[Floa
         places[_DURATION if ":" in cell else unit].append(k)
     first = {unit: entries[ks[0]] for unit, ks in places.items()}
     for unit, (row, column, cell, _) in first.items():
-        for what in (what for what, sign in _NO_TIMES.items() if re.search(sign, unit)):
+        if what := next((what for what, sign in _NO_TIMES.items() if re.search(sign, unit)), None):
             fix = "give the time itself, in a cell that is formatted as a number"
             raise grid.refusal(f"{cited(cell)} is {what}; {fix}", row, column)
     if places.keys() == {_DURATION}:
@@ -119,17 +119,21 @@ def _refuse_lost_formats(table: Table, numbers: Floats, grid: Grid) -> None:
     if u.max() < 1 and are_whole_seconds and (abs(u.round(MAX_DECIMALS) - u) > 1e-12).any():
         fix = "format the cells as [h]:mm, or multiply them by 1440 to get minutes"
         grid.fault_in(table["u1"][0], "looks like a clock time, as a fraction of a day", fix)
+    _refuse_serial_dates(table, numbers, np.maximum(u, v).sum(), grid)
+
+
+def _refuse_serial_dates(table: Table, numbers: Floats, horizon: float, grid: Grid) -> None:
+    """Refuse a column of dates that all lie out of reach, just where calendar dates would."""
     can_be_marked = grid.may_be_ours and grid.delimiter
     as_times = 'put quotation marks around the heading "job"' if can_be_marked else "write never"
     for entries, values in zip(table.values(), numbers, strict=True):
         dates = values[given := np.flatnonzero((values > 0) & (values < math.inf))]
-        if not given.size or dates.min() <= np.maximum(u, v).sum():
+        # A round number that is out of reach is a common way to say never.
+        if (dates <= horizon).any() or all(float(f"{date:.2g}") == date for date in dates):
             continue
         for start, end in _SERIAL_DATES:
-            # A round number that is out of reach is a common way to say never.
-            are_round = all(float(f"{date:.2g}") == date for date in dates)
             is_one_plan = np.ptp(dates) < (end - start) / 16 or not grid.may_be_ours
-            if start <= dates.min() and dates.max() <= end and is_one_plan and not are_round:
+            if start <= dates.min() and dates.max() <= end and is_one_plan:
                 fix = f"if it is a time, {as_times}; otherwise {_DATE_ADVICE}"
                 fault = "looks like a calendar date, and cannot be reached"
                 grid.fault_in(entries[given[0]], fault, fix)

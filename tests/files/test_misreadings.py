@@ -334,9 +334,8 @@ def test_honest_tables_raise_no_alarm(load):
     instances = [generate(4, family=family, machines=m) for family in FAMILIES for m in (1, 2)]
     instances += [Instance(*[[1, 2, 3]] * 6), Instance(*[[3, 3, 3]] * 6, NAMES[:3])]
     instances.append(Instance(*COLUMNS, ["Max", "Total Oil", "#7", "Social Media"]))
-    instances.append(
-        Instance(*[[1, 5, 1, 5]] * 6, NAMES)
-    )  # The last is the largest, as is its twin.
+    # The last job is the largest, as is its twin.
+    instances.append(Instance(*[[1, 5, 1, 5]] * 6, NAMES))
     for instance in instances:
         assert heard(load, instance.to_frame().to_csv(sep=";", index=False)) == (instance, [])
     assert heard(load, text_of([HEADER, *JOBS[:3], [], JOBS[3]])) == (CLEAN, [])
